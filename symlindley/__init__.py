@@ -1,0 +1,101 @@
+"""Derive, evaluate and check exact solutions of W = max(0, B − A + YW).
+
+Names are imported at their first use, so that ``symlindley --help`` does not wait for SymPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symlindley import hooks
+from symlindley.errors import (
+    ExportError,
+    FreeSymbolError,
+    InvalidDistributionError,
+    InvalidInputError,
+    LimitExceededError,
+    NoMethodError,
+    RoughFloatWarning,
+    SymlindleyError,
+    UndecidedError,
+    UnknownStepError,
+    UnstableModelError,
+)
+
+if TYPE_CHECKING:
+    from symlindley.cli.language import read_model
+    from symlindley.derivation.derivation import Derivation
+    from symlindley.distributions import (
+        Bernstein,
+        Beta,
+        Deterministic,
+        Distribution,
+        Exponential,
+        Polynomial,
+        Triangular,
+        Uniform,
+    )
+    from symlindley.laws.law import Law
+    from symlindley.models import Lindley
+    from symlindley.numerics.number import Number
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bernstein",
+    "Beta",
+    "Derivation",
+    "Deterministic",
+    "Distribution",
+    "Exponential",
+    "ExportError",
+    "FreeSymbolError",
+    "InvalidDistributionError",
+    "InvalidInputError",
+    "Law",
+    "LimitExceededError",
+    "Lindley",
+    "NoMethodError",
+    "Number",
+    "Polynomial",
+    "RoughFloatWarning",
+    "SymlindleyError",
+    "Triangular",
+    "UndecidedError",
+    "Uniform",
+    "UnknownStepError",
+    "UnstableModelError",
+    "read_model",
+]
+
+# Where the lazy names live, lightest module first.
+_HOMES = (
+    "distributions",
+    "numerics.number",
+    "laws.law",
+    "derivation.derivation",
+    "models",
+    "cli.language",
+)
+_HOOKS = {
+    "derivation_text": "export.text",
+    "derivation_latex": "export.latex",
+    "derivation_markdown": "export.markdown",
+    "derivation_mathematics": "export.notebook",
+    "law_mathematics": "export.notebook",
+    "specification_mathematics": "export.notebook",
+    "save_derivation": "export.files",
+}
+for _name, _module in _HOOKS.items():
+    hooks.register(_name, f"{__name__}.{_module}")
+
+
+def __getattr__(name: str) -> Any:
+    for home in _HOMES if name in __all__ else ():
+        module = import_module(f"{__name__}.{home}")
+        if hasattr(module, name):
+            return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

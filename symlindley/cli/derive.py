@@ -1,0 +1,112 @@
+"""``symlindley derive``."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symlindley.cli import options
+from symlindley.cli.solve import answer_json, answer_table
+from symlindley.cli.terminal import echo, progress_shown
+from symlindley.errors import InvalidInputError
+
+
+@click.command(short_help="The derivation, as text, LaTeX, Markdown or PDF.")
+@options.model
+@click.option("--step", metavar="NAME", help="Only this step's formula.")
+@click.option(
+    "--at",
+    "assignments",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="A value for a symbol; repeat for more. With --step, evaluates the formula in mpmath.",
+)
+@click.option("--evaluate", is_flag=True, help="Evaluate a --step that needs no --at.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path),
+    help="Write a .tex, .pdf, .md or .txt file.",
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "latex", "markdown"]),
+    default="text",
+    help="What to print.",
+)
+@click.option("--fragment", is_flag=True, help="LaTeX without a preamble, to be \\input.")
+@options.digits
+@options.of
+@options.as_json
+def derive(
+    text: str,
+    step: str | None,
+    assignments: tuple[str, ...],
+    evaluate: bool,
+    output: Path | None,
+    form: str,
+    fragment: bool,
+    digits: int,
+    of: str | None,
+    as_json: bool,
+) -> None:
+    """Derive the law of MODEL, whose parameters may be symbols.
+
+    A model without symbols ends with its main values, to --digits digits.
+
+    \b
+    Examples:
+      symlindley derive "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)"
+      symlindley derive "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)" -o beta.pdf
+      symlindley derive "Lindley(A=Exponential(2), B=Deterministic(1), p=p)" \\
+          --step d1 --at p=1/3 --digits 50
+    """
+    with progress_shown():
+        from symlindley.cli.language import read_assignments, read_model
+        from symlindley.export.files import require_writable
+        from symlindley.numerics.exact import checked_digits
+
+        model, at, digits = read_model(text), read_assignments(assignments), checked_digits(digits)
+        numeric = step is not None and (evaluate or bool(at))
+        if evaluate and step is None:
+            raise InvalidInputError("--evaluate needs --step NAME, such as --step atom.")
+        if output is not None:
+            if numeric:
+                raise InvalidInputError("-o writes formulas, not their values. Drop -o or --at.")
+            require_writable(output)
+        if step is None and at:
+            model = model.subs(at)
+        steps = model.derive(digits if step in (None, "values") else None, of=of)
+        if output is not None:
+            steps.save(output, step=step, fragment=fragment)
+        answer = steps.evaluate(step, at, digits) if step and numeric else None
+        if as_json:
+            content = _as_json(steps, step, answer, digits)
+        elif answer is not None:
+            printed = answer_table({str(step): answer})
+        else:
+            printed = f"wrote {output}" if output else _rendered(steps, step, form, fragment)
+    if as_json:
+        options.print_json(content)
+    else:
+        echo(printed)
+
+
+def _rendered(steps: Any, step: str | None, form: str, fragment: bool) -> str:
+    if form == "latex" or fragment:
+        return steps.latex(step, fragment=fragment).rstrip()
+    if form == "markdown":
+        return steps.markdown(step).rstrip()
+    return steps.text(step, width=max(60, min(shutil.get_terminal_size((88, 24)).columns, 100)))
+
+
+def _as_json(steps: Any, step: str | None, answer: Any, digits: int) -> dict[str, Any]:
+    from symlindley.export.text import step_records
+
+    if answer is not None:
+        results = {step: answer_json(answer)}
+        return {"model": repr(steps.model), "digits": digits, "results": results}
+    facts = {"model": repr(steps.model), "title": steps.title, "source": steps.source}
+    return {**facts, "steps": step_records(steps, step)}

@@ -1,0 +1,157 @@
+"""Reads models and queries, written as in Python, without evaluating any text."""
+
+import ast
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symlindley import distributions, models
+from symlindley.errors import InvalidInputError, abridged, suggest
+from symlindley.models.base import Model
+from symlindley.numerics.exact import require_number
+from symlindley.numerics.reader import Reader
+from symlindley.specification import Specification
+
+_EXAMPLE = "Lindley(A=Exponential(2), B=Uniform(0, 1), p=0)"
+_CLASSES: dict[str, type[Specification]] = {
+    name: getattr(package, name)
+    for package in (models, distributions)
+    for name in package.__all__
+    if name != "Distribution"
+}
+# Each query, with the name of its argument if it takes one.
+_QUERIES = {
+    **dict.fromkeys(("atom", "mean", "var", "std", "mass", "support")),
+    **dict.fromkeys(("cdf", "sf", "pdf"), "x"),
+    **dict.fromkeys(("quantile", "ppf"), "q"),
+    "moment": "k",
+    "lst": "s",
+}
+
+
+class _ModelReader(Reader):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        # A symbol takes the assumptions of its place, also where it occurs again elsewhere.
+        for call in ast.walk(self.tree.root):
+            if isinstance(call, ast.Call) and (name := self.name_of(call.func)) in _CLASSES:
+                for parameter, node in self._arguments(name, call).items():
+                    self._assume(node, _CLASSES[name].assumptions.get(parameter))
+
+    def callable_names(self) -> list[str]:
+        return [*_CLASSES, *super().callable_names()]
+
+    def visit_Call(self, node: ast.Call) -> Any:
+        name = self.name_of(node.func)
+        if name not in _CLASSES:
+            return super().visit_Call(node)
+        arguments = self._arguments(name, node)
+        return _CLASSES[name](**{key: self.visit(value) for key, value in arguments.items()})
+
+    def visit_List(self, node: ast.List | ast.Tuple) -> list[Any]:
+        return [self.visit(item) for item in node.elts]
+
+    visit_Tuple = visit_List
+
+    def visit_Dict(self, node: ast.Dict) -> dict[Any, Any]:
+        keys = [self.number(key) for key in node.keys if key is not None]
+        if len(set(keys)) < len(node.values):
+            raise self.refusal("a key occurs twice in {...}")
+        return dict(zip(keys, map(self.visit, node.values), strict=True))
+
+    def visit_Constant(self, node: ast.Constant) -> Any:
+        return node.value
+
+    def _arguments(self, name: str, call: ast.Call) -> dict[str, ast.expr]:
+        signature = inspect.signature(_CLASSES[name].__init__)
+        parameters = list(signature.parameters)[1:]
+        named = {self.tree.names.get(k.arg or "", "**"): k.value for k in call.keywords}
+        for key in named.keys() - set(parameters):
+            raise InvalidInputError(f"{name} has no argument {key}. {suggest(key, parameters)}")
+        if len(named) < len(call.keywords):
+            raise InvalidInputError(f"{name} is given one of its arguments twice.")
+        try:
+            bound = signature.bind(None, *call.args, **named)
+        except TypeError as error:
+            usage = f"{name}({', '.join(parameters)})"
+            raise InvalidInputError(f"{name}: {error}. Write {usage}.") from None
+        return {key: value for key, value in bound.arguments.items() if key != "self"}
+
+    def _assume(self, node: ast.expr, assumption: str | None) -> None:
+        if isinstance(node, ast.List | ast.Tuple):
+            for item in node.elts:
+                self._assume(item, assumption)
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
+            for side, other in ((node.left, node.right), (node.right, node.left)):
+                if isinstance(other, ast.Name) and other.id in self.tree.numerals:
+                    self._assume(side, assumption)
+        elif assumption and (name := self.name_of(node)):
+            if not self.symbols.get(name, sympy.Dummy()).is_positive:
+                self.symbols[name] = sympy.Symbol(name, **{assumption: True})
+
+
+def read_model(text: str) -> Model:
+    """The model that a text describes. ``repr(model)`` gives such a text.
+
+    >>> read_model("Lindley(A=Exponential(lambda), B=Deterministic(2^-1), p=0.1)")
+    Lindley(A=Exponential(lambda), B=Deterministic(1/2), p=1/10)
+    """
+    model = _ModelReader(text).read()
+    if not isinstance(model, Model):
+        raise InvalidInputError(f'{abridged(text)!r} is not a model. Write one like "{_EXAMPLE}".')
+    return model
+
+
+@dataclass(frozen=True)
+class Query:
+    """A question to a law, such as ``cdf(7/2)``."""
+
+    name: str
+    arguments: tuple[sympy.Expr, ...]
+
+    def __call__(self, law: Any) -> Any:
+        ask: Callable[..., Any] = getattr(law, self.name)
+        return ask(*self.arguments)
+
+
+def read_query(text: str) -> Query:
+    reader = Reader(text)
+    root = reader.tree.root
+    call = root if isinstance(root, ast.Call) else None
+    name = reader.name_of(call.func if call else root) or text
+    if name not in _QUERIES:
+        raise InvalidInputError(f"unknown query {abridged(name)}. {suggest(name, _QUERIES)}")
+    nodes = [*call.args, *(k.value for k in call.keywords)] if call else []
+    if len(nodes) != bool(_QUERIES[name]):
+        usage = f'"{name}({_QUERIES[name]})" with a number' if _QUERIES[name] else name
+        raise InvalidInputError(f"cannot read the query {abridged(text)}. Write {usage}.")
+    what = f"the argument of {name}"
+    return Query(name, tuple(require_number(reader.read(node), what) for node in nodes))
+
+
+def read_assignments(texts: Iterable[str]) -> dict[str, str]:
+    """``name=value`` pairs, one to a text or separated by commas."""
+    pairs: dict[str, str] = {}
+    for text in texts:
+        for item in _split(text):
+            name, equals, value = (part.strip() for part in item.partition("="))
+            if not (name and equals and value):
+                raise InvalidInputError(f"cannot read {abridged(item)!r}. Write NAME=VALUE.")
+            if name in pairs:
+                raise InvalidInputError(f"{name} is given twice. Keep one value.")
+            pairs[name] = value
+    return pairs
+
+
+def _split(text: str) -> list[str]:
+    items, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += character
+    return items

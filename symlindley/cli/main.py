@@ -1,0 +1,51 @@
+"""The ``symlindley`` command."""
+
+import signal
+from typing import Any
+
+import click
+
+from symlindley import __version__
+from symlindley.cli.derive import derive
+from symlindley.cli.solve import solve
+from symlindley.cli.terminal import echo
+from symlindley.errors import SymlindleyError
+
+
+class _Commands(click.Group):
+    """Turns every refusal into one or two lines on standard error, and exit status 2."""
+
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except SymlindleyError as error:
+            echo(f"Error: {error}", err=True)
+        except click.UsageError as error:
+            command = (error.ctx or context).command_path
+            echo(f"Error: {error.format_message()}\nSee '{command} --help'.", err=True)
+        context.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="symlindley")
+def main() -> None:
+    """Derive, evaluate and check exact solutions of W = max(0, B - A + YW).
+
+    A model is written as in Python. Numbers are exact, ^ is a power, and any other name is a
+    symbol.
+
+    \b
+    Examples:
+      symlindley solve "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)" atom
+      symlindley derive "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)" -o w.pdf
+    """
+
+
+main.add_command(solve)
+main.add_command(derive)
+
+
+def run() -> None:
+    # Python would hold Ctrl-C back until a long call into flint returns.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    main(prog_name="symlindley")

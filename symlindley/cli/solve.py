@@ -1,0 +1,70 @@
+"""``symlindley solve``."""
+
+from typing import Any
+
+import click
+
+from symlindley.cli import options
+from symlindley.cli.terminal import echo, progress_shown
+
+
+@click.command(short_help="Numbers, right to the digits asked for.")
+@options.model
+@click.argument("queries", metavar="[QUERY]...", nargs=-1)
+@options.digits
+@options.of
+@options.as_json
+def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_json: bool) -> None:
+    """Answer queries about the law of MODEL, or print a summary of it.
+
+    \b
+    Queries:
+      atom  mean  var  std  mass  support
+      cdf(x)  sf(x)  pdf(x)  quantile(q)  moment(k)  lst(s)
+
+    \b
+    Examples:
+      symlindley solve "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)"
+      symlindley solve "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)" \\
+          atom "cdf(7/2)" --digits 50
+    """
+    with progress_shown():
+        from symlindley.cli.language import read_model, read_query
+        from symlindley.laws.law import SUMMARY
+
+        model = read_model(text)
+        questions = {query: read_query(query) for query in queries or SUMMARY}
+        law = model.solve(digits, of=of)
+        answers = {query: question(law) for query, question in questions.items()}
+    if as_json:
+        results = {query: answer_json(answer) for query, answer in answers.items()}
+        facts = {"model": repr(model), "of": law.of, "method": law.method, "digits": digits}
+        options.print_json({**facts, "results": results})
+        return
+    echo(f"{model!r}\n{law.of}, by the method for {law.method}\n")
+    echo(answer_table(answers))
+
+
+def answer_json(answer: Any) -> dict[str, Any]:
+    """A number as JSON. Several numbers give lists of values and of errors."""
+    if not isinstance(answer, tuple):
+        return answer.to_json()
+    parts = [number.to_json() for number in answer]
+    merged: dict[str, Any] = {key: [part[key] for part in parts] for key in ("value", "error")}
+    if any("imag" in part for part in parts):
+        merged["imag"] = [part.get("imag", "0") for part in parts]
+    return {**merged, "accuracy": _accuracy(answer)}
+
+
+def answer_table(answers: dict[str, Any]) -> str:
+    width = max(map(len, answers))
+    rows = []
+    for query, answer in answers.items():
+        numbers = answer if isinstance(answer, tuple) else (answer,)
+        rows.append(f"{query:<{width}} = {', '.join(map(str, numbers))}  ({_accuracy(numbers)})")
+    return "\n".join(rows)
+
+
+def _accuracy(numbers: tuple[Any, ...]) -> str:
+    """The weakest."""
+    return min(number.accuracy.value for number in numbers)  # approximate < estimated < proved

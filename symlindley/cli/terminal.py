@@ -1,0 +1,82 @@
+"""Output: text that any encoding can take, and progress while the work is long."""
+
+import logging
+import shutil
+import sys
+import threading
+import time
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from symlindley.progress import logger
+
+_PATIENCE = 0.5  # seconds
+_ASCII = {"∫": "integral", "Σ": "sum", "≈": "~=", "≤": "<=", "≥": ">=", "∞": "inf", "·": "*"}
+_ASCII |= {"−": "-", "…": "...", "⌊": "floor(", "⌋": ")"}
+
+
+def echo(text: str, *, err: bool = False) -> None:
+    """Print, spelling out the symbols that the stream's encoding lacks."""
+    encoding = (sys.stderr if err else sys.stdout).encoding or "ascii"
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        text = "".join(map(_spelled, text))
+    click.echo(text, err=err)
+
+
+def _spelled(character: str) -> str:
+    if character.isascii() or character in _ASCII:
+        return _ASCII.get(character, character)
+    word = unicodedata.name(character, "?").split()[-1].replace("LAMDA", "LAMBDA")
+    return word.capitalize() if character.isupper() else word.lower()
+
+
+class _StatusLine(logging.Handler):
+    """One line on standard error with the latest stage and the time so far."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self.start, self.stage, self.shown = time.monotonic(), "starting", False
+        self.finished = threading.Event()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # Drawn here as well, since a long call into flint keeps the other thread from running.
+        self.stage = record.getMessage()
+        self.draw()
+
+    def draw(self) -> None:
+        elapsed = time.monotonic() - self.start
+        if elapsed >= _PATIENCE:
+            line = f"{elapsed:.0f} s: {self.stage}"[: shutil.get_terminal_size().columns - 1]
+            self.shown = True
+            click.echo(f"\r\x1b[K{line}", err=True, nl=False)
+
+    def tick(self) -> None:
+        while not self.finished.wait(_PATIENCE):
+            self.draw()
+
+
+@contextmanager
+def progress_shown() -> Iterator[None]:
+    """Show the library's stages while the block runs, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    line, level = _StatusLine(), logger.level
+    clock = threading.Thread(target=line.tick, daemon=True)
+    logger.addHandler(line)
+    logger.setLevel(logging.INFO)
+    clock.start()
+    try:
+        yield
+    finally:
+        line.finished.set()
+        clock.join()
+        logger.removeHandler(line)
+        logger.setLevel(level)
+        if line.shown:
+            click.echo("\r\x1b[K", err=True, nl=False)

@@ -1,0 +1,1 @@
+"""Derivations: ordered steps, each a sentence and a SymPy object."""

@@ -1,0 +1,173 @@
+"""The result of ``derive``."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+from symlindley import hooks
+from symlindley.derivation.definitions import Definitions, Meaning
+from symlindley.derivation.evaluation import SingularCase
+from symlindley.derivation.settling import settled
+from symlindley.derivation.steps import Step
+from symlindley.errors import InvalidInputError, UnknownStepError, suggest
+from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact import (
+    checked_digits,
+    exact,
+    exact_real,
+    require_number,
+    rough_floats,
+    warn_if_rough,
+)
+from symlindley.numerics.reader import height
+from symlindley.numerics.tokens import canonical_name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Derivation:
+    """An ordered list of steps. ``steps[name]`` is a SymPy object in the model's own parameters.
+
+    >>> from symlindley import Deterministic, Exponential, Lindley
+    >>> steps = Lindley(A=Exponential("mu"), B=Deterministic("b"), p=0).derive()
+    >>> steps["atom"]
+    1/(b*mu + 1)
+    >>> steps.evaluate("atom", at={"mu": 2, "b": 1}, digits=5)
+    0.33333
+    """
+
+    model: Any
+    title: str
+    source: str  # the paper whose equation numbers the steps cite
+    steps: tuple[Step, ...]
+    definitions: Definitions
+    variables: tuple[sympy.Symbol, ...]  # x, s and the like, which ``evaluate`` accepts
+    transform_variable: sympy.Symbol | None
+    nonzero: tuple[sympy.Expr, ...]  # where one of these vanishes, other formulas hold
+    of: str = "wait"
+    _expanded: dict[str, sympy.Basic] = field(default_factory=dict)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(step.name for step in self.steps)
+
+    @property
+    def constants(self) -> Mapping[sympy.Symbol, Meaning]:
+        """The named roots and unknowns that formulas may hold, with their definitions."""
+        return dict(self.definitions.constants)
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __getitem__(self, name: str) -> sympy.Basic:
+        if name not in self._expanded:
+            step = self.step(name)
+            self._expanded[name] = self.definitions.expanded(step.formula, step.keep)
+        return self._expanded[name]
+
+    def step(self, name: str) -> Step:
+        """The step itself, with its sentence and the paper's equation number."""
+        if name not in self.names:
+            raise UnknownStepError(f"there is no step {name}. {suggest(str(name), self.names)}")
+        return self.steps[self.names.index(name)]
+
+    def evaluate(self, name: str, at: Mapping[Any, Any] | None = None, digits: int = 30) -> Any:
+        """A step's own expression, evaluated by mpmath until ``digits`` digits settle.
+
+        ``at`` gives values by symbol or by name. ``name`` may also be a named constant, such as
+        ``r_1``. A step that lists several numbers gives a tuple.
+        """
+        digits = checked_digits(digits)
+        given = dict(at or {})
+        values = self._values(given)
+        warn_if_rough(self.model.rough_floats + rough_floats(list(given.values())), digits)
+        parameters = {k: v for k, v in values.items() if k in self.model.free_symbols}
+        special = self.model.subs(parameters)  # checks the values, as the model would have
+        special.require_stable()
+        formula = self._formula(name)
+        try:
+            for condition in self.nonzero:
+                if known_sign(self.definitions.expanded(condition).xreplace(values)) == 0:
+                    raise SingularCase
+            formulas = list(formula) if isinstance(formula, sympy.Tuple) else [formula]
+            if not all(isinstance(item, sympy.Expr) for item in formulas):
+                raise InvalidInputError(
+                    f"the step {name} is an equation, not a number. Evaluate one such as atom."
+                )
+            numbers = settled(
+                formulas,
+                self.definitions,
+                values,
+                digits,
+                input_bits=max([special.input_bits, *map(height, values.values())]),
+                analytic_in=self.transform_variable if name == "lst" else None,
+            )
+        except SingularCase:
+            others = {str(k): v for k, v in values.items() if k not in parameters}
+            steps = special.derive(of=self.of)
+            if name not in steps:
+                raise UnknownStepError(
+                    f"{special!r} has formulas of its own, and no step {name}. Derive that model."
+                ) from None
+            return steps.evaluate(name, others, digits)
+        return tuple(numbers) if isinstance(formula, sympy.Tuple) else numbers[0]
+
+    def text(self, step: str | None = None, *, width: int = 88) -> str:
+        """The derivation, or one step's formula, for a terminal."""
+        return hooks.load("derivation_text")(self, step, width)
+
+    def latex(self, step: str | None = None, *, fragment: bool = False) -> str:
+        """A whole LaTeX document; with ``fragment`` or one ``step``, a part to be ``\\input``."""
+        return hooks.load("derivation_latex")(self, step, fragment or step is not None)
+
+    def markdown(self, step: str | None = None) -> str:
+        """Markdown with mathematics, as GitHub and Jupyter show it."""
+        return hooks.load("derivation_markdown")(self, step)
+
+    def save(
+        self, path: str | os.PathLike[str], *, step: str | None = None, fragment: bool = False
+    ) -> None:
+        """Write ``.tex``, ``.pdf``, ``.md`` or ``.txt``. A failure leaves an old file as it was."""
+        hooks.load("save_derivation")(self, path, step, fragment)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        return f"<derivation for {self.model!r}: {', '.join(self.names)}>"
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+    def _repr_latex_(self) -> str:
+        return hooks.load("derivation_mathematics")(self)
+
+    def _formula(self, name: str) -> sympy.Basic:
+        letters = {
+            str(s): s for s in (*self.definitions.constants, *self.definitions.abbreviations)
+        }
+        if name in letters and name not in self.names:
+            return letters[name]
+        step = self.step(name)
+        return step.formula if step.everywhere is None else step.everywhere
+
+    def _values(self, given: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:
+        symbols = (*self.variables, *sorted(self.model.free_symbols, key=str))
+        known = {canonical_name(symbol.name): symbol for symbol in symbols}
+        values = {}
+        for key, value in given.items():
+            symbol = known.get(canonical_name(str(key)))
+            if symbol is None:
+                advice = suggest(str(key), map(str, symbols))
+                raise InvalidInputError(f"{key} is no symbol of this derivation. {advice}")
+            read = exact_real if symbol in self.model.free_symbols else exact
+            values[symbol] = require_number(read(value, str(key)), f"the value of {key}")
+        return values

@@ -1,0 +1,210 @@
+"""Evaluates a derivation's own expressions in mpmath, at one precision.
+
+Rational arithmetic stays exact. Every rounded sum gets noise the size of its rounding error, so
+that digits lost to cancellation differ from one precision to the next. Without it, (1 + ε) − 1
+would be 0 at both, and seem settled.
+"""
+
+import math
+import random
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import sympy
+
+from symlindley import limits
+from symlindley.derivation.definitions import Definitions, RootsOf, SolutionOf
+from symlindley.derivation.notation import Named
+from symlindley.errors import FreeSymbolError, InvalidInputError
+from symlindley.numerics import decide, floating
+from symlindley.numerics.roots import ExactPolynomial
+
+Value = Any  # a Fraction, an mpf or an mpc
+Scope = dict[sympy.Symbol, Value]
+
+_MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "conjugate": "conj"}
+_MPMATH_CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.I: "j", sympy.oo: "inf"}
+
+
+class SingularCase(Exception):
+    """The general formula does not cover these values of its parameters."""
+
+
+class Evaluation:
+    """The values of expressions at exact values of their symbols."""
+
+    def __init__(
+        self, definitions: Definitions, at: Mapping[sympy.Symbol, sympy.Expr], bits: int
+    ) -> None:
+        self.definitions, self.at = definitions, dict(at)
+        self.context = mpmath.MPContext()  # private, so that the caller's mp.dps is not touched
+        self.context.prec = bits
+        self.noise = random.Random(bits)
+        self.known: dict[Any, Value] = {}
+        self.terms = 0
+
+    def value(self, expression: sympy.Expr, scope: Scope | None = None) -> Value:
+        """``scope`` holds the bound variables: indices of sums, arguments of functions."""
+        scope = scope or {}
+        if expression.is_Rational:
+            return Fraction(expression.p, expression.q)
+        if expression in scope:
+            return scope[expression]
+        if expression.is_Symbol or not scope:
+            if expression not in self.known:
+                self.known[expression] = self._compute(expression, {})
+            return self.known[expression]
+        return self._compute(expression, scope)
+
+    def rounded(self, value: Value) -> Value:
+        if isinstance(value, Fraction):
+            return self.context.mpf(value.numerator) / value.denominator
+        return value
+
+    def _compute(self, expression: sympy.Expr, scope: Scope) -> Value:
+        if expression.is_Symbol:
+            return self._symbol(expression)
+        if expression in _MPMATH_CONSTANTS:
+            return +getattr(self.context, _MPMATH_CONSTANTS[expression])
+        kind = type(expression).__name__
+        if special := getattr(self, f"_{kind}", None):
+            return special(expression, scope)
+        values = [self.value(argument, scope) for argument in expression.args]
+        if expression.is_Add:
+            return self._total(values)
+        if expression.is_Mul:
+            exact = math.prod(v for v in values if isinstance(v, Fraction))
+            rest = [v for v in values if not isinstance(v, Fraction)]
+            return math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
+        if kind == "exp" and isinstance(values[0], Fraction) and values[0] == 0:
+            return Fraction(1)
+        if kind == "factorial":
+            return Fraction(math.factorial(self._whole(values[0])))
+        if kind == "betainc_regularized":
+            return self.context.betainc(*map(self.rounded, values), regularized=True)
+        if kind == "LambertW" and len(values) == 2:
+            return self.context.lambertw(self.rounded(values[0]), int(values[1]))
+        function = getattr(self.context, _MPMATH_NAMES.get(kind, kind), None)
+        if function is None:
+            raise InvalidInputError(f"this step holds {kind}, which has no numeric value.")
+        return function(*map(self.rounded, values))
+
+    def _total(self, values: list[Value]) -> Value:
+        if all(isinstance(value, Fraction) for value in values):
+            return sum(values, Fraction(0))
+        context = self.context
+        terms = [self.rounded(value) for value in values]
+        total = context.fsum(terms)
+        size = max(map(context.mag, terms))
+        if not isinstance(size, int):
+            return total
+        noise = [context.ldexp(self.noise.uniform(2, 8), size - context.prec) for _ in range(2)]
+        return total + (context.mpc(*noise) if isinstance(total, context.mpc) else noise[0])
+
+    def _symbol(self, symbol: sympy.Symbol) -> Value:
+        if symbol in self.at:
+            return self.value(self.at[symbol])
+        meaning = self.definitions.abbreviations.get(symbol, self.definitions.constants.get(symbol))
+        if meaning is None:
+            raise FreeSymbolError(
+                f"this step needs a value for {symbol}. Give it with at={{'{symbol}': ...}}, "
+                f"or --at {symbol}=... on the command line."
+            )
+        if isinstance(meaning, RootsOf | SolutionOf):
+            found = self._roots(meaning) if isinstance(meaning, RootsOf) else self._solved(meaning)
+            self.known.update(zip(meaning.symbols, found, strict=True))
+            return self.known[symbol]
+        return self.value(meaning)
+
+    def _exactly(self, expression: sympy.Basic, scope: Scope) -> sympy.Basic:
+        """For decisions, which rounding must not make."""
+        values = {**self.at, **{k: sympy.Rational(v) for k, v in scope.items() if _is_exact(v)}}
+        result = self.definitions.expanded(expression).xreplace(values)
+        for symbol in result.free_symbols:
+            self._symbol(symbol)  # raises the error that names it
+        return result
+
+    def _whole(self, value: Value) -> int:
+        if not isinstance(value, Fraction) or value.denominator != 1 or value < 0:
+            raise InvalidInputError("an index or an order must be a whole number, 0 or more.")
+        return int(value)
+
+    def _Pow(self, power: sympy.Pow, scope: Scope) -> Value:
+        base, exponent = (self.value(argument, scope) for argument in power.args)
+        if isinstance(exponent, Fraction) and exponent.denominator == 1:
+            limits.require_at_most(abs(int(exponent)), limits.CELLS, "an exponent", "Use solve.")
+            return base ** int(exponent) if exponent else Fraction(1)
+        if exponent == Fraction(1, 2):
+            return base if _is_exact(base) and base == 0 else self.context.sqrt(self.rounded(base))
+        return self.rounded(base) ** self.rounded(exponent)
+
+    def _floor(self, floor: sympy.floor, scope: Scope) -> Value:
+        return Fraction(decide.floor(self._exactly(floor.args[0], scope)))
+
+    def _Piecewise(self, cases: sympy.Piecewise, scope: Scope) -> Value:
+        for formula, condition in cases.args:
+            if condition is sympy.true:
+                return self.value(formula, scope)
+            difference = decide.sign(self._exactly(condition.lhs - condition.rhs, scope))
+            if condition.func(difference, 0):
+                return self.value(formula, scope)
+        raise InvalidInputError("this step is not defined at these values.")
+
+    def _Sum(self, total: sympy.Sum, scope: Scope) -> Value:
+        *inner, (index, first, last) = total.limits
+        body = sympy.Sum(total.function, *inner) if inner else total.function
+        start, stop = (self._whole(self.value(end, scope) + 1) for end in (first, last))
+        self.terms += max(stop - start + 1, 0)
+        limits.require_at_most(
+            max(self.terms, (stop - start) ** 2 // 2 if body.has(sympy.Sum) else 0),
+            limits.FORMULA_TERMS,
+            "the number of terms in this formula",
+            "Use solve, which reaches further.",
+        )
+        indices = range(start - 1, stop)
+        return self._total([self.value(body, {**scope, index: Fraction(k)}) for k in indices])
+
+    def _Named(self, call: Named, scope: Scope) -> Value:
+        if call.name not in self.definitions.functions:
+            raise InvalidInputError(f"this step holds the unknown function {call.name}.")
+        order = self._whole(self.value(call.order, scope))
+        limits.require_at_most(order, limits.FORMULA_ORDER, "the order", "Use solve.")
+        argument = self.value(call.argument, scope)
+        key = (call.name, order, type(argument), argument)
+        if key not in self.known:
+            function = self.definitions.derivative(call.name, order)
+            self.known[key] = self.value(function.expr, {function.variables[0]: argument})
+        return self.known[key]
+
+    def _Determinant(self, determinant: sympy.Determinant, scope: Scope) -> Value:
+        return floating.determinant(self._rows(determinant.arg))
+
+    def _solved(self, system: SolutionOf) -> list[Value]:
+        right_side = [self.rounded(self.value(entry)) for entry in system.right_side]
+        return floating.solve(self._rows(system.matrix), right_side)
+
+    def _rows(self, matrix: sympy.ImmutableMatrix) -> list[list[Value]]:
+        limits.require_at_most(
+            matrix.rows, limits.FORMULA_UNKNOWNS, "the number of unknowns", "Use solve."
+        )
+        return [[self.rounded(self.value(entry)) for entry in row] for row in matrix.tolist()]
+
+    def _roots(self, roots: RootsOf) -> list[Value]:
+        coefficients = [self._exactly(c, {}) for c in roots.coefficients]
+        if decide.sign(coefficients[0]) == 0 or decide.sign(coefficients[-1]) == 0:
+            raise SingularCase
+        found = floating.distinct_roots(
+            ExactPolynomial(coefficients),
+            lambda c: self.rounded(self.value(c)),
+            self.context,
+            left_half_plane=roots.left_half_plane,
+        )
+        if tuple(multiplicity for _, multiplicity in found) != roots.multiplicities:
+            raise SingularCase
+        return [self.context.sqrt(root) if roots.square_roots else root for root, _ in found]
+
+
+def _is_exact(value: Value) -> bool:
+    return isinstance(value, Fraction)

@@ -1,0 +1,82 @@
+"""Raises mpmath's precision until the digits of an expression settle."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symlindley import progress
+from symlindley.derivation.definitions import Definitions
+from symlindley.derivation.evaluation import Evaluation, Value
+from symlindley.errors import UndecidedError
+from symlindley.numerics.balls import ball
+from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb
+from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder, to_digits
+
+_RISES = 9  # plain mpmath is slow, so it stops at 512 times its starting precision
+
+
+def settled(
+    formulas: Sequence[sympy.Expr],
+    definitions: Definitions,
+    at: Mapping[sympy.Symbol, sympy.Expr],
+    digits: int,
+    *,
+    input_bits: int,
+    analytic_in: sympy.Symbol | None,
+) -> list[Any]:
+    """The formulas' values, once two precisions agree on all their digits.
+
+    ``analytic_in`` is approached as a limit, since a transform has removable singularities.
+    """
+    before: list[Value] | None = None
+    least = first_precision(digits, input_bits)
+    for _, bits in zip(range(_RISES + 1), ladder(least), strict=False):
+        progress.report("evaluating in mpmath at %d bits", bits)
+        point = dict(at)
+        moved = analytic_in in point
+        if moved:
+            point[analytic_in] += sympy.Rational(1, 2 ** (bits // 2))
+        evaluation = Evaluation(definitions, point, bits)
+        try:
+            values = [evaluation.value(formula) for formula in formulas]
+        except ZeroDivisionError:
+            before = None
+            continue
+        if moved:
+            values = [evaluation.rounded(value) for value in values]
+        if before is not None:
+            numbers = [_agreed(a, b, digits) for a, b in zip(before, values, strict=True)]
+            if all(number is not None for number in numbers):
+                return numbers
+        before = values
+    raise UndecidedError(
+        f"the value is undecided at {bits:,} bits: the formula is zero, singular or cancels "
+        "further than that here. Use solve, or move the values a little."
+    )
+
+
+def _agreed(coarse: Value, fine: Value, digits: int) -> Number | ComplexNumber | None:
+    if isinstance(fine, Fraction):
+        return to_digits(lambda: ball(sympy.Rational(fine)), digits, "an exact value")
+    if not fine.context.isfinite(fine) or not fine.context.isfinite(coarse) or not fine:
+        return None
+    tolerance = fine.context.ldexp(1, -bits_for(digits) - GUARD_BITS)
+    parts = []
+    for old, new in ((coarse.real, fine.real), (coarse.imag, fine.imag)):
+        change = abs(new - old)
+        if new and change <= tolerance * abs(new):
+            parts.append(_estimate(new, change, digits))
+        elif abs(new) <= change / 256 and change <= tolerance * abs(fine):
+            parts.append(_estimate(0 * new, change, digits))  # noise, which shrinks as bits rise
+        else:
+            return None
+    return ComplexNumber.from_parts(*parts) if parts[1] else parts[0]
+
+
+def _estimate(value: Value, change: Value, digits: int) -> Number:
+    error = max(change, abs(value) * value.context.eps)
+    return Number.from_ball(arb(to_arb(value), to_arb(error)), digits, Accuracy.ESTIMATED)

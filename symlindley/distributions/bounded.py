@@ -1,0 +1,128 @@
+"""Distributions on a bounded interval."""
+
+import sympy
+
+from symlindley import limits
+from symlindley.distributions.base import VARIABLE, Distribution, Piece, PolynomialCdf
+from symlindley.distributions.parameters import nonnegative, positive, require_order
+from symlindley.errors import FreeSymbolError
+from symlindley.numerics.decide import compare, is_zero
+from symlindley.numerics.exact import NumberLike, exact_real
+
+
+class Deterministic(Distribution):
+    """The constant ``b``."""
+
+    assumptions = {"b": "positive"}
+    b: sympy.Expr
+
+    def __init__(self, b: NumberLike) -> None:
+        self._store(b=nonnegative(b, "the value of Deterministic"))
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.b, self.b
+
+    def pieces(self) -> list[Piece]:
+        return []
+
+
+class Uniform(Distribution):
+    """Uniform on [low, high]."""
+
+    assumptions = {"low": "nonnegative", "high": "positive"}
+    low: sympy.Expr
+    high: sympy.Expr
+
+    def __init__(self, low: NumberLike, high: NumberLike) -> None:
+        self._store(
+            low=nonnegative(low, "Uniform's low end"), high=positive(high, "Uniform's high end")
+        )
+        require_order(self.low, self.high, "Uniform needs low < high")
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.low, self.high
+
+    def pieces(self) -> list[Piece]:
+        return [Piece(self.low, self.high, (VARIABLE - self.low) / (self.high - self.low))]
+
+
+class Triangular(Distribution):
+    """The density that rises linearly from ``low`` to ``mode`` and falls linearly to ``high``."""
+
+    assumptions = {"low": "nonnegative", "mode": "positive", "high": "positive"}
+    low: sympy.Expr
+    mode: sympy.Expr
+    high: sympy.Expr
+
+    def __init__(self, low: NumberLike, mode: NumberLike, high: NumberLike) -> None:
+        self._store(
+            low=nonnegative(low, "Triangular's low end"),
+            mode=nonnegative(mode, "Triangular's mode"),
+            high=positive(high, "Triangular's high end"),
+        )
+        require_order(self.low, self.high, "Triangular needs low < high")
+        require_order(self.low, self.mode, "Triangular needs low <= mode", strict=False)
+        require_order(self.mode, self.high, "Triangular needs mode <= high", strict=False)
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.low, self.high
+
+    def pieces(self) -> list[Piece]:
+        low, mode, high, t = self.low, self.mode, self.high, VARIABLE
+        pieces = []
+        if not is_zero(mode - low):
+            pieces.append(Piece(low, mode, (t - low) ** 2 / ((high - low) * (mode - low))))
+        if not is_zero(high - mode):
+            pieces.append(Piece(mode, high, 1 - (high - t) ** 2 / ((high - low) * (high - mode))))
+        return pieces
+
+
+class Beta(Distribution):
+    """The density proportional to x^(a−1)·(1 − x)^(b−1) on [0, 1].
+
+    For whole a and b its cdf is a polynomial of degree a + b − 1.
+
+    >>> Beta(2, 2).polynomial_cdf().coefficients
+    (0, 0, 3, -2)
+    """
+
+    assumptions = {"a": "positive", "b": "positive"}
+    a: sympy.Expr
+    b: sympy.Expr
+
+    def __init__(self, a: NumberLike, b: NumberLike) -> None:
+        self._store(a=positive(a, "Beta's a"), b=positive(b, "Beta's b"))
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.Zero, sympy.S.One
+
+    def pieces(self) -> list[Piece]:
+        if polynomial := self.polynomial_cdf():
+            return [polynomial.piece()]
+        return [Piece(*self.support(), sympy.betainc_regularized(self.a, self.b, 0, VARIABLE))]
+
+    def cdf(self, x: NumberLike) -> sympy.Expr:
+        point = exact_real(x, "x", infinite=True)
+        if point == 0:
+            return sympy.S.Zero
+        # Written this way, the values of a symmetric law cancel exactly in Bernstein's fit.
+        if self.a == self.b and point.is_number and (side := compare(2 * point, sympy.S.One)) >= 0:
+            return 1 - self.cdf(1 - point) if side else sympy.S.Half
+        return super().cdf(point)
+
+    def moment(self, k: int) -> sympy.Expr:
+        return sympy.rf(self.a, k) / sympy.rf(self.a + self.b, k)
+
+    def polynomial_cdf(self) -> PolynomialCdf | None:
+        if self.free_symbols:
+            raise FreeSymbolError(
+                "Beta's a and b set the degree of its cdf, so they must be numbers. "
+                "For symbolic coefficients use Polynomial."
+            )
+        if not (self.a.is_Integer and self.b.is_Integer):
+            return None
+        a, b = int(self.a), int(self.b)
+        limits.require_at_most(a + b - 1, limits.DEGREE, "Beta's degree a + b - 1", "Lower a or b.")
+        scale = a * sympy.binomial(a + b - 1, a)
+        rest = [scale * (-1) ** j * sympy.binomial(b - 1, j) / (a + j) for j in range(b)]
+        return PolynomialCdf((*[sympy.S.Zero] * a, *rest), sympy.S.One)

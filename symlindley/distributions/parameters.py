@@ -1,0 +1,57 @@
+"""Checks on the parameters of distributions. A symbol passes unless it is known to fail."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+
+from symlindley.errors import InvalidDistributionError, abridged
+from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact import exact_real, floats_in
+from symlindley.numerics.source import source
+
+_FLOAT_SLACK = sympy.Rational(1, 2**50)
+_SINGLE_SLACK = sympy.Rational(1, 2**21)
+
+
+def shown(value: sympy.Expr) -> str:
+    return abridged(source(value), 40)
+
+
+def positive(value: Any, what: str) -> sympy.Expr:
+    result = exact_real(value, what)
+    if known_sign(result) in (-1, 0) or result.is_nonpositive:
+        raise InvalidDistributionError(f"{what} must be positive, not {shown(result)}.")
+    return result
+
+
+def nonnegative(value: Any, what: str) -> sympy.Expr:
+    result = exact_real(value, what)
+    if known_sign(result) == -1:
+        raise InvalidDistributionError(f"{what} must be 0 or more, not {shown(result)}.")
+    return result
+
+
+def require_order(low: sympy.Expr, high: sympy.Expr, message: str, *, strict: bool = True) -> None:
+    if known_sign(high - low) in ((-1, 0) if strict else (-1,)):
+        raise InvalidDistributionError(f"{message}, but they are {shown(low)} and {shown(high)}.")
+
+
+def as_list(values: Any, what: str) -> list[Any]:
+    if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
+        raise InvalidDistributionError(f"{what} must be a list in [...], not {abridged(values)}.")
+    items = list(values)
+    if not items:
+        raise InvalidDistributionError(f"{what} must not be empty.")
+    return items
+
+
+def misses_one_by_rounding(given: Any, terms: list[sympy.Expr]) -> bool:
+    """Whether floats were given, and their rounding alone explains a sum that is not 1."""
+    floats = floats_in(given)
+    total = sympy.Add(*terms)
+    if not floats or not total.is_Rational:
+        return False
+    single = any(getattr(number, "itemsize", 8) < 8 for number in floats)
+    slack = _SINGLE_SLACK if single else _FLOAT_SLACK
+    return bool(abs(total - 1) <= min(slack * len(terms) * sum(map(abs, terms)), _SINGLE_SLACK))

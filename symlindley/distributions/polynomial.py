@@ -1,0 +1,124 @@
+"""Distributions whose cdf is one polynomial: given outright, or fitted."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+
+import sympy
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution, Piece, PolynomialCdf
+from symlindley.distributions.parameters import as_list, misses_one_by_rounding, positive, shown
+from symlindley.errors import InvalidDistributionError, abridged
+from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact import NumberLike, exact_integer, exact_real
+from symlindley.numerics.series import derivative
+from symlindley.numerics.sign_changes import negative_stretch
+
+
+class _OnePolynomial(Distribution):
+    _cdf: PolynomialCdf
+
+    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.Zero, self._cdf.upper if self._cdf.degree else sympy.S.Zero
+
+    def pieces(self) -> list[Piece]:
+        return [self._cdf.piece()] if self._cdf.degree else []
+
+    def polynomial_cdf(self) -> PolynomialCdf | None:
+        return self._cdf if self._cdf.degree else None
+
+
+class Polynomial(_OnePolynomial):
+    """The cdf c0 + c1·x + … on [0, upper], where c0 is the mass at zero.
+
+    That it is a cdf is decided exactly. With symbols it is assumed, until they get values.
+
+    >>> Polynomial([0, 3, -2])
+    Traceback (most recent call last):
+    symlindley.errors.InvalidDistributionError: the polynomial is not a cdf: it falls between x = 0.75 and x = 1. ...
+    """  # noqa: E501
+
+    assumptions = {"upper": "positive"}
+    keywords = ("upper",)
+    coefficients: tuple[sympy.Expr, ...]
+    upper: sympy.Expr
+
+    def __init__(self, coefficients: Iterable[NumberLike], upper: NumberLike = 1) -> None:
+        given = as_list(coefficients, "Polynomial's coefficients")
+        limits.require_at_most(len(given) - 1, limits.DEGREE, "the degree", "Use a lower one.")
+        end = positive(upper, "Polynomial's upper end")
+        values = [exact_real(c, "a coefficient of Polynomial") for c in given]
+        on_unit = [c * end**i for i, c in enumerate(values)]
+        if misses_one_by_rounding([given, upper], on_unit):
+            total = sympy.Add(*on_unit)
+            values, on_unit = [c / total for c in values], [c / total for c in on_unit]
+        _require_cdf(PolynomialCdf.trimmed(on_unit, end))
+        self._store(coefficients=tuple(values), upper=end)
+        vars(self)["_cdf"] = PolynomialCdf.trimmed(values, end)
+
+
+class Bernstein(_OnePolynomial):
+    """Bernstein's polynomial of degree ``n`` for a distribution on [0, upper].
+
+    F_n(x) = Σ F(k·upper/n)·C(n, k)·t^k·(1 − t)^(n−k) with t = x/upper, which is always a cdf:
+    Vlasiou and Adan (2005), (3.1).
+
+    >>> from symlindley import Beta
+    >>> Bernstein(Beta(2, 1), 2).polynomial_cdf().coefficients
+    (0, 1/2, 1/2)
+    """
+
+    distribution: Distribution
+    n: int
+
+    def __init__(self, distribution: Distribution, n: int) -> None:
+        if not isinstance(distribution, Distribution):
+            raise InvalidDistributionError(
+                f"Bernstein fits a distribution such as Beta(2, 2), not {abridged(distribution)}."
+            )
+        degree = exact_integer(n, "Bernstein's degree", 1, limits.DEGREE)
+        upper = distribution.support()[1]
+        if upper is sympy.oo:
+            raise InvalidDistributionError(
+                f"Bernstein needs a bounded support, and {abridged(distribution)} has none."
+            )
+        self._store(distribution=distribution, n=degree)
+        # The coefficient of t^j is C(n, j) times the j-th forward difference at zero.
+        differences = [distribution.cdf(upper * k / degree) for k in range(degree + 1)]
+        coefficients = []
+        for j in range(degree + 1 if upper != 0 else 1):
+            coefficients.append(math.comb(degree, j) * differences[0] / upper**j)
+            differences = [after - before for before, after in pairwise(differences)]
+        vars(self)["_cdf"] = PolynomialCdf.trimmed(coefficients, upper)
+
+
+def _require_cdf(on_unit: PolynomialCdf) -> None:
+    """``on_unit`` has the coefficients of F(upper·t), for t in [0, 1]."""
+    coefficients, upper = on_unit.coefficients, on_unit.upper
+    if known_sign(coefficients[0]) == -1:
+        raise InvalidDistributionError(
+            f"the polynomial is not a cdf: it is {shown(coefficients[0])} at x = 0. "
+            "List the coefficients from the constant up."
+        )
+    total = sympy.Add(*coefficients)
+    if known_sign(total - 1) in (-1, 1):
+        raise InvalidDistributionError(
+            f"the polynomial is not a cdf: it is {shown(total)} at x = {shown(upper)}, not 1. "
+            "Give the coefficients of the cdf, not of the density, and check upper."
+        )
+    if any(c.free_symbols for c in coefficients):
+        return
+    if stretch := negative_stretch(derivative(coefficients)):
+        low, high = (_place(end, upper, stretch) for end in stretch)
+        where = f"near x = {low}" if low == high else f"between x = {low} and x = {high}"
+        raise InvalidDistributionError(
+            f"the polynomial is not a cdf: it falls {where}. Change its coefficients or upper."
+        )
+
+
+def _place(share: float, upper: sympy.Expr, stretch: tuple[float, float]) -> str:
+    digits = 6 if stretch[1] - stretch[0] > 1e-5 else 14
+    if upper.free_symbols:
+        return f"{share:.{digits}g}*{shown(upper)}"
+    return f"{share * float(upper):.{digits}g}"

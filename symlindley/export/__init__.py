@@ -1,0 +1,1 @@
+"""Derivations and laws as text, LaTeX, Markdown and PDF."""

@@ -1,0 +1,58 @@
+"""The law that is an atom plus one exponential sum."""
+
+from dataclasses import dataclass
+
+import sympy
+from flint import arb
+
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import Ball, ball, per_precision
+from symlindley.numerics.expsum import ExpSum
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The atom and the density, in balls. Complex terms come in conjugate pairs."""
+
+    atom: arb
+    density: ExpSum
+
+
+class ClosedForm(Solution):
+    """A method supplies ``terms``; the rest of the law is integrated from them."""
+
+    density_vanishes_at_upper = False
+
+    def terms(self) -> Terms:
+        raise NotImplementedError
+
+    def atom(self) -> arb:
+        return self.terms().atom
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        if self.density_vanishes_at_upper and x == self.upper:
+            return arb(0)
+        return self.terms().density(ball(x)).real
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        primitive, at_zero, _ = self._primitive()
+        return (self.atom() + primitive(ball(x)) - at_zero).real
+
+    def sf(self, x: sympy.Expr) -> arb:
+        primitive, _, at_end = self._primitive()
+        return (at_end - primitive(ball(x))).real
+
+    def moment(self, k: int) -> arb:
+        return arb(self.terms().density.integral(self._length(), power=k).real)
+
+    def lst(self, s: sympy.Expr) -> Ball:
+        return self.atom() + self.terms().density.integral(self._length(), s=ball(s))
+
+    def _length(self) -> arb | None:
+        return None if self.upper is sympy.oo else ball(self.upper)
+
+    @per_precision
+    def _primitive(self) -> tuple[ExpSum, Ball, Ball]:
+        primitive = self.terms().density.particular_solution(0)
+        length = self._length()
+        return primitive, primitive(arb(0)), arb(0) if length is None else primitive(length)

@@ -1,0 +1,192 @@
+"""The law that ``solve`` returns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from flint import acb, arb
+
+from symlindley import hooks, limits
+from symlindley.errors import InvalidInputError, abridged
+from symlindley.laws.quantile import QuantileSearch
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
+from symlindley.numerics.decide import compare, sign
+from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.exact import (
+    NumberLike,
+    exact,
+    exact_integer,
+    exact_real,
+    require_number,
+    rough_floats,
+    warn_if_rough,
+)
+from symlindley.numerics.number import ComplexNumber, Number
+from symlindley.numerics.precision import GUARD_BITS, first_precision, rising, to_digits
+from symlindley.numerics.source import source
+from symlindley.specification import Specification
+
+SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
+
+
+class Law:
+    """A probability law whose every answer has ``digits`` correct significant digits.
+
+    The names have SciPy's meanings. Each answer is a :class:`Number`, with its ``error`` and
+    ``accuracy``.
+
+    >>> from symlindley import Deterministic, Exponential, Lindley
+    >>> w = Lindley(A=Exponential(2), B=Deterministic(1), p=0).solve(digits=10)
+    >>> w.atom(), w.cdf(w.quantile(0.95))
+    (0.3333333333, 0.9500000000)
+    """
+
+    def __init__(
+        self, model: Specification, solution: Solution, digits: int, method: str, of: str
+    ) -> None:
+        self.model, self.solution, self.digits = model, solution, digits
+        self.method, self.of = method, of
+
+    def __repr__(self) -> str:
+        return f"<law of {self.of} in {self.model!r}, {self.digits} digits>"
+
+    def _repr_latex_(self) -> str:
+        return hooks.load("law_mathematics")(self)
+
+    def atom(self) -> Number:
+        """P(W = 0)."""
+        if self.solution.exact_atom is not None:
+            return self._exactly(self.solution.exact_atom)
+        return self._number("atom", self.solution.atom)
+
+    def mass(self) -> Number:
+        """P(W < ∞)."""
+        return self._exactly(sympy.S.One)
+
+    def support(self) -> tuple[Number, Number]:
+        """The ends of the smallest interval that holds all the mass."""
+        return self._exactly(sympy.S.Zero), self._exactly(self.solution.upper)
+
+    def cdf(self, x: NumberLike) -> Number:
+        """P(W ≤ x)."""
+        point, place = self._located(x)
+        if place:
+            return self._exactly(sympy.S(int(place > 0)))
+        return self.atom() if sign(point) == 0 else self._number("cdf", self.solution.cdf, point)
+
+    def sf(self, x: NumberLike) -> Number:
+        """P(W > x), with all its digits however small it is."""
+        point, place = self._located(x)
+        if place:
+            return self._exactly(sympy.S(int(place < 0)))
+        return self._number("sf", self.solution.sf, point)
+
+    def pdf(self, x: NumberLike) -> Number:
+        """The density beside the atom: at a jump, from the right; at the upper end, from within."""
+        point, place = self._located(x)
+        upper = self.solution.upper
+        if place > 0 and upper not in (0, sympy.oo) and compare(point, upper) == 0:
+            point, place = upper, 0
+        if place:
+            return self._exactly(sympy.S.Zero)
+        return self._number("pdf", self.solution.pdf, point)
+
+    def quantile(self, q: NumberLike) -> Number:
+        """The least x with P(W ≤ x) ≥ q."""
+        level = self._argument(q, "the level of a quantile")
+        if sign(level) < 0 or compare(level, sympy.S.One) > 0:
+            raise InvalidInputError(
+                f"the level of a quantile must lie in [0, 1], not {abridged(source(level))}. "
+                "Write 95% as 0.95."
+            )
+        if compare(level, sympy.S.One) == 0:
+            return self.support()[1]
+        if sign(level) == 0 or self._atom_reaches(level):
+            return self.support()[0]
+        with working_precision(64):
+            search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
+        return self._number("quantile", search)
+
+    ppf = quantile
+
+    def moment(self, k: int) -> Number:
+        """E W^k."""
+        order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
+        return self._number("moment", self.solution.moment, order) if order else self.mass()
+
+    def mean(self) -> Number:
+        return self.moment(1)
+
+    def var(self) -> Number:
+        return self._number("moment", self._variance)
+
+    def std(self) -> Number:
+        return self._number("moment", lambda: self._variance().sqrt())
+
+    def lst(self, s: NumberLike | complex) -> Number | ComplexNumber:
+        """E e^(−sW), for real or complex s. It is infinite at a real s where it diverges."""
+        warn_if_rough(rough_floats(s), self.digits)
+        point = require_number(exact(s, "s"), "s")
+        real, imaginary = point.as_real_imag() if point.has(sympy.I) else (point, sympy.S.Zero)
+        is_real = sign(exact_real(imaginary, "the imaginary part of s")) == 0
+        real = exact_real(real, "s", infinite=is_real)
+        if is_real and (sign(real) == 0 or self.solution.upper == 0):
+            return self.mass()
+        if real is sympy.oo:
+            return self.atom()
+        if real is -sympy.oo or (sign(real) < 0 and self._diverges(real)):
+            if is_real:
+                return self._exactly(sympy.oo)
+            raise InvalidInputError(
+                f"the transform diverges at s = {abridged(source(point))}. "
+                "Take a real part above minus the tail's decay rate."
+            )
+        if is_real:
+            return self._number("lst", lambda: self.solution.lst(real).real)
+        return self._number("lst", lambda: acb(self.solution.lst(point)))
+
+    def _variance(self) -> arb:
+        second = self.solution.moment(2)
+        return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
+
+    def _diverges(self, s: sympy.Expr) -> bool:
+        return self._is_at_least(lambda: ball(-s), self.solution.decay_rate, "the convergence")
+
+    def _atom_reaches(self, level: sympy.Expr) -> bool:
+        if self.solution.exact_atom is not None:
+            return compare(self.solution.exact_atom, level) >= 0
+        return self._is_at_least(self.solution.atom, lambda: ball(level), "quantile against atom")
+
+    def _is_at_least(self, left: Callable[[], arb], right: Callable[[], arb], what: str) -> bool:
+        def attempt() -> bool:
+            first, second = left(), right()
+            if first >= second or first < second:  # a comparison of balls can also be open
+                return bool(first >= second)
+            raise NeedsPrecision
+
+        return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
+
+    def _argument(self, value: NumberLike, what: str) -> sympy.Expr:
+        point = require_number(exact_real(value, what, infinite=True), what)
+        warn_if_rough(rough_floats(value), self.digits)
+        return point
+
+    def _located(self, x: NumberLike) -> tuple[sympy.Expr, int]:
+        """The exact x, and −1, 0 or 1 as it lies below, in or above [0, upper)."""
+        point = self._argument(x, "x")
+        if sign(point) < 0:
+            return point, -1
+        return point, int(compare(point, self.solution.upper) >= 0)
+
+    def _exactly(self, value: sympy.Expr) -> Number:
+        return to_digits(lambda: ball(value), self.digits, "an exact value")
+
+    def _number(self, quantity: str, compute: Callable[..., Ball], *arguments: Any) -> Any:
+        return to_digits(
+            lambda: compute(*arguments),
+            self.digits,
+            f"the {quantity}",
+            expected_loss=self.solution.expected_loss,
+            accuracy=self.solution.accuracy(quantity),
+        )

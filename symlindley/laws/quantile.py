@@ -1,0 +1,101 @@
+"""Quantiles of a continuous, strictly rising cdf: guess by Newton's method, then certify."""
+
+import sympy
+from flint import arb
+
+from symlindley.errors import LimitExceededError
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, precision
+
+_FIRST_BITS = 16
+
+
+class QuantileSearch:
+    """Encloses the x with cdf(x) = q, for q between the atom and 1.
+
+    The bracket is kept between calls, so a higher precision starts where the last one ended.
+    """
+
+    def __init__(self, solution: Solution, q: sympy.Expr, bits: int) -> None:
+        self.solution, self.q, self.bits = solution, q, bits
+        self.in_tail = bool(ball(q) > 0.5)
+        self.low: sympy.Expr = sympy.S.Zero
+        self.high: sympy.Expr = solution.upper
+        self.guess: sympy.Expr | None = None
+
+    def __call__(self) -> arb:
+        if self.high is sympy.oo:
+            self._find_upper_end()
+        x = self._newton()
+        # Ask for more than the digits need when the precision allows, so that rounding settles.
+        for bits in (max(self.bits, precision() * 3 // 4), self.bits):
+            radius = (x * arb(2) ** -bits).mid()
+            low, high = (midpoint(x) + side * midpoint(radius) for side in (-1, 1))
+            if self._excess(low) < 0 and (ball(self.high - high) < 0 or self._excess(high) > 0):
+                return x + arb(0, radius)
+        raise NeedsPrecision
+
+    def _excess(self, x: sympy.Expr) -> arb:
+        """cdf(x) − q, from the side that keeps its digits."""
+        if self.in_tail:
+            return ball(1 - self.q) - self.solution.sf(x)
+        return self.solution.cdf(x) - ball(self.q)
+
+    def _find_upper_end(self) -> None:
+        scale = self.solution.typical_size()
+        if not scale.rel_accuracy_bits() > _FIRST_BITS:
+            raise NeedsPrecision
+        x, growth = midpoint(scale), 2
+        furthest = self.solution.largest_argument()
+        while True:
+            beyond = furthest is not sympy.oo and not ball(x - furthest) < 0
+            x = furthest if beyond else x
+            excess = self._excess(x)
+            if excess > 0:
+                self.high = x
+                return
+            if excess < 0:
+                if beyond:
+                    raise LimitExceededError(
+                        "this quantile lies past the largest x that the method accepts. "
+                        "Ask for a lower one."
+                    )
+                self.low = x
+            elif beyond or not excess.rad() < ball(1 - self.q) / 16:
+                raise NeedsPrecision
+            x, growth = x * growth, growth * 2
+
+    def _newton(self) -> arb:
+        """Newton's method inside the bracket; on the logarithm of the tail, which is straighter."""
+        x = ball(self.guess if self.guess is not None else (self.low + self.high) / 2).mid()
+        last_step = ball(self.high - self.low)
+        for _ in range(4 * precision()):
+            self.guess = point = midpoint(x)
+            excess = self._excess(point)
+            if excess < 0:
+                self.low = point
+            elif excess > 0:
+                self.high = point
+            else:
+                break
+            density = self.solution.pdf(point)
+            step = excess / density
+            if self.in_tail:
+                tail = ball(1 - self.q) - excess
+                step = (-excess / ball(1 - self.q)).log1p() * -tail / density
+            low, high = ball(self.low), ball(self.high)
+            if abs(step) < x * arb(2) ** (8 - precision()):
+                break
+            after = (x - step).mid()
+            if not (low < after < high and abs(step) < last_step * 0.75):
+                after = self._split(low, high)
+                if not low < after < high:
+                    break
+            last_step, x = abs(after - x), after
+        return x
+
+    def _split(self, low: arb, high: arb) -> arb:
+        """Halve the bracket; halve its exponent where it spans many orders of magnitude."""
+        if low > 0 and high > 16 * low:
+            return (low * high).sqrt().mid()
+        return ((low + high) / 2).mid()

@@ -1,0 +1,24 @@
+"""The sizes past which symlindley refuses at once. ``docs/accuracy.md`` lists them."""
+
+from symlindley.errors import LimitExceededError
+
+DIGITS = 10_000
+DEGREE = 250
+CELLS = 100_000  # x/b in the M/D law
+MOMENT = 1_000
+NUMBER_DIGITS = 20_000  # of a numerator or denominator, so that any result can be fed back
+TEXT_LENGTH = 200_000
+TEXT_DEPTH = 60
+SYMBOLIC_POWER = 1_000
+FORMULA_TERMS = 30_000  # these three bound a formula that `evaluate` walks in mpmath
+FORMULA_UNKNOWNS = 64
+FORMULA_ORDER = 100
+PRECISION_BITS = 2**18  # or PRECISION_GROWTH times the starting precision, if that is more
+PRECISION_GROWTH = 8
+
+
+def require_at_most(size: int, limit: int, what: str, remedy: str) -> None:
+    """Refuse a size past its limit."""
+    if size > limit:
+        shown = f"{size:,}" if size < 10**15 else "over 10^15"
+        raise LimitExceededError(f"{what} is {shown}, past the limit of {limit:,}. {remedy}")

@@ -1,0 +1,20 @@
+"""What a model needs from a method."""
+
+from typing import ClassVar
+
+from symlindley.derivation.draft import Draft
+from symlindley.laws.solution import Solution
+
+
+class Method:
+    """A way to solve a class of models, bound to one model's inputs."""
+
+    name: ClassVar[str]
+
+    def solution(self) -> Solution:
+        """The law in balls. The inputs are numbers."""
+        raise NotImplementedError
+
+    def derive(self, draft: Draft) -> None:
+        """Write the steps. The inputs may hold symbols."""
+        raise NotImplementedError

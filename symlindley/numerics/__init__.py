@@ -1,0 +1,1 @@
+"""Exact numbers, balls, the precision loop and roots. Knows nothing of queues."""

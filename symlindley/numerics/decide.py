@@ -1,0 +1,78 @@
+"""Exact decisions about numbers: signs, ties and integer parts."""
+
+import sympy
+
+from symlindley.errors import UndecidedError, abridged
+from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.source import source
+
+_PRECISIONS = (128, 1024, 16_384, 131_072)
+
+
+def sign(value: sympy.Expr) -> int:
+    """The sign of a real number, as -1, 0 or 1. An algebraic zero is always recognised.
+
+    >>> sign(sympy.sqrt(2) + sympy.sqrt(3) - sympy.sqrt(5 + 2 * sympy.sqrt(6)))
+    0
+    """
+    if value.is_Rational:
+        return int((value.p > 0) - (value.p < 0))
+    for bits in _PRECISIONS:
+        with working_precision(bits):
+            enclosure = ball(value).real
+            if enclosure > 0:
+                return 1
+            if enclosure < 0:
+                return -1
+        if bits == _PRECISIONS[1] and _is_provably_zero(value):
+            return 0
+    raise UndecidedError(
+        f"undecided: {abridged(source(value))} is zero to {_PRECISIONS[-1]:,} bits, but no proof "
+        "was found. Simplify the input by hand."
+    )
+
+
+def compare(left: sympy.Expr, right: sympy.Expr) -> int:
+    """The sign of ``left - right``. Either may be infinite."""
+    if left.is_Rational and right.is_Rational:
+        difference = left.p * right.q - right.p * left.q
+        return int((difference > 0) - (difference < 0))
+    return 0 if left == right else sign(left - right)
+
+
+def known_sign(value: sympy.Expr) -> int | None:
+    """The sign of a number, or of a formula if its symbols' assumptions settle it."""
+    if not value.free_symbols:
+        return sign(value)
+    if value.is_positive or value.is_negative:
+        return 1 if value.is_positive else -1
+    simplified = sympy.expand(value)
+    return None if simplified.free_symbols else sign(simplified)
+
+
+def is_zero(value: sympy.Expr) -> bool:
+    """Whether a number, or a formula at every value of its symbols, is known to be zero."""
+    return known_sign(value) == 0
+
+
+def floor(value: sympy.Expr) -> int:
+    """The integer part of a real number."""
+    if value.is_Rational:
+        return int(value.p // value.q)
+    with working_precision(64):
+        size = ball(value).abs_upper().ceil().unique_fmpz().bit_length()
+    with working_precision(128 + size):
+        guess = int(ball(value).mid().floor().unique_fmpz())
+    while sign(value - guess) < 0:
+        guess -= 1
+    while sign(value - guess - 1) >= 0:
+        guess += 1
+    return guess
+
+
+def _is_provably_zero(value: sympy.Expr) -> bool:
+    if sympy.expand(value) == 0:
+        return True
+    if value.is_algebraic:
+        return bool(sympy.minimal_polynomial(value).is_Symbol)
+    return bool(sympy.simplify(value) == 0)

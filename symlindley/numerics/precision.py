@@ -1,0 +1,95 @@
+"""The precision loop: recompute a ball at rising precision until its digits are known."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from flint import acb, arb
+
+from symlindley import limits, progress
+from symlindley.errors import UndecidedError
+from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
+from symlindley.numerics.decimals import bits_for, rounded
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number
+
+Result = TypeVar("Result")
+
+GUARD_BITS = 20
+_ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
+
+
+def first_precision(digits: int, expected_loss: int = 0) -> int:
+    return bits_for(digits) + 2 * GUARD_BITS + expected_loss
+
+
+def ladder(least: int, cap: int = limits.PRECISION_BITS) -> Iterator[int]:
+    """Precisions from ``least`` up to the cap, from one fixed set so that caches are hit."""
+    cap = max(cap, limits.PRECISION_GROWTH * least)
+    step = max(32, 1 << max(least.bit_length() - 3, 0))
+    bits = -(-least // step) * step
+    while bits <= cap:
+        yield bits
+        bits *= 2
+
+
+def rising(
+    attempt: Callable[[], Result], least: int, what: str, cap: int = limits.PRECISION_BITS
+) -> Result:
+    """Run ``attempt`` at rising precision until it stops raising :class:`NeedsPrecision`."""
+    for bits in ladder(least, cap):
+        progress.report("%s at %d bits", what, bits)
+        try:
+            with working_precision(bits):
+                return attempt()
+        except NeedsPrecision:
+            continue
+    raise UndecidedError(
+        f"{what} is undecided at {bits:,} bits, the highest working precision: it is an exact "
+        "zero or tie, or cancels further than that. Move the argument or the parameters a little."
+    )
+
+
+def to_digits(
+    compute: Callable[[], Ball],
+    digits: int,
+    what: str,
+    *,
+    expected_loss: int = 0,
+    accuracy: Accuracy = Accuracy.PROVED,
+    cap: int = limits.PRECISION_BITS,
+) -> Any:
+    """The number that ``compute`` encloses, with ``digits`` correct significant digits.
+
+    >>> to_digits(lambda: (arb(10) ** -40).exp() - 1, 5, "a difference")
+    1.0000e-40
+    """
+    retries = _ROUNDING_RETRIES
+
+    def attempt() -> Any:
+        nonlocal retries
+        value = compute()
+        parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
+        if not all(has_digits(part, digits) for part in parts):
+            raise NeedsPrecision
+        if retries and not all(_rounds_one_way(part, digits) for part in parts):
+            retries -= 1
+            raise NeedsPrecision
+        return from_ball(value, digits, accuracy)
+
+    return rising(attempt, first_precision(digits, expected_loss), what, cap)
+
+
+def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Any:
+    if isinstance(value, acb):
+        real, imag = (Number.from_ball(part, digits, accuracy) for part in (value.real, value.imag))
+        return ComplexNumber.from_parts(real, imag)
+    return Number.from_ball(value, digits, accuracy)
+
+
+def has_digits(value: arb, digits: int) -> bool:
+    if value.is_nan():
+        return False
+    return bool(value.is_exact() or value.rel_accuracy_bits() >= bits_for(digits) + GUARD_BITS)
+
+
+def _rounds_one_way(value: arb, digits: int) -> bool:
+    return value.is_exact() or rounded(value.lower(), digits) == rounded(value.upper(), digits)

@@ -1,0 +1,134 @@
+"""Certified roots of a real polynomial with exact coefficients, multiplicities included."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+from flint import acb, acb_poly, arb, fmpq_poly
+
+from symlindley.numerics.balls import (
+    Cached,
+    NeedsPrecision,
+    ball,
+    from_fmpq,
+    per_precision,
+    precision,
+    to_fmpq,
+    working_precision,
+)
+
+Coefficients = tuple[sympy.Expr, ...]  # lowest power first
+
+_SEPARATION_BITS = (128, 1024)
+_ORDER_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Root:
+    """A ball that holds one root and no other. A real root has an imaginary part of exactly 0."""
+
+    value: acb
+    multiplicity: int
+    factor: Coefficients  # a polynomial of which it is a simple root
+
+    @property
+    def is_real(self) -> bool:
+        return bool(self.value.imag.is_zero())
+
+
+class ExactPolynomial(Cached):
+    """A polynomial with exact real coefficients, lowest power first, the last not zero."""
+
+    def __init__(self, coefficients: Sequence[sympy.Expr]) -> None:
+        self.coefficients = tuple(coefficients)
+
+    @cached_property
+    def factors(self) -> list[tuple[Coefficients, int]]:
+        """The square-free factorisation, as (factor, multiplicity)."""
+        if all(c.is_Rational for c in self.coefficients):
+            _, factors = fmpq_poly([to_fmpq(c) for c in self.coefficients]).factor_squarefree()
+            return [(tuple(map(from_fmpq, f.coeffs())), int(power)) for f, power in factors]
+        if self._is_plainly_square_free():
+            return [(self.coefficients, 1)]
+        variable = sympy.Dummy()
+        polynomial = sympy.Poly(self.coefficients[::-1], variable, extension=True)
+        _, factors = polynomial.sqf_list()
+        return [(tuple(f.all_coeffs()[::-1]), power) for f, power in factors]
+
+    @per_precision
+    def roots(self) -> list[Root]:
+        """The real roots, and one of each conjugate pair (the upper), in a fixed order."""
+        found = [
+            Root(value, multiplicity, factor)
+            for factor, multiplicity in self.factors
+            for value in _simple_roots(factor)
+        ]
+        return sorted(found, key=_order)
+
+    def _is_plainly_square_free(self) -> bool:
+        """Disjoint balls prove it, and far faster than a gcd over an extension field."""
+        symbols = sorted(sympy.Tuple(*self.coefficients).free_symbols, key=str)
+        if symbols:
+            point = {s: sympy.Rational(101 + 37 * k, 257 + k) for k, s in enumerate(symbols)}
+            sample = ExactPolynomial([c.xreplace(point) for c in self.coefficients])
+            return all(multiplicity == 1 for _, multiplicity in sample.factors)
+        for bits in _SEPARATION_BITS:
+            with working_precision(bits + 16 * len(self.coefficients)):
+                try:
+                    _simple_roots(self.coefficients)
+                except NeedsPrecision:
+                    continue
+                return True
+        return False
+
+
+def _simple_roots(coefficients: Coefficients) -> list[acb]:
+    if all(c.is_Rational for c in coefficients):
+        polynomial = fmpq_poly([to_fmpq(c) for c in coefficients]).numer()
+        return [root for root, _ in polynomial.complex_roots() if not root.imag < 0]
+    enclosed = acb_poly([ball(c) for c in coefficients])
+    try:
+        isolated = enclosed.roots(maxprec=2 * precision())
+    except ValueError:
+        raise NeedsPrecision from None
+    upper = []
+    for root in isolated:
+        if root.imag > 0:
+            upper.append(_sharpened(enclosed, root))
+        elif not root.imag < 0:
+            # Its conjugate is a root too; if that can only be itself, it is real.
+            if sum(root.conjugate().overlaps(other) for other in isolated) > 1:
+                raise NeedsPrecision
+            upper.append(acb(_sharpened(enclosed, root).real))
+    return upper
+
+
+def _sharpened(polynomial: acb_poly, root: acb) -> acb:
+    """Shrink an isolating ball by Newton's method.
+
+    Some root lies within degree·|P/P'| of any point, so a ball of that radius inside the
+    isolating one holds the same root.
+    """
+    slope = polynomial.derivative()
+    point = root.mid()
+    for _ in range(precision().bit_length() + 4):
+        step = polynomial(point) / slope(point)
+        if not step.is_finite() or step.contains(0):
+            break
+        point = (point - step).mid()
+    radius = (polynomial.degree() * polynomial(point) / slope(point)).abs_upper()
+    sharp = point + acb(arb(0, radius), arb(0, radius))
+    return sharp if root.contains(sharp) else root
+
+
+def _order(root: Root) -> tuple[object, ...]:
+    """Coarse values come first, so that equal real parts sort alike at every precision."""
+    parts = (root.value.real.mid(), root.value.imag.mid())
+    scale = abs(root.value).mid()
+    if scale.is_zero():
+        return (-root.multiplicity, False, 0, 0)
+    with working_precision(40):
+        coarse = +scale.mid()
+    shares = [-round(float(part / scale), _ORDER_DIGITS) for part in parts]
+    return (-root.multiplicity, not root.is_real, shares[0], -coarse.mid(), -parts[0], -parts[1])
