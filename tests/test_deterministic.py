@@ -191,5 +191,5 @@ def test_moments_at_p_one_follow_takacs_recursion():
 
 
 def test_evaluate_refuses_an_unstable_point(steps):
-    with pytest.raises(UnstableModelError, match="load E.B./E.A. is 2"):
+    with pytest.raises(UnstableModelError, match=r"load E\[B\]/E\[A\] is 2"):
         steps.evaluate("atom", {lam: 2, b: 1, p: 1})

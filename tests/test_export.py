@@ -123,7 +123,8 @@ def test_a_typeset_formula_reads_back_as_the_same_value(text):
         whole = () if line.right is None else sympy.postorder_traversal(line.right)
         for part in {part for part in whole if isinstance(part, sympy.Add | sympy.Mul)}:
             if all(isinstance(node, readable) for node in sympy.preorder_traversal(part)):
-                values = {s: sympy.Rational(3 + k, 17) for k, s in enumerate(part.free_symbols)}
+                symbols = sorted(part.free_symbols, key=str)
+                values = {s: sympy.Rational(3 + 2 * k, 4) for k, s in enumerate(symbols)}
                 named = {s.name.replace("*", "star"): v for s, v in values.items()}
                 back = read_formula(fused(Layout(Source(), 10**6).row(part)).text, named)
                 assert complex(back) == pytest.approx(complex(part.xreplace(values)))

@@ -89,7 +89,8 @@ class _ModelReader(Reader):
                 if isinstance(other, ast.Name) and other.id in self.tree.numerals:
                     self._assume(side, assumption)
         elif assumption and (name := self.name_of(node)):
-            if not self.symbols.get(name, sympy.Dummy()).is_positive:
+            known = self.symbols.get(name, sympy.Dummy())
+            if not known.is_positive:
                 self.symbols[name] = sympy.Symbol(name, **{assumption: True})
 
 

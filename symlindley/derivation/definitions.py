@@ -1,6 +1,7 @@
 """What the letters in a derivation stand for."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import sympy
 
@@ -30,7 +31,7 @@ class SolutionOf:
     right_side: tuple[sympy.Expr, ...]
 
 
-Meaning = sympy.Expr | RootsOf | SolutionOf
+Meaning: TypeAlias = sympy.Expr | RootsOf | SolutionOf
 
 
 @dataclass

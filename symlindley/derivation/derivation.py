@@ -10,6 +10,7 @@ import sympy
 from symlindley import hooks
 from symlindley.derivation.definitions import Definitions, Meaning
 from symlindley.derivation.evaluation import SingularCase
+from symlindley.derivation.notation import NestedSum, substituted
 from symlindley.derivation.settling import settled
 from symlindley.derivation.steps import Step
 from symlindley.errors import InvalidInputError, UnknownStepError, suggest
@@ -70,7 +71,9 @@ class Derivation:
     def __getitem__(self, name: str) -> sympy.Basic:
         if name not in self._expanded:
             step = self.step(name)
-            self._expanded[name] = self.definitions.expanded(step.formula, step.keep)
+            formula = self.definitions.expanded(step.formula, step.keep)
+            nested = {s: NestedSum(*s.args) for s in formula.atoms(sympy.Sum) if s.limits[1:]}
+            self._expanded[name] = substituted(formula, nested) if nested else formula
         return self._expanded[name]
 
     def step(self, name: str) -> Step:

@@ -65,7 +65,7 @@ def equation(left: Any, right: Any) -> sympy.Eq:
 
 
 def coefficients_of(expression: sympy.Expr, *kinds: type) -> dict[sympy.Expr, sympy.Expr]:
-    """The coefficients of an expression that is linear in objects of these kinds; 1 for the rest."""
+    """The coefficients of an expression that is linear in these kinds; the rest is under 1."""
     collected: dict[sympy.Expr, list[sympy.Expr]] = {}
     for term in sympy.Add.make_args(sympy.expand_mul(expression, deep=False)):
         factors = sympy.Mul.make_args(term)
@@ -100,6 +100,20 @@ class InOrder(sympy.Expr):
 
     def doit(self, **hints: Any) -> sympy.Expr:
         return sympy.Add(*self.args).doit(**hints)
+
+
+class NestedSum(sympy.Sum):
+    """A double sum that ``doit`` unrolls from the outside.
+
+    SymPy's own starts inside, where the limit is a symbol, and seeks a closed form for minutes.
+    """
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        *inner, (index, first, last) = self.limits
+        if not (first.is_Integer and last.is_Integer):
+            return self
+        body = sympy.Sum(self.function, *inner)
+        return sympy.Add(*(body.subs(index, k).doit(**hints) for k in range(first, last + 1)))
 
 
 class Operator(sympy.Expr):

@@ -63,8 +63,7 @@ class Style:
         return fused([base, self.plain("_"), self._script(index)])
 
     def fence(self, kind: str, height: int, *, split: bool = False) -> tuple[Box, Box]:
-        left, right = self.fences[kind]
-        return self.plain(left), self.plain(right)
+        return self.plain(self.fences[kind][0]), self.plain(self.fences[kind][1])
 
     def large(self, name: str, low: Box, high: Box) -> Box:
         """An integral or sum sign with its limits."""
@@ -109,11 +108,12 @@ class LatexStyle(Style):
     _signs = {
         "+": (" + ", 1.23), "-": (" - ", 1.23), "neg": ("-", 0.78), "=": (" = ", 1.34),
         "~": (r" \approx ", 1.34), "<": (" < ", 1.34), ">": (" > ", 1.34), "<=": (r" \le ", 1.34),
-        ">=": (r" \ge ", 1.34), "!=": (r" \ne ", 1.34), ",": (", ", 0.45), "gap": (r", \quad ", 1.5),
-        "times": (" ", 0), "dot": (r" \cdot ", 0.73), "/": (r" \big/ ", 0.6), "!": ("!", 0.28),
-        "i": (r"\mathrm{i}", 0.28), "e": ("e", 0.47), "pi": (r"\pi ", 0.61), "inf": (r"\infty ", 1),
-        "...": (r"\dots ", 1.4), "d": (r"\thinspace\mathrm{d}", 0.73), ".": (".", 0.28),
-        ":": (r"\vdots ", 0.4), "comma": (",", 0.28), "continued": (r"\times ", 1.23), "'": ("'", 0.3),
+        ">=": (r" \ge ", 1.34), "!=": (r" \ne ", 1.34), ",": (", ", 0.45),
+        "gap": (r", \quad ", 1.5), "times": (" ", 0), "dot": (r" \cdot ", 0.73),
+        "/": (r" \big/ ", 0.6), "!": ("!", 0.28), "i": (r"\mathrm{i}", 0.28), "e": ("e", 0.47),
+        "pi": (r"\pi ", 0.61), "inf": (r"\infty ", 1), "...": (r"\dots ", 1.4),
+        "d": (r"\thinspace\mathrm{d}", 0.73), ".": (".", 0.28), ":": (r"\vdots ", 0.4),
+        "comma": (",", 0.28), "continued": (r"\times ", 1.23), "'": ("'", 0.3),
     }  # fmt: skip
     _fences = {
         "(": ("(", ")"), "[": ("[", "]"), "{": (r"\lbrace ", r"\rbrace "),

@@ -102,7 +102,7 @@ def ball_function(expression: sympy.Expr) -> Callable[[Mapping[sympy.Symbol, Bal
     operation = _OPERATIONS.get(type(expression).__name__)
     if operation is None:
         raise InvalidInputError(
-            f"cannot evaluate {abridged(expression)}. Write it with exp, log, sqrt, sin and the like."
+            f"cannot evaluate {abridged(expression)}. Write it with exp, log, sqrt and the like."
         )
     parts = [ball_function(argument) for argument in expression.args]
     return lambda at: operation(*[part(at) for part in parts])

@@ -86,7 +86,7 @@ def floats_in(value: Any) -> list[Any]:
         return [float(value)] if value._mpf_[3] <= _DOUBLE_BITS else []
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
         return [value]
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return [number for item in value for number in floats_in(item)]
     return []
 

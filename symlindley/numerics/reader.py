@@ -13,14 +13,11 @@ from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.tokens import parse
 
 _CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "inf": sympy.oo}
+_SYMPY_NAMES = "exp sqrt log sin cos tan sinh cosh tanh asin acos atan erf erfc floor Abs LambertW"
 _FUNCTIONS: dict[str, Callable[..., sympy.Expr]] = {
     "ln": sympy.log,
     "abs": sympy.Abs,
-    **{
-        name: getattr(sympy, name)
-        for name in ("exp", "sqrt", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-        + ("asin", "acos", "atan", "erf", "erfc", "floor", "Abs", "LambertW")
-    },
+    **{name: getattr(sympy, name) for name in _SYMPY_NAMES.split()},
 }
 _TWO_ARGUMENTS = {"log", "LambertW"}
 _GROWING = {"exp", "sinh", "cosh"}

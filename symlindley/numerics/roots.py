@@ -95,20 +95,20 @@ def _simple_roots(coefficients: Coefficients) -> list[acb]:
     upper = []
     for root in isolated:
         if root.imag > 0:
-            upper.append(_sharpened(enclosed, root))
+            upper.append(_sharpened(enclosed, root, isolated))
         elif not root.imag < 0:
             # Its conjugate is a root too; if that can only be itself, it is real.
             if sum(root.conjugate().overlaps(other) for other in isolated) > 1:
                 raise NeedsPrecision
-            upper.append(acb(_sharpened(enclosed, root).real))
+            upper.append(acb(_sharpened(enclosed, root, isolated).real))
     return upper
 
 
-def _sharpened(polynomial: acb_poly, root: acb) -> acb:
+def _sharpened(polynomial: acb_poly, root: acb, isolated: list[acb]) -> acb:
     """Shrink an isolating ball by Newton's method.
 
-    Some root lies within degree·|P/P'| of any point, so a ball of that radius inside the
-    isolating one holds the same root.
+    Some root lies within degree·|P/P'| of any point, so a ball of that radius that meets no
+    other isolating ball holds this root.
     """
     slope = polynomial.derivative()
     point = root.mid()
@@ -119,7 +119,8 @@ def _sharpened(polynomial: acb_poly, root: acb) -> acb:
         point = (point - step).mid()
     radius = (polynomial.degree() * polynomial(point) / slope(point)).abs_upper()
     sharp = point + acb(arb(0, radius), arb(0, radius))
-    return sharp if root.contains(sharp) else root
+    alone = all(other is root or not sharp.overlaps(other) for other in isolated)
+    return sharp if alone and sharp.is_finite() else root
 
 
 def _order(root: Root) -> tuple[object, ...]:

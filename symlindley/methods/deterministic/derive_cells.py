@@ -34,11 +34,12 @@ class _Delay:
         return fixed + sympy.factor(first - fixed) * self.ratio(sympy.S.Zero) ** i
 
     def response(self, polynomial: sympy.Expr, j: sympy.Symbol) -> sympy.Expr:
-        """What e^(own·x) grows into j intervals later, given polynomials with P_j' = P_(j−1)(x − b)."""
+        """What e^(own·x) grows into j intervals later, given that P_j' = P_(j−1)(x − b)."""
         x, b, gap = self.x, self.b, sympy.Dummy(positive=True)
         before = polynomial.xreplace({j: j - 1, x: x - b})
         ratio = (polynomial.diff(x) / before).subs(x, gap + j * b)
-        require_equal(sympy.simplify(ratio), sympy.S.One)
+        later = sympy.Dummy(integer=True, positive=True)
+        require_equal(sympy.simplify(ratio.xreplace({j: later})), sympy.S.One)
         power = sympy.Pow(self.earlier, j, evaluate=False)
         return power * polynomial * sympy.exp(self.own * (x - j * b))
 
@@ -49,7 +50,7 @@ class _Delay:
 
 def derive_erlang(setting: Setting, delay: sympy.Expr) -> None:
     draft, x, b = setting.draft, setting.draft.x, setting.b
-    j = draft.letter("j", integer=True, positive=True)
+    j = draft.letter("j", integer=True, nonnegative=True)
     cdf = draft.pi_0 * sympy.Sum(
         _Delay(setting, delay).unit_response(j), (j, 0, sympy.floor(x / b))
     )
@@ -67,7 +68,7 @@ def derive_erlang(setting: Setting, delay: sympy.Expr) -> None:
 def derive_cells(setting: Setting, delay: sympy.Expr) -> None:
     draft, x, b, r = setting.draft, setting.draft.x, setting.b, setting.r
     i = draft.variable("i", integer=True, nonnegative=True)
-    j, m, n = (draft.letter(name, integer=True, positive=True) for name in "jmn")
+    j, m, n = (draft.letter(name, integer=True, nonnegative=True) for name in "jmn")
     step = _Delay(setting, delay)
     gamma, F_i, G_i = (named(draft.letter(name).name) for name in ("gamma_", "F_i", "G_i"))
     waves = ((setting.d1 / r, r), (-setting.d2 / r, -r))

@@ -74,7 +74,7 @@ class TransformSteps:
 
     def atom(self) -> None:
         draft, setting, formulas = self.draft, self.setting, self.formulas
-        lam, b, p, r, q = setting.lam, setting.b, setting.p, setting.r, setting.q
+        b, r, q = setting.b, setting.r, setting.q
         zero, a = draft.letter("s_*", positive=True), sympy.Dummy()
         draft.step(
             "zero",

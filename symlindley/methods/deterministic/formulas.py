@@ -69,7 +69,7 @@ class Formulas:
         return 1 / (1 + self.lam * self.b)
 
     def moments(self, atom: Scalar, integrals: Sequence[Scalar], order: int) -> list[Scalar]:
-        """E W^k up to ``order``, from the transform's series. ``integrals[k]`` is (−1)^k·J^(k)(0)."""
+        """E W^k up to ``order``, from ω's series. ``integrals[k]`` is (−1)^k·J^(k)(0)."""
         lam, p = self.lam, self.p
         bottom = [lam * p * c for c in series.exponential(-self.b, order + 2)]
         bottom[0], bottom[1] = -lam * (1 - p), bottom[1] + 1

@@ -127,7 +127,7 @@ def _ode_system(setting: Setting, ode: sympy.Expr) -> list[sympy.Expr]:
     def through_reflection(call: Named) -> sympy.Expr | None:
         return (-1) ** call.order * reflection(x, call.order) if call.argument == u - x else None
 
-    rows, lines = [], []
+    rows, lines, equations = [], [], []
     for residual, function in ((ode, f), (ode.xreplace({x: u - x}), reflection)):
         highest = function(x, n + 1)
         right = sympy.expand_mul(
@@ -135,6 +135,7 @@ def _ode_system(setting: Setting, ode: sympy.Expr) -> list[sympy.Expr]:
         )
         rows.append(highest - right)
         lines.append(Line(highest, _by_order(right)))
+        equations.append(equation(highest, right))
     draft.step(
         "ode_system",
         say(
@@ -142,7 +143,7 @@ def _ode_system(setting: Setting, ode: sympy.Expr) -> list[sympy.Expr]:
             *(Line(reflection(x), f(u - x)), x, u - x),
         ),
         *lines,
-        formula=sympy.Tuple(*(equation(line.left, line.right.doit()) for line in lines)),
+        formula=sympy.Tuple(*equations),
         source="(2.12)",
     )
     return rows

@@ -1,4 +1,4 @@
-"""From the roots to the law, for any degree: Vlasiou and Adan (2005), Theorem 1 and Remarks 1, 2."""
+"""From the roots to the law at any degree: Vlasiou and Adan (2005), Theorem 1 and Remarks 1, 2."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -65,7 +65,8 @@ class NumericForm:
             draft.definitions.constants[letter] = meaning
             return letter
 
-        roots, terms = iter(enumerate(parts, 1)), []
+        roots = iter(enumerate(parts, 1))
+        terms: list[sympy.Expr] = []
         for pair in self.pairs:
             i, root = next(roots)
             a, b = (

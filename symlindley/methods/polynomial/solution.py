@@ -10,7 +10,14 @@ from symlindley.distributions.base import PolynomialCdf
 from symlindley.laws.closed_form import ClosedForm, Terms
 from symlindley.methods.polynomial import formulas
 from symlindley.methods.polynomial.formulas import Kind
-from symlindley.numerics.balls import NeedsPrecision, ball, from_fmpq, per_precision, to_fmpq
+from symlindley.numerics.balls import (
+    NeedsPrecision,
+    ball,
+    from_fmpq,
+    per_precision,
+    precision,
+    to_fmpq,
+)
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.roots import ExactPolynomial, Root
 from symlindley.numerics.series import Scalar
@@ -32,8 +39,8 @@ class PolynomialSolution(ClosedForm):
         self.mu, self.upper, self.degree = mu, cdf.upper, cdf.degree
         self.nus, in_square = exact_constants(mu, cdf)
         self.characteristic = ExactPolynomial(in_square)
-        # Measured on Bernstein fits and Beta laws; a miss costs one more solve, never a digit.
-        self.expected_loss = self.degree * (1 + self.degree.bit_length())
+        # Bernstein fits and Beta laws lose this much; a miss costs one more solve, never a digit.
+        self.expected_loss = 16 + self.degree * (1 + self.degree.bit_length()) // 2
 
     @per_precision
     def pairs(self) -> list[Pair]:
@@ -124,8 +131,10 @@ def _solve(conditions: list[formulas.Condition], bases: list[Basis], upper: arb)
     rows = (arb_mat(functionals) * arb_mat(columns).transpose()).tolist()
     atoms = [*(row.atom for row in conditions), 1]
     system = arb_mat([[*row, atom] for row, atom in zip(rows, atoms, strict=True)])
+    # Plain elimination in balls is faster, but loses about ten bits more for each unknown.
+    algorithm = "precond" if precision() < 64 * count else "lu"
     try:
-        return system.solve(arb_mat([[0]] * count + [[1]])).entries()
+        return system.solve(arb_mat([[0]] * count + [[1]]), algorithm=algorithm).entries()
     except ZeroDivisionError:
         raise NeedsPrecision from None
 
