@@ -9,6 +9,7 @@ from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import exact_real, floats_in
 from symlindley.numerics.source import source
+from symlindley.specification import Table
 
 _FLOAT_SLACK = sympy.Rational(1, 2**50)
 _SINGLE_SLACK = sympy.Rational(1, 2**21)
@@ -44,6 +45,35 @@ def as_list(values: Any, what: str) -> list[Any]:
     if not items:
         raise InvalidDistributionError(f"{what} must not be empty.")
     return items
+
+
+def probabilities(values: Any, what: str) -> tuple[sympy.Expr, ...]:
+    """Weights that sum to 1, or miss it by the rounding of floats alone."""
+    given = as_list(values, what)
+    weights = [nonnegative(value, f"each of {what}") for value in given]
+    total = sympy.Add(*weights)
+    if misses_one_by_rounding(given, weights):
+        return tuple(weight / total for weight in weights)
+    if known_sign(total - 1) in (-1, 1):
+        raise InvalidDistributionError(
+            f"{what} must sum to 1, not {shown(total)}. Divide each by that sum."
+        )
+    return tuple(weights)
+
+
+def weighted_values(table: Any, what: str) -> Table:
+    """``{value: probability}``, with equal values merged and impossible ones dropped."""
+    if not isinstance(table, Mapping | Table):
+        raise InvalidDistributionError(
+            f"{what} must be written {{value: probability, ...}}, not {abridged(table)}."
+        )
+    pairs = dict(table)
+    weights = probabilities(pairs.values(), f"the probabilities of {what}")
+    merged: dict[sympy.Expr, sympy.Expr] = {}
+    for key, weight in zip(pairs, weights, strict=True):
+        value = exact_real(key, f"a value of {what}")
+        merged[value] = merged.get(value, 0) + weight
+    return Table((value, weight) for value, weight in merged.items() if known_sign(weight) != 0)
 
 
 def misses_one_by_rounding(given: Any, terms: list[sympy.Expr]) -> bool:

@@ -1,12 +1,13 @@
 """The equation W = max(0, B − A + YW)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
 
 from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.parameters import shown
+from symlindley.distributions.parameters import shown, weighted_values
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
@@ -16,6 +17,7 @@ from symlindley.methods.polynomial import PolynomialMethod
 from symlindley.models.base import Model
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.specification import Table
 
 _SOLVED = (
     "Solved are: exponential A with deterministic B for any p, and exponential A with a "
@@ -27,30 +29,53 @@ class Lindley(Model):
     """The stationary law of W = max(0, B − A + YW), with P(Y = 1) = p and else Y = −1.
 
     p = 1 is the waiting time in the G/G/1 queue, and p = 0 that of a server who alternates
-    between two stations.
+    between two stations. p is 1 unless given; ``Y={1: p, -u: q, ...}`` in its place gives other
+    values of Y.
 
     >>> from symlindley import Beta, Exponential
     >>> Lindley(A=Exponential(1), B=Beta(2, 2), p=0).solve(digits=12).atom()
     0.679848750314
     """
 
-    keywords = ("A", "B", "p")
+    keywords = ("A", "B", "p", "Y")
     assumptions = {"p": "nonnegative"}
     quantities = ("wait",)
     A: Distribution
     B: Distribution
-    p: sympy.Expr
+    p: sympy.Expr  # P(Y = 1)
+    Y: Table  # (value, probability)
 
-    def __init__(self, A: Distribution, B: Distribution, p: NumberLike = 1) -> None:
-        self._store(A=_distribution(A, "A"), B=_distribution(B, "B"), p=_probability(p))
+    def __init__(
+        self,
+        A: Distribution,
+        B: Distribution,
+        p: NumberLike | None = None,
+        Y: Mapping[NumberLike, NumberLike] | None = None,
+    ) -> None:
+        if p is not None and Y is not None:
+            raise InvalidInputError("p is short for Y={1: p, -1: 1 - p}. Give only one of them.")
+        if Y is None:
+            p = _probability(1 if p is None else p)
+            Y = {1: p, -1: 1 - p}
+        factors = weighted_values(Y, "Y")
+        p = _probability(dict(factors).get(sympy.S.One, 0))
+        stated = {"p": p} if all(y in (1, -1) for y, _ in factors) else {"Y": factors}
+        self._store(A=_distribution(A, "A"), B=_distribution(B, "B"), **stated)
+        vars(self).update(p=p, Y=factors)
 
     def equation(self) -> sympy.Eq:
         """The recursion, for display."""
         draft = Draft(self)
-        return recursion(draft, draft.letter("Y") if self.p not in (0, 1) else 2 * self.p - 1)
+        return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])
 
     def require_stable(self) -> None:
         if self.p != 1:
+            drift = sympy.Add(*(q * sympy.log(y) for y, q in self.Y if known_sign(y) == 1))
+            if all(known_sign(y) == 1 for y, _ in self.Y) and known_sign(drift) in (0, 1):
+                raise UnstableModelError(
+                    "Y is always positive and E log Y is not below 0, so W need not settle. "
+                    "Give Y smaller values, or a negative one."
+                )
             return
         work, time = self.B.mean(), self.A.mean()
         if known_sign(time - work) in (-1, 0):
@@ -64,7 +89,7 @@ class Lindley(Model):
         longest = self.B.support()[1]
         if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
             return NoWait()
-        rate = self.A.exponential_rate()
+        rate = self.A.exponential_rate() if "p" in self.arguments else None
         if rate is not None and (b := self.B.constant()) is not None:
             return DeterministicMethod(rate, b, self.p)
         if rate is not None and self.p == 0 and (cdf := self.B.polynomial_cdf()):

@@ -1,0 +1,123 @@
+"""What a check found, and the report that collects several."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import mpmath
+from flint import arb
+
+from symlindley.errors import UnknownStepError, suggest
+from symlindley.numerics.decimals import decimal_text
+from symlindley.numerics.number import to_arb, to_mpf
+
+_WIDTH = 84
+
+
+class Verdict(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    NOT_APPLICABLE = "not applicable"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check. ``where`` is the x at which the discrepancy is largest."""
+
+    name: str
+    verdict: Verdict
+    note: str
+    discrepancy: mpmath.mpf | None = None
+    tolerance: mpmath.mpf | None = None
+    where: mpmath.mpf | None = None
+
+    @classmethod
+    def measured(
+        cls, name: str, discrepancy: Any, tolerance: Any, note: str, where: Any = None
+    ) -> "Check":
+        """A discrepancy that is no number, such as a NaN, fails."""
+        size, allowed = arb(discrepancy), arb(tolerance)
+        size = size.abs_upper() if size.is_finite() else arb.pos_inf()
+        verdict = Verdict.PASSED if size <= allowed.mid() else Verdict.FAILED
+        place = None if where is None else to_mpf(arb(where))
+        return cls(name, verdict, note, to_mpf(size), to_mpf(allowed), place)
+
+    @classmethod
+    def exact(cls, name: str, holds: bool, note: str) -> "Check":
+        """An identity between formulas, which holds or does not."""
+        zero = mpmath.mpf(0)
+        if holds:
+            return cls(name, Verdict.PASSED, note, zero, zero)
+        return cls(name, Verdict.FAILED, note, None, zero)
+
+    @classmethod
+    def inapplicable(cls, name: str, reason: str) -> "Check":
+        return cls(name, Verdict.NOT_APPLICABLE, reason)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "verdict": self.verdict.value,
+            "discrepancy": shown(self.discrepancy),
+            "tolerance": shown(self.tolerance),
+            "where": shown(self.where, 6),
+            "note": self.note,
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """True if no check failed and at least one passed. ``report[name]`` is one check."""
+
+    model: Any
+    checks: tuple[Check, ...]
+    digits: int | None = None
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        return tuple(check for check in self if check.verdict is Verdict.FAILED)
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures and any(check.verdict is Verdict.PASSED for check in self)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __getitem__(self, name: str) -> Check:
+        by_name = {check.name: check for check in self}
+        if name not in by_name:
+            raise UnknownStepError(f"there is no check {name}. {suggest(str(name), by_name)}")
+        return by_name[name]
+
+    def conclusion(self) -> str:
+        counts = {verdict: sum(check.verdict is verdict for check in self) for verdict in Verdict}
+        tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+        return f"{'verified' if self.passed else 'NOT verified'}: {tally}"
+
+    def to_json(self) -> dict[str, Any]:
+        facts = {"model": repr(self.model), "digits": self.digits, "passed": self.passed}
+        return {**facts, "checks": [check.to_json() for check in self]}
+
+    def __repr__(self) -> str:
+        width = max(len(check.name) for check in self)
+        lines = [repr(self.model), "", f"{'check':<{width}}  discrepancy  tolerance  verdict"]
+        for check in self:
+            size, allowed = (shown(value) or "-" for value in (check.discrepancy, check.tolerance))
+            verdict = check.verdict.upper() if check.verdict is Verdict.FAILED else check.verdict
+            lines.append(f"{check.name:<{width}}  {size:>11}  {allowed:>9}  {verdict}")
+            place = "" if check.where is None else f" Largest at x = {shown(check.where, 6)}."
+            lines += [f"    {line}" for line in textwrap.wrap(check.note + place, _WIDTH)]
+        return "\n".join([*lines, "", self.conclusion()])
+
+
+def shown(value: mpmath.mpf | None, digits: int = 2) -> str | None:
+    return None if value is None else decimal_text(to_arb(value), digits)

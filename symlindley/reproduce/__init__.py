@@ -1,0 +1,1 @@
+"""Published formulas and figures, held against what symlindley derives."""
