@@ -84,6 +84,11 @@ _HOOKS = {
     "law_mathematics": "export.notebook",
     "specification_mathematics": "export.notebook",
     "save_derivation": "export.files",
+    "verify_law": "checks.verification",
+    "verify_model": "checks.verification",
+    "verify_steps": "checks.steps",
+    "check_claim": "checks.claims",
+    "simulate": "checks.simulation",
 }
 for _name, _module in _HOOKS.items():
     hooks.register(_name, f"{__name__}.{_module}")

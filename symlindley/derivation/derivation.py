@@ -123,6 +123,10 @@ class Derivation:
             return steps.evaluate(name, others, digits)
         return tuple(numbers) if isinstance(formula, sympy.Tuple) else numbers[0]
 
+    def verify(self) -> Any:
+        """A report on whether each step satisfies the one before, exactly."""
+        return hooks.load("verify_steps")(self)
+
     def text(self, step: str | None = None, *, width: int = 88) -> str:
         """The derivation, or one step's formula, for a terminal."""
         return hooks.load("derivation_text")(self, step, width)

@@ -146,6 +146,10 @@ class Law:
             return self._number("lst", lambda: self.solution.lst(real).real)
         return self._number("lst", lambda: acb(self.solution.lst(point)))
 
+    def verify(self, *, seed: int = 0) -> Any:
+        """A report of checks that start from the model's equation, not from the solver."""
+        return hooks.load("verify_law")(self, seed)
+
     def _variance(self) -> arb:
         second = self.solution.moment(2)
         return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2

@@ -1,9 +1,11 @@
 """What every model offers."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import sympy
 
+from symlindley import hooks
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.draft import Draft
 from symlindley.derivation.notation import Operator, expectation, numeral, probability
@@ -46,6 +48,32 @@ class Model(Specification):
         if digits is not None and draft.is_numeric:
             _state_values(draft, self.solve(digits, of=of))
         return draft.finished(of)
+
+    def verify(self, digits: int = 30, *, of: str | None = None, seed: int = 0) -> Any:
+        """A report on the law and the derivation, by checks that share no formula with them."""
+        return hooks.load("verify_model")(self, checked_digits(digits), self._quantity(of), seed)
+
+    def check(
+        self,
+        cdf: Any = None,
+        *,
+        pdf: Any = None,
+        atom: Any = None,
+        value: str | Mapping[str, Any] | None = None,
+        digits: int = 30,
+    ) -> Any:
+        """Whether your own cdf in x, your density with its atom, or your number is right.
+
+        A formula is text or a SymPy expression, and is read as holding on the support of W.
+        ``value`` is a claim such as ``"mean=0.5493"``. The result is true if the claim holds.
+        """
+        return hooks.load("check_claim")(self, cdf, pdf, atom, value, checked_digits(digits))
+
+    def simulate(
+        self, size: int = 1_000_000, *, seed: int = 0, level: float = 0.99, of: str | None = None
+    ) -> Any:
+        """Estimates from about ``size`` steps, with confidence intervals at ``level``."""
+        return hooks.load("simulate")(self, size, seed, level, self._quantity(of))
 
     def _quantity(self, of: str | None) -> str:
         if of is not None and of not in self.quantities:

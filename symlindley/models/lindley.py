@@ -55,8 +55,8 @@ class Lindley(Model):
         if p is not None and Y is not None:
             raise InvalidInputError("p is short for Y={1: p, -1: 1 - p}. Give only one of them.")
         if Y is None:
-            p = _probability(1 if p is None else p)
-            Y = {1: p, -1: 1 - p}
+            share = _probability(1 if p is None else p)
+            Y = {1: share, -1: 1 - share}
         factors = weighted_values(Y, "Y")
         p = _probability(dict(factors).get(sympy.S.One, 0))
         stated = {"p": p} if all(y in (1, -1) for y, _ in factors) else {"Y": factors}
