@@ -1,0 +1,102 @@
+"""Checks that each step of a derivation satisfies the one before, exactly.
+
+The rules read the finished steps and start from the recursion, so they share no formula with the
+methods. To add a method, write a subclass of ``Rules`` with one ``@rule`` for each step, and give
+it a row in ``_RULES``.
+"""
+
+from typing import Any
+
+import sympy
+
+from symlindley import progress
+from symlindley.checks.report import Check, Report
+from symlindley.checks.steps.algebra import OutOfReach
+from symlindley.checks.steps.calculus import WrongForm
+from symlindley.checks.steps.deterministic import AlternatingRules
+from symlindley.checks.steps.deterministic_delay import DelayRules
+from symlindley.checks.steps.no_wait import NoWaitRules
+from symlindley.checks.steps.polynomial_roots import NamedRootRules
+from symlindley.checks.steps.polynomial_uniform import UniformRules
+from symlindley.checks.steps.rules import Rules
+from symlindley.derivation.derivation import Derivation
+from symlindley.errors import UndecidedError, UnknownStepError
+
+__all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
+
+DEGREE = 10  # of the cdf of B
+SYMBOLIC_DEGREE = 7
+INPUT_BITS = 2_000
+
+# The first row whose steps a derivation has gives its rules.
+_RULES: tuple[tuple[set[str], type[Rules]], ...] = (
+    ({"ode_system", "matrix_entries"}, NamedRootRules),
+    ({"ode_system"}, UniformRules),
+    ({"second_order_ode", "delay_equation"}, DelayRules),
+    ({"second_order_ode"}, AlternatingRules),
+)
+_NO_WAIT = ("atom", "density", "cdf", "lst", "mean")
+
+
+def verify_steps(derivation: Derivation) -> Report:
+    """A report with one check for each step.
+
+    >>> from symlindley import Deterministic, Exponential, Lindley
+    >>> report = verify_steps(Lindley(A=Exponential("mu"), B=Deterministic("b"), p=0).derive())
+    >>> report.passed, report["step ode"].note
+    (True, 'It is the derivative of the first-order equation.')
+    """
+    return Report(derivation.model, tuple(step_checks(derivation)))
+
+
+def step_checks(derivation: Derivation) -> list[Check]:
+    """One check for each step, named "step NAME". A step that was not decided never passes."""
+    if reason := too_large_for_steps(derivation.model):
+        return [Check.inapplicable(f"step {name}", reason) for name in derivation.names]
+    rules = _rules_for(derivation)
+    return [_checked(rules, name) for name in derivation.names]
+
+
+def too_large_for_steps(model: Any) -> str | None:
+    """Why this model's steps would not be checked, or None. It costs no derivation."""
+    if model.input_bits > INPUT_BITS:
+        return f"The steps are checked exactly for numbers of up to {INPUT_BITS:,} bits."
+    cdf = model.B.polynomial_cdf() if hasattr(model, "B") else None
+    limit = SYMBOLIC_DEGREE if model.free_symbols else DEGREE
+    if cdf is not None and cdf.degree > limit:
+        return f"The cdf of B has degree {cdf.degree}; steps are checked exactly up to {limit}."
+    return None
+
+
+def _rules_for(derivation: Derivation) -> Rules | None:
+    if derivation.of != "wait":
+        return None
+    if derivation.names == _NO_WAIT:
+        return NoWaitRules(derivation)
+    return next((kind(derivation) for names, kind in _RULES if names <= {*derivation.names}), None)
+
+
+def _checked(rules: Rules | None, step: str) -> Check:
+    name, test = f"step {step}", getattr(type(rules), step, None)
+    if rules is None or test is None or not hasattr(test, "claim"):
+        return Check.inapplicable(name, "There is no rule for this step.")
+    progress.report("checking: %s", name.replace("_", " "))
+    try:
+        if test(rules):
+            return Check.exact(name, True, test.claim)
+    except (OutOfReach, UndecidedError, UnknownStepError) as obstacle:
+        return Check.inapplicable(name, f"Not decided: {str(obstacle).rstrip('.')}.")
+    except WrongForm as fault:
+        return Check.exact(name, False, f"This step or one that it rests on is malformed: {fault}.")
+    if not _has_independent_parameters(rules):
+        reason = "the remainder is not zero, but may vanish by a relation between the parameters"
+        return Check.inapplicable(name, f"Not decided: {reason}.")
+    return Check.exact(name, False, f"This does not hold: {test.claim}")
+
+
+def _has_independent_parameters(rules: Rules) -> bool:
+    """The normal form does not know that exp(log 2) is 2, so with such input it cannot refute."""
+    parameters = sympy.Tuple(*rules.parameters)
+    return not parameters.has(sympy.Function, sympy.NumberSymbol) and all(
+        power.exp.is_Integer for power in parameters.atoms(sympy.Pow)
+    )

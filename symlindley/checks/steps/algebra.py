@@ -1,0 +1,210 @@
+"""Decides whether an expression is zero, by a normal form and never by numbers.
+
+An expression becomes a quotient of polynomials over the rationals. The generators are its symbols,
+exponentials, radicals and whatever else is not arithmetic. The numerator is reduced by the
+polynomials that the algebraic generators satisfy, and a remainder of zero is a proof.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache, reduce
+from typing import Any, TypeAlias
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+
+_WORK = 30_000_000  # products of two terms, in one identity
+_DEGREE = 2_000
+_TRIAL_DIVISORS = 1_000
+
+Polynomial: TypeAlias = Any  # flint's fmpq_mpoly
+Quotient: TypeAlias = tuple[Polynomial, Polynomial]
+
+
+class OutOfReach(Exception):
+    """The step can be neither proved nor refuted here. The message says why."""
+
+
+@dataclass
+class Algebra:
+    """What is known beyond arithmetic.
+
+    ``roots`` gives a symbol the polynomial, in that symbol, of which it is a root. ``square_roots``
+    gives the square root of a radicand, where it can be written in other radicals.
+    """
+
+    roots: dict[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+    square_roots: dict[sympy.Expr, sympy.Expr] = field(default_factory=dict)
+
+    def is_zero(self, expression: sympy.Expr) -> bool:
+        """False also if a denominator is zero.
+
+        >>> x = sympy.Symbol("x")
+        >>> Algebra().is_zero(sympy.cos(2 * x) + 2 * sympy.sin(x) ** 2 - 1)
+        True
+        >>> Algebra(roots={x: x**2 - x - 1}).is_zero(1 / x - x + 1)
+        True
+        """
+        expression = sympy.S(expression)
+        if expression.is_Rational:
+            return bool(expression == 0)
+        if expression.has(sympy.nan, sympy.zoo):
+            return False
+        try:
+            return _NormalForm(self, expression).is_zero()
+        except ZeroDivisionError:
+            return False
+
+
+def in_exponentials(call: sympy.Expr) -> sympy.Expr | None:
+    """A circular or hyperbolic sine or cosine, by Euler's formulas; None for anything else."""
+    if not isinstance(call, (sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)):
+        return None
+    unit = sympy.I if isinstance(call, (sympy.cos, sympy.sin)) else sympy.S.One
+    up, down = (sympy.exp(side * unit * call.args[0], evaluate=False) for side in (1, -1))
+    return (up + down) / 2 if isinstance(call, (sympy.cos, sympy.cosh)) else (up - down) / 2 / unit
+
+
+@lru_cache(maxsize=4096)
+def canonical(small: sympy.Expr) -> sympy.Expr:
+    """One spelling of an exponent, a radicand or an argument."""
+    if any(power.exp.is_negative and power.base.is_Add for power in small.atoms(sympy.Pow)):
+        small = sympy.cancel(small)
+    return sympy.expand(small)
+
+
+class _NormalForm:
+    """One expression. A first walk finds the generators, and a second does the arithmetic."""
+
+    def __init__(self, algebra: Algebra, expression: sympy.Expr) -> None:
+        self.algebra, self.expression = algebra, expression
+        self.rewrites: dict[sympy.Expr, sympy.Expr] = {}
+        self.powers: dict[sympy.Expr, Mapping[Any, sympy.Rational]] = {}
+        self.units: dict[Any, sympy.Rational] = {}  # the power of each generator that is used
+        self.relations: dict[Any, sympy.Expr] = {}  # each after those that it mentions
+        self.seen: set[sympy.Expr] = set()
+        self.work = 0
+        self._survey(expression)
+        self.places = {key: place for place, key in enumerate(self.units)}
+        self.ring = fmpq_mpoly_ctx.get(("g", max(len(self.places), 1)), "lex")
+        self.one = self.ring.constant(1)
+        self.known: dict[sympy.Expr, Quotient] = {}
+
+    def is_zero(self) -> bool:
+        top, bottom = self._quotient(self.expression)
+        return bool(self._reduced(top).is_zero() and not self._reduced(bottom).is_zero())
+
+    def _survey(self, node: sympy.Expr) -> None:
+        if node.is_Rational or node in self.seen:
+            return
+        self.seen.add(node)
+        if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
+            for part in node.args:
+                self._survey(part)
+        elif (other := self._rewritten(node)) is not None:
+            self.rewrites[node] = other
+            self._survey(other)
+        elif node is sympy.E or isinstance(node, sympy.exp):
+            terms = canonical(node.as_base_exp()[1]).as_coefficients_dict()
+            self._monomial(node, {("exp", term): c for term, c in terms.items() if c})
+        elif node.is_Pow and node.exp.is_Rational:
+            self._radical(node, canonical(node.base), node.exp.p, node.exp.q)
+        elif node is sympy.I:
+            self._radical(node, sympy.S.NegativeOne, 1, 2)
+        else:
+            self._monomial(node, {node: sympy.S.One})
+            if node in self.algebra.roots:
+                self._survey(self.algebra.roots[node])
+                self.relations[node] = self.algebra.roots[node]
+
+    def _rewritten(self, node: sympy.Expr) -> sympy.Expr | None:
+        if isinstance(node, sympy.exp) and node.has(sympy.LambertW):
+            exponent = canonical(node.args[0])
+            for w in exponent.atoms(sympy.LambertW):
+                if (count := exponent.coeff(w)).is_Integer and count:  # e^W(z) = z/W(z)
+                    return (w.args[0] / w) ** count * sympy.exp(exponent - count * w)
+        if node.is_Pow and node.exp.is_Rational:
+            radicand = canonical(node.base)
+            if node.exp.q == 2 and radicand in self.algebra.square_roots:
+                return sympy.Pow(self.algebra.square_roots[radicand], node.exp.p, evaluate=False)
+            if node.base.is_Integer and node.base > 0:  # so that √6 is √2·√3
+                primes = sympy.factorint(
+                    node.base, _TRIAL_DIVISORS, use_rho=False, use_pm1=False, use_ecm=False
+                )
+                if len(primes) > 1:
+                    parts = (sympy.Pow(p, k * node.exp) for p, k in primes.items())
+                    return sympy.Mul(*parts, evaluate=False)
+        return in_exponentials(node)
+
+    def _radical(self, node: sympy.Expr, radicand: sympy.Expr, power: int, index: int) -> None:
+        self._survey(radicand)
+        key = ("root", radicand, index)
+        self.powers[node], self.units[key] = {key: sympy.Integer(power)}, sympy.S.One
+        self.relations.setdefault(key, radicand)
+
+    def _monomial(self, node: sympy.Expr, powers: Mapping[Any, sympy.Rational]) -> None:
+        self.powers[node] = powers
+        for key, power in powers.items():
+            unit = self.units.get(key, power)
+            self.units[key] = sympy.Rational(math.gcd(unit.p, power.p), math.lcm(unit.q, power.q))
+
+    def _quotient(self, node: sympy.Expr) -> Quotient:
+        if node not in self.known:
+            self.known[node] = self._computed(node)
+        return self.known[node]
+
+    def _computed(self, node: sympy.Expr) -> Quotient:
+        if node.is_Rational:
+            return self.ring.constant(fmpq(node.p, node.q)), self.one
+        if node in self.rewrites:
+            return self._quotient(self.rewrites[node])
+        if node in self.powers:
+            factors = (
+                self._power((self.ring.gen(self.places[key]), self.one), power / self.units[key])
+                for key, power in self.powers[node].items()
+            )
+            return reduce(self._product, factors, (self.one, self.one))
+        if node.is_Pow:
+            return self._power(self._quotient(node.base), node.exp)
+        return reduce(self._sum if node.is_Add else self._product, map(self._quotient, node.args))
+
+    def _power(self, base: Quotient, exponent: sympy.Integer) -> Quotient:
+        if abs(exponent) > _DEGREE:
+            raise OutOfReach(f"its normal form has a degree above {_DEGREE:,}")
+        if exponent < 0 and base[0].is_zero():
+            raise ZeroDivisionError
+        count = abs(int(exponent))
+        top, bottom = (reduce(self._times, [part] * count, self.one) for part in base)
+        return (bottom, top) if exponent < 0 else (top, bottom)
+
+    def _sum(self, left: Quotient, right: Quotient) -> Quotient:
+        (a, b), (c, d) = left, right
+        common = b.gcd(d)
+        return self._times(a, d / common) + self._times(c, b / common), self._times(b, d / common)
+
+    def _product(self, left: Quotient, right: Quotient) -> Quotient:
+        return self._times(left[0], right[0]), self._times(left[1], right[1])
+
+    def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        self.work += len(left) * len(right)
+        if self.work > _WORK:
+            raise OutOfReach(f"its normal form takes more than {_WORK:,} products of terms")
+        return left * right
+
+    def _reduced(self, polynomial: Polynomial) -> Polynomial:
+        for key, expression in reversed(self.relations.items()):
+            place, (top, bottom) = self.places[key], self._quotient(expression)
+            if isinstance(key, tuple):
+                top = bottom * self.ring.gen(place) ** key[2] - top
+            polynomial = self._remainder(polynomial, top, place)
+        return polynomial
+
+    def _remainder(self, polynomial: Polynomial, relation: Polynomial, place: int) -> Polynomial:
+        """The pseudo-remainder in one generator."""
+        generator, degree = self.ring.gen(place), relation.degrees()[place]
+        leading = relation // generator**degree
+        while (height := polynomial.degrees()[place]) >= degree:
+            head = polynomial // generator**height * generator ** (height - degree)
+            polynomial = self._times(polynomial, leading) - self._times(head, relation)
+        return polynomial
