@@ -1,0 +1,46 @@
+"""``symlindley reproduce``."""
+
+import shutil
+
+import click
+
+from symlindley.cli import options
+from symlindley.cli.terminal import echo, progress_shown
+
+_NARROWEST, _WIDEST = 72, 120
+
+
+@click.command(short_help="Published formulas against derived ones.")
+@click.argument("words", metavar="[SOURCE]", nargs=-1)
+@click.option(
+    "--only",
+    metavar="ROW",
+    multiple=True,
+    help="Show every case of one row in full, such as 2.17 or theorem-3. May be repeated.",
+)
+@options.as_json
+@click.pass_context
+def reproduce(
+    context: click.Context, words: tuple[str, ...], only: tuple[str, ...], as_json: bool
+) -> None:
+    """Compare the formulas and figures that SOURCE prints with those derived here.
+
+    SOURCE is vlasiou-adan or boxma-vlasiou, with or without the year, or one author's name.
+    Without it, every source runs. An erratum counts as reproduced if the printed form fails and
+    the corrected one holds. The exit status is 1 if a row is not reproduced.
+
+    \b
+    Examples:
+      symlindley reproduce
+      symlindley reproduce vlasiou-adan --only 2.17
+    """
+    with progress_shown():
+        from symlindley.reproduce import display, sources
+
+        outcomes = sources.reproduce(" ".join(words) if words else None, only)
+    if as_json:
+        options.print_json(display.to_json(outcomes))
+    else:
+        width = min(max(shutil.get_terminal_size((100, 24)).columns, _NARROWEST), _WIDEST)
+        echo((display.in_full if only else display.table)(outcomes, width))
+    context.exit(0 if display.all_reproduced(outcomes) else 1)

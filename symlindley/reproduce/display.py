@@ -1,0 +1,153 @@
+"""Outcomes as a table, in full, and as JSON."""
+
+import textwrap
+from typing import Any
+
+import sympy
+
+from symlindley.derivation.steps import Line
+from symlindley.export.boxes import fused
+from symlindley.export.document import Typesetter
+from symlindley.export.styles import Style
+from symlindley.reproduce.comparisons import Comparison, Finding
+from symlindley.reproduce.rows import Outcome
+from symlindley.reproduce.sources import Outcomes
+
+CAVEAT = (
+    "The printed forms come from machine-read copies, so a slip may be the copy's and not the "
+    "publication's."
+)
+_LABEL = len("  corrected  ")
+_VERDICT = len("  NOT REPRODUCED")
+
+
+def all_reproduced(outcomes: Outcomes) -> bool:
+    return all(outcome.reproduced for rows in outcomes.values() for outcome in rows)
+
+
+def table(outcomes: Outcomes, width: int) -> str:
+    """Each row with its most telling case, cut to one line a side."""
+    blocks = []
+    for source, rows in outcomes.items():
+        column = max(_LABEL, *(len(outcome.row.name) + 2 for outcome in rows))
+        lines = [textwrap.fill(f"{source.name}: {source.citation}", width), "-" * width]
+        for outcome in rows:
+            verdict, room = _verdict(outcome), width - column - _VERDICT
+            case, sides = _telling_case(outcome)
+            subject = _cut(outcome.row.subject + (f": {case}" if case else ""), room)
+            lines.append(f"{outcome.row.name:<{column}}{subject:<{room}}{verdict:>{_VERDICT}}")
+            for label, side in sides:
+                lines.append(f"  {label}".ljust(column) + _cut(_inline(side), width - column))
+        blocks.append("\n".join(lines))
+    ending = f"{_conclusion(outcomes)} --only ROW shows every case of a row in full."
+    return "\n\n".join([*blocks, textwrap.fill(ending, width, break_on_hyphens=False)])
+
+
+def in_full(outcomes: Outcomes, width: int) -> str:
+    blocks = []
+    for source, rows in outcomes.items():
+        blocks.append(textwrap.fill(source.citation, width))
+        for outcome in rows:
+            row = outcome.row
+            blocks.append(f"{row.name}: {row.subject}")
+            if row.statement is not None:
+                blocks.append(_labelled("printed", row.statement, width))
+            blocks += [_case(case, "printed", width) for case in outcome.printed]
+            if outcome.is_erratum:
+                blocks.append(textwrap.fill(f"Correction: {row.correction}", width))
+            blocks += [_case(case, "corrected", width) for case in outcome.corrected]
+            blocks.append(f"Verdict: {_verdict(outcome)}")
+    return "\n\n".join([*blocks, textwrap.fill(_conclusion(outcomes), width)])
+
+
+def to_json(outcomes: Outcomes) -> dict[str, Any]:
+    def cases(comparisons: tuple[Comparison, ...], label: str) -> list[dict[str, Any]]:
+        return [
+            {
+                "case": case.case,
+                label: _inline(case.printed),
+                "derived": _inline(case.derived),
+                "finding": case.finding.value,
+                "how": case.how if case.finding is Finding.AGREE else None,
+            }
+            for case in comparisons
+        ]
+
+    def record(outcome: Outcome) -> dict[str, Any]:
+        row = outcome.row
+        return {
+            "name": row.name,
+            "subject": row.subject,
+            "verdict": outcome.verdict,
+            "reproduced": outcome.reproduced,
+            "statement": None if row.statement is None else _inline(row.statement),
+            "cases": cases(outcome.printed, "printed"),
+            "correction": row.correction or None,
+            "corrected_cases": cases(outcome.corrected, "corrected"),
+        }
+
+    sources = [
+        {"name": source.name, "citation": source.citation, "rows": [*map(record, rows)]}
+        for source, rows in outcomes.items()
+    ]
+    return {"reproduced": all_reproduced(outcomes), "caveat": CAVEAT, "sources": sources}
+
+
+def _verdict(outcome: Outcome) -> str:
+    return outcome.verdict if outcome.reproduced else outcome.verdict.upper()
+
+
+def _conclusion(outcomes: Outcomes) -> str:
+    rows = [outcome for its_rows in outcomes.values() for outcome in its_rows]
+    errata = sum(outcome.is_erratum and outcome.reproduced for outcome in rows)
+    text = f"Rows reproduced: {sum(outcome.reproduced for outcome in rows)} of {len(rows)}."
+    if errata:
+        text += f" Errata among them: {errata} (the printed form fails, the corrected one holds)."
+    return f"{text} {CAVEAT}" if errata or not all_reproduced(outcomes) else text
+
+
+def _telling_case(outcome: Outcome) -> tuple[str, list[tuple[str, sympy.Basic | str]]]:
+    """The name and the sides of the first case that disagrees, or else of the first."""
+    wrong = [case for case in outcome.corrected if case.finding is not Finding.AGREE]
+    cases = wrong or sorted(outcome.printed, key=lambda case: case.finding is Finding.AGREE)
+    if not cases:
+        return "", []
+    forms = (("printed", outcome.printed), ("corrected", outcome.corrected))
+    name = cases[0].case
+    sides = [
+        (label, case.printed)
+        for label, its_cases in forms
+        for case in its_cases
+        if case is cases[0] or (outcome.is_erratum and case.case == name)
+    ]
+    return name, [*sides, ("derived", cases[0].derived)]
+
+
+def _case(case: Comparison, label: str, width: int) -> str:
+    finding = f"{case.finding} {case.how}" if case.finding is Finding.AGREE else case.finding
+    heading = textwrap.fill(f"{case.case or 'for all parameters'}: {finding}", width)
+    sides = (_labelled(label, case.printed, width), _labelled("derived", case.derived, width))
+    return "\n".join([heading, *sides])
+
+
+def _labelled(label: str, side: sympy.Basic | str, width: int) -> str:
+    if isinstance(side, str):
+        lines = textwrap.wrap(side, width - _LABEL)
+    else:
+        rows = Typesetter(Style(), width - _LABEL, 4).lines((_as_line(side),))
+        lines = [fused(row).text.rstrip() for row in rows]
+    return f"  {label}".ljust(_LABEL) + ("\n" + " " * _LABEL).join(lines)
+
+
+def _inline(side: sympy.Basic | str) -> str:
+    if isinstance(side, str):
+        return side
+    return fused(Typesetter(Style(), 10**6, 0).inline(_as_line(side))).text
+
+
+def _as_line(formula: sympy.Basic) -> Line:
+    return Line(*formula.args) if isinstance(formula, sympy.Eq) else Line(formula)
+
+
+def _cut(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1].rstrip() + "…"

@@ -1,0 +1,84 @@
+"""A row is one published formula or figure. Nothing is computed until it runs."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symlindley.reproduce.comparisons import Comparison, Finding, figures, formulas
+
+Cases = Callable[[], Iterable[Comparison]]
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str  # as ``--only`` takes it: 2.17, theorem-3
+    subject: str
+    printed: Cases
+    statement: sympy.Basic | None = None  # the printed formula, where the cases show only values
+    corrected: Cases | None = None
+    correction: str = ""
+
+    @classmethod
+    def formula(
+        cls,
+        name: str,
+        subject: str,
+        printed: sympy.Basic,
+        derived: Callable[[], sympy.Basic],
+        **options: Any,
+    ) -> "Row":
+        """One formula against another; the options are those of :func:`formulas`."""
+        return cls(name, subject, lambda: [formulas("", printed, derived(), **options)])
+
+    @classmethod
+    def figure(cls, name: str, subject: str, printed: str, derived: Callable[[], Any]) -> "Row":
+        """One printed decimal against a number."""
+        return cls(name, subject, lambda: [figures("", printed, derived())])
+
+    @classmethod
+    def erratum(
+        cls,
+        name: str,
+        subject: str,
+        *,
+        printed: Cases,
+        corrected: Cases,
+        correction: str,
+        statement: sympy.Basic | None = None,
+    ) -> "Row":
+        """A known discrepancy: the printed form must fail, and the corrected one must hold."""
+        return cls(name, subject, printed, statement, corrected, correction)
+
+    def run(self) -> "Outcome":
+        corrected = tuple(self.corrected()) if self.corrected else ()
+        return Outcome(self, tuple(self.printed()), corrected)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    row: Row
+    printed: tuple[Comparison, ...]
+    corrected: tuple[Comparison, ...]
+
+    @property
+    def is_erratum(self) -> bool:
+        return self.row.corrected is not None
+
+    @property
+    def reproduced(self) -> bool:
+        if not self.is_erratum:
+            return _all_agree(self.printed)
+        fails = any(case.finding is Finding.DIFFER for case in self.printed)
+        return fails and _all_agree(self.corrected)
+
+    @property
+    def verdict(self) -> str:
+        if not self.reproduced:
+            return "not reproduced"
+        return "erratum" if self.is_erratum else "agrees"
+
+
+def _all_agree(cases: tuple[Comparison, ...]) -> bool:
+    return bool(cases) and all(case.finding is Finding.AGREE for case in cases)

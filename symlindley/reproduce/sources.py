@@ -1,0 +1,104 @@
+"""The table of sources, and the choice of sources and rows by name."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+
+from symlindley import progress
+from symlindley.errors import InvalidInputError, abridged, suggest
+from symlindley.reproduce.rows import Outcome, Row
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    authors: str
+    year: int
+    title: str
+    modules: tuple[str, ...]  # in this package, each with a list ``ROWS``
+
+    @property
+    def citation(self) -> str:
+        return f"{self.authors} ({self.year}), {self.title}"
+
+    def rows(self) -> list[Row]:
+        modules = (import_module(f"{__package__}.{module}") for module in self.modules)
+        return [row for module in modules for row in module.ROWS]
+
+
+SOURCES = (
+    Source(
+        "vlasiou-adan",
+        "Vlasiou and Adan",
+        2005,
+        "Exact solution to a Lindley-type equation on a bounded support",
+        ("vlasiou_adan_equations", "vlasiou_adan_law"),
+    ),
+    Source(
+        "boxma-vlasiou",
+        "Boxma and Vlasiou",
+        2006,
+        "On queues with service and interarrival times depending on waiting times",
+        ("boxma_vlasiou_deterministic",),
+    ),
+)
+
+Outcomes = dict[Source, list[Outcome]]
+
+
+def reproduce(source: str | None = None, only: Sequence[str] = ()) -> Outcomes:
+    """Run the rows of one source or of all; ``only`` keeps the rows with these names."""
+    rows = {one: one.rows() for one in (SOURCES if source is None else [find_source(source)])}
+    wanted = {_known_row(name, rows) for name in only}
+    outcomes: Outcomes = {}
+    for one, its_rows in rows.items():
+        for row in its_rows:
+            if not only or row.name in wanted:
+                progress.report("%s, %s", one.name, row.name)
+                outcomes.setdefault(one, []).append(row.run())
+    return outcomes
+
+
+def find_source(text: str) -> Source:
+    """The one source whose name, authors and year hold every word of ``text``.
+
+    >>> find_source("Boxma & Vlasiou (2006)").name, find_source("adan").name
+    ('boxma-vlasiou', 'vlasiou-adan')
+    """
+    words = _words(text)
+    found = [s for s in SOURCES if words and words <= _words(f"{s.name} {s.authors} {s.year}")]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choice = " or ".join(source.name for source in found)
+        raise InvalidInputError(f"{abridged(text)} fits several sources. Choose {choice}.")
+    names = [source.name for source in SOURCES]
+    undated = "-".join(re.findall(r"[^\W\d_]+", text))
+    advice = suggest(undated, names)
+    if not advice.endswith("?"):  # nothing is close to a whole name; try single authors
+        authors = suggest(undated, (word for name in names for word in name.split("-")))
+        advice = authors if authors.endswith("?") else advice
+    raise InvalidInputError(f"there is no source {abridged(text)!r}. {advice}")
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|\d+", text.lower())) - {"and"}
+
+
+def _known_row(text: str, rows: dict[Source, list[Row]]) -> str:
+    """``(2.17)`` names the row 2.17, and ``Theorem 3`` the row theorem-3."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[\s()_-]", "", name.lower())
+
+    names = {plain(row.name): row.name for its_rows in rows.values() for row in its_rows}
+    if plain(text) in names:
+        return names[plain(text)]
+    for other in SOURCES:
+        if other not in rows and any(plain(row.name) == plain(text) for row in other.rows()):
+            raise InvalidInputError(f"the row {text} is in another source. Choose {other.name}.")
+    # The nearest spelling of an equation's number is no better a guess than any other.
+    listed = f"Choose from: {', '.join(names.values())}."
+    advice = suggest(text, names.values()) if plain(text)[:1].isalpha() else listed
+    raise InvalidInputError(f"there is no row {abridged(text)!r}. {advice}")
