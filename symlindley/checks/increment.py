@@ -1,0 +1,94 @@
+"""The tail of X = B − A, tabulated from the cdfs of A and B alone."""
+
+import functools
+from itertools import product
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.numerics.balls import ball, ball_function
+from symlindley.numerics.tabulated import Function, Tabulated, Unresolved, sharp_value
+
+_MOST_BREAKS = 1_000
+_MOST_OCTAVES = 4_096
+
+
+def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
+    """Where its cdf may fail to be smooth, in rising order."""
+    ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
+    return [end for end in ends if end is not sympy.oo]
+
+
+def tail_of(distribution: Distribution) -> Function:
+    pieces = [(piece.low, ball_function(piece.cdf)) for piece in distribution.pieces()]
+    end = distribution.support()[1]
+
+    def tail(x: arb) -> arb:
+        if x >= ball(end).mid():
+            return arb(0)
+        cdf = next((cdf for low, cdf in reversed(pieces) if x >= ball(low).mid()), None)
+        return arb(1) if cdf is None else 1 - cdf({VARIABLE: x})
+
+    return tail
+
+
+def typical_size(distribution: Distribution) -> arb:
+    """A power of two near the median of its positive values; 0 if it has none."""
+    if distribution.support()[1] == 0:
+        return arb(0)
+    tail, rough = tail_of(distribution), arb(2) ** -40
+    half = sharp_value(tail, arb(2) ** -_MOST_OCTAVES, rough) / 2
+    x = arb(1)
+    rising = sharp_value(tail, x, rough) > half
+    for _ in range(_MOST_OCTAVES):
+        x = x * 2 if rising else x / 2
+        if (sharp_value(tail, x, rough) > half) != rising:
+            break
+    return x
+
+
+class Increment:
+    """Holds balls, so it lives within one working precision."""
+
+    def __init__(self, model: Any, tolerance: arb) -> None:
+        self.model, self.tolerance = model, tolerance
+        sizes = [size for part in (model.A, model.B) if (size := typical_size(part)) > 0]
+        self.fine, self.coarse = min(sizes, default=arb(1)), max(sizes, default=arb(1))
+        self.A, self.B = self.tabulated(model.A), self.tabulated(model.B)
+
+    def tabulated(self, distribution: Distribution) -> Tabulated:
+        edges = [ball(end) for end in (*breaks_of(distribution), distribution.support()[1])]
+        scale = typical_size(distribution).max(self.fine).mid()
+        return Tabulated.of(
+            tail_of(distribution), edges, self.tolerance / 64, scale=scale, before=1
+        )
+
+    @functools.cached_property
+    def breaks(self) -> list[sympy.Expr]:
+        of_b, of_a = breaks_of(self.model.B), breaks_of(self.model.A)
+        if len(of_a) * len(of_b) > _MOST_BREAKS:
+            raise Unresolved(f"B − A has more than {_MOST_BREAKS:,} kinks and jumps.")
+        return list({b - a: None for b, a in product(of_b, of_a)})
+
+    def exceeds(self, x: arb) -> arb:
+        """P(B − A > x)."""
+        return -self.B.integral_against(self.A, x, arb(1))
+
+    @functools.cached_property
+    def tail(self) -> Tabulated:
+        known = [ball(point) for point in self.breaks]
+        known += [b - self.A.edges[0] for b in self.B.edges]
+        known += [self.B.edges[0] - a for a in self.A.edges]
+        edges = distinct(known, self.fine * self.tolerance)
+        return Tabulated.of(self.exceeds, edges, self.tolerance, scale=self.fine, before=1)
+
+
+def distinct(points: list[arb], gap: arb) -> list[arb]:
+    """The centres in rising order, without those that only rounding keeps apart."""
+    kept: list[arb] = []
+    for point in sorted(point.mid() for point in points):
+        if not kept or point - kept[-1] > gap:
+            kept.append(point)
+    return kept
