@@ -1,7 +1,7 @@
 """What a distribution offers. Methods ask these questions, never which class it is."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -9,6 +9,11 @@ from symlindley.errors import FreeSymbolError
 from symlindley.numerics.decide import compare, is_zero, known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
 from symlindley.specification import Specification
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from symlindley.distributions.doubles import Floats
 
 VARIABLE = sympy.Dummy("t", positive=True)
 
@@ -108,6 +113,18 @@ class Distribution(Specification):
         if not is_zero(first.at(high) - 1):
             return None  # an atom at the upper end
         return PolynomialCdf.trimmed(sympy.Poly(first.cdf, VARIABLE).all_coeffs()[::-1], high)
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        """``size`` independent draws, in double precision."""
+        from symlindley.distributions.doubles import tabulated
+
+        return tabulated(self).sample(size, rng)
+
+    def float_cdf(self, xs: "Floats") -> "Floats":
+        """P(X ≤ x) for an array of x, to about 1e-7."""
+        from symlindley.distributions.doubles import tabulated
+
+        return tabulated(self).cdf(xs)
 
 
 def _before(left: sympy.Expr, right: sympy.Expr) -> bool:

@@ -1,5 +1,7 @@
 """Distributions on a bounded interval."""
 
+from typing import TYPE_CHECKING
+
 import sympy
 
 from symlindley import limits
@@ -8,6 +10,11 @@ from symlindley.distributions.parameters import nonnegative, positive, require_o
 from symlindley.errors import FreeSymbolError
 from symlindley.numerics.decide import compare, is_zero
 from symlindley.numerics.exact import NumberLike, exact_real
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from symlindley.distributions.doubles import Floats
 
 
 class Deterministic(Distribution):
@@ -24,6 +31,13 @@ class Deterministic(Distribution):
 
     def pieces(self) -> list[Piece]:
         return []
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        import numpy as np
+
+        from symlindley.distributions.doubles import scale
+
+        return np.full(size, scale(self.b))
 
 
 class Uniform(Distribution):
@@ -44,6 +58,11 @@ class Uniform(Distribution):
 
     def pieces(self) -> list[Piece]:
         return [Piece(self.low, self.high, (VARIABLE - self.low) / (self.high - self.low))]
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        from symlindley.distributions.doubles import scale
+
+        return rng.uniform(scale(self.low), scale(self.high), size)
 
 
 class Triangular(Distribution):
@@ -75,6 +94,13 @@ class Triangular(Distribution):
         if not is_zero(high - mode):
             pieces.append(Piece(mode, high, 1 - (high - t) ** 2 / ((high - low) * (high - mode))))
         return pieces
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        from symlindley.distributions.doubles import double, scale
+
+        low, high = scale(self.low), scale(self.high)
+        peak = double((self.mode - self.low) / (self.high - self.low))
+        return low + (high - low) * rng.triangular(0, peak, 1, size)
 
 
 class Beta(Distribution):
@@ -112,6 +138,11 @@ class Beta(Distribution):
 
     def moment(self, k: int) -> sympy.Expr:
         return sympy.rf(self.a, k) / sympy.rf(self.a + self.b, k)
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        from symlindley.distributions.doubles import scale
+
+        return rng.beta(scale(self.a), scale(self.b), size)
 
     def polynomial_cdf(self) -> PolynomialCdf | None:
         if self.free_symbols:

@@ -1,10 +1,17 @@
 """The exponential distribution."""
 
+from typing import TYPE_CHECKING
+
 import sympy
 
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import positive
 from symlindley.numerics.exact import NumberLike
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from symlindley.distributions.doubles import Floats
 
 
 class Exponential(Distribution):
@@ -27,3 +34,15 @@ class Exponential(Distribution):
 
     def exponential_rate(self) -> sympy.Expr:
         return self.rate
+
+    def sample(self, size: int, rng: "Generator") -> "Floats":
+        from symlindley.distributions.doubles import scale
+
+        return rng.exponential(1 / scale(self.rate), size)
+
+    def float_cdf(self, xs: "Floats") -> "Floats":
+        import numpy as np
+
+        from symlindley.distributions.doubles import scale
+
+        return -np.expm1(-scale(self.rate) * np.maximum(xs, 0.0))

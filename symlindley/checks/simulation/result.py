@@ -1,0 +1,180 @@
+"""``model.simulate(...)`` and what it returns."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symlindley import limits
+from symlindley.checks.simulation.estimates import Estimate, Estimator
+from symlindley.checks.simulation.runs import ROUNDING, Run, Sampler, run
+from symlindley.checks.simulation.samplers import SAMPLERS
+from symlindley.distributions.doubles import Floats, double
+from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError, abridged
+from symlindley.laws.law import SUMMARY
+from symlindley.models.base import Model
+from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, require_number
+
+_SMALLEST_SIZE = 1_000
+_ENOUGH_CYCLES = 1_000
+
+
+def simulate(model: Model, size: Any, seed: Any, level: Any, of: str) -> "Simulation":
+    """Estimates of a model's quantity from at least ``size`` steps."""
+    size = exact_integer(size, "the size of a simulation", _SMALLEST_SIZE, limits.SIMULATION_STEPS)
+    seed, confidence = checked_seed(seed), _number(level, "the confidence level")
+    if not 0 < confidence < 1:
+        raise InvalidInputError(
+            f"the confidence level must lie between 0 and 1, not {abridged(level)}. "
+            "Write 95% as 0.95."
+        )
+    sampler = sampler_for(model, of)
+    observed = run(sampler, size, np.random.default_rng(seed))
+    if not len(observed.values):
+        raise LimitExceededError(
+            f"{observed.steps:,} steps gave no observation of {of}: it is rare or impossible in "
+            "this model. Raise the size, or change the model."
+        )
+    return Simulation(model, of, seed, confidence, sampler, observed)
+
+
+def checked_seed(seed: Any) -> int:
+    return exact_integer(seed, "the seed", 0, 2**128)
+
+
+def sampler_for(model: Any, of: str) -> Sampler:
+    model.require_numbers("simulate")
+    model.require_stable()
+    for kind, sampler in SAMPLERS.items():
+        if isinstance(model, kind):
+            return sampler(model, of)
+    raise NoMethodError(f"{type(model).__name__} cannot be simulated. Use solve.")
+
+
+class Simulation:
+    """A simulated law. It takes the queries of a solved one, and answers with an ``Estimate``.
+
+    >>> from symlindley import Exponential, Lindley
+    >>> w = Lindley(A=Exponential(1), B=Exponential(2)).simulate(100_000)
+    >>> 1 / 2 in w.atom(), 0.52 in w.atom()
+    (True, False)
+    """
+
+    def __init__(
+        self, model: Model, of: str, seed: int, level: float, sampler: Sampler, observed: Run
+    ) -> None:
+        self.model, self.of, self.seed, self.level = model, of, seed, level
+        self.steps, self.cycles = observed.steps, observed.cycles
+        self.method = "regenerative cycles" if observed.cycles else "batch means"
+        self._sampler, self._values = sampler, observed.values
+        self._estimator = Estimator(observed, level)
+
+    @property
+    def warning(self) -> str | None:
+        """Why the intervals deserve less trust than their level says, if they do."""
+        observed = self._estimator.run
+        if not observed.settled:
+            return "The chains have not settled, so there are no intervals. Raise the size."
+        if not observed.cycles:
+            return "Returns to 0 are too rare for whole cycles, so a start-up bias may remain."
+        if observed.effective_cycles < _ENOUGH_CYCLES:
+            return "The run has few long cycles, so intervals may be too narrow. Raise the size."
+        return None
+
+    def heading(self) -> str:
+        method = f"{self.cycles:,} {self.method}" if self.cycles else self.method
+        facts = f"{self.of}, simulated: {self.steps:,} steps, {method}, seed {self.seed}"
+        return "\n".join(filter(None, [repr(self.model), facts, self.warning]))
+
+    def __repr__(self) -> str:
+        answers = {}
+        for query in SUMMARY:
+            name, _, argument = query.rstrip(")").partition("(")
+            answers[query] = getattr(self, name)(*filter(None, [argument]))
+        return self.table(answers)
+
+    def table(self, answers: dict[str, Estimate]) -> str:
+        """The heading, and a line for each answer."""
+        width = max(map(len, answers))
+        rows = [f"{query:<{width}} = {answer}" for query, answer in answers.items()]
+        return "\n".join([self.heading(), "", *rows])
+
+    def atom(self) -> Estimate:
+        """P(W = 0)."""
+        return self.cdf(0)
+
+    def cdf(self, x: NumberLike) -> Estimate:
+        """P(W ≤ x)."""
+        return self._probability(x, above=False)
+
+    def sf(self, x: NumberLike) -> Estimate:
+        """P(W > x)."""
+        return self._probability(x, above=True)
+
+    def quantile(self, q: NumberLike) -> Estimate:
+        """The least x with P(W ≤ x) ≥ q."""
+        level = _number(q, "the level of a quantile")
+        if not 0 <= level <= 1:
+            raise InvalidInputError(
+                f"the level of a quantile must lie in [0, 1], not {abridged(q)}. Write 95% as 0.95."
+            )
+        return self._estimator.quantile(level)
+
+    ppf = quantile
+
+    def moment(self, k: int) -> Estimate:
+        """E W^k."""
+        order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
+        return self._power_mean(self._values, order) if order else self._estimator.exactly(1.0)
+
+    def mean(self) -> Estimate:
+        return self.moment(1)
+
+    def var(self) -> Estimate:
+        # To first order, the error of the estimated mean does not reach the variance.
+        return self._power_mean(abs(self._values - self._values.mean()), 2)
+
+    def std(self) -> Estimate:
+        variance = self.var()
+        value, low, high = map(math.sqrt, (variance.value, variance.low, variance.high))
+        error = variance.standard_error / (2 * value or 1)
+        return replace(variance, value=value, low=low, high=high, standard_error=error)
+
+    def lst(self, s: NumberLike) -> Estimate:
+        """E e^(−sW), for real s ≥ 0."""
+        rate = _number(s, "s")
+        if rate < 0:
+            raise InvalidInputError(
+                f"a simulation cannot tell whether the transform converges at s = {abridged(s)}. "
+                "Take s >= 0."
+            )
+        if rate in (0, math.inf):
+            return self.atom() if rate else self._estimator.exactly(1.0)
+        with np.errstate(over="ignore"):
+            return self._estimator.fraction(np.exp(-rate * self._values))
+
+    def _probability(self, x: NumberLike, above: bool) -> Estimate:
+        point = _number(x, "x")
+        if point < 0 or point == math.inf:
+            return self._estimator.exactly(float((point < 0) == above))
+        return self._estimator.fraction(1.0 * (at_most(self._values, point) != above))
+
+    def _power_mean(self, sizes: Floats, k: int) -> Estimate:
+        if (largest := sizes.max()) and abs(k * math.log10(largest)) > 290:
+            raise LimitExceededError(
+                f"the moment of order {k} is out of range for double precision. "
+                "Take a lower order, or change the unit of time."
+            )
+        return self._estimator.mean(sizes**k, self._sampler.has_variance(k))
+
+
+def at_most(values: Floats, x: float) -> Any:
+    """Which values are ≤ x, counting an atom at x that rounding has moved up."""
+    return values <= x * (1 + ROUNDING)
+
+
+def _number(value: Any, what: str) -> float:
+    number = require_number(exact_real(value, what, infinite=True), what)
+    return float(number) if number in (sympy.oo, -sympy.oo) else double(number)

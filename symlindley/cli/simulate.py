@@ -1,0 +1,69 @@
+"""``symlindley simulate``."""
+
+import click
+
+from symlindley import limits
+from symlindley.cli import options
+from symlindley.cli.terminal import echo, progress_shown
+from symlindley.errors import InvalidInputError
+
+
+@click.command(short_help="Estimates with confidence intervals, for any A, B and Y.")
+@options.model
+@click.argument("queries", metavar="[QUERY]...", nargs=-1)
+@click.option(
+    "--size",
+    default="1000000",
+    metavar="STEPS",
+    show_default=True,
+    help=f"Steps of the recursion, up to {limits.SIMULATION_STEPS:,}.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="The random seed.")
+@click.option(
+    "--level", default="0.99", metavar="LEVEL", show_default=True, help="The confidence level."
+)
+@options.of
+@options.as_json
+def simulate(
+    text: str,
+    queries: tuple[str, ...],
+    size: str,
+    seed: int,
+    level: str,
+    of: str | None,
+    as_json: bool,
+) -> None:
+    """Estimate queries about the law of MODEL by simulation, or print a summary of it.
+
+    \b
+    Queries:
+      atom  mean  var  std  cdf(x)  sf(x)  quantile(q)  moment(k)  lst(s)
+
+    \b
+    Examples:
+      symlindley simulate "Lindley(A=Uniform(0, 3), B=Beta(1/2, 2), p=1/2)"
+      symlindley simulate "Lindley(A=Exponential(1), B=Exponential(2))" \\
+          mean "sf(3)" --size 1e7 --level 0.95
+    """
+    with progress_shown():
+        from symlindley.checks import simulation
+        from symlindley.cli.language import read_model, read_query
+        from symlindley.laws.law import SUMMARY
+
+        model = read_model(text)
+        questions = {query: read_query(query) for query in queries or SUMMARY}
+        for question in questions.values():
+            if not hasattr(simulation.Simulation, question.name):
+                raise InvalidInputError(
+                    f"a simulation does not estimate {question.name}. "
+                    "Ask for cdf(x) or quantile(q), or use solve."
+                )
+        result = model.simulate(size, seed=seed, level=level, of=of)  # type: ignore[arg-type]
+        answers = {query: question(result) for query, question in questions.items()}
+    if as_json:
+        names = ("of", "method", "steps", "cycles", "seed", "level", "warning")
+        facts = {name: getattr(result, name) for name in names}
+        results = {query: answer.to_json() for query, answer in answers.items()}
+        options.print_json({"model": repr(model), **facts, "results": results})
+        return
+    echo(result.table(answers))
