@@ -13,6 +13,7 @@ from symlindley.export.boxes import fused
 from symlindley.export.layout import Layout
 from symlindley.export.styles import Style
 from symlindley.numerics.reader import read_formula
+from tests.github import markdown_hazards
 from tests.support import needs_tex
 
 CAROUSEL = "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)"
@@ -136,7 +137,16 @@ def test_text_fits_the_terminal_and_markdown_has_mathematics():
     steps = read_model(MODELS[4]).derive()
     assert max(map(len, steps.text(width=80).splitlines())) <= 80
     assert steps.markdown().count("$$") == 2 * sum(len(step.displays) for step in steps)
-    assert not re.search(r"\\[,;{}]", steps.markdown())  # Markdown would eat these
+
+
+@pytest.mark.parametrize("text", [MODELS[1], MODELS[7], MODELS[11], MODELS[12]])
+def test_markdown_leaves_the_mathematics_alone(text):
+    assert markdown_hazards(read_model(text).derive().markdown()) == []
+
+
+def test_the_comparison_with_the_paper_cites_all_equations_of_a_step():
+    steps = read_model(MODELS[11]).derive()
+    assert "(2)–(3) with (4.2), (4.3); (4) with (4.5);" in steps.markdown()
 
 
 def test_jupyter_shows_mathematics():

@@ -106,9 +106,16 @@ def continues(step: Step) -> bool:
     return isinstance(opening, str) and opening[0].islower()
 
 
-def concordance(derivation: Derivation, reference: Callable[[str], str]) -> str:
+def concordance(
+    derivation: Derivation, paragraphs: list[Paragraph], reference: Callable[[str], str], dash: str
+) -> str:
     """The closing paragraph, which matches our equations with those of the source."""
-    pairs = [f"{reference(step.name)} with {step.source}" for step in derivation if step.source]
+    pairs = []
+    for paragraph in paragraphs:
+        if paragraph.step.source and paragraph.equations:
+            ends = paragraph.equations[:1] + paragraph.equations[1:][-1:]
+            span = dash.join(reference(equation.label) for equation in ends)
+            pairs.append(f"{span} with {paragraph.step.source}")
     return f"Compare {derivation.source}: {'; '.join(pairs)}." if pairs else ""
 
 

@@ -38,7 +38,7 @@ def derivation_latex(derivation: Derivation, step: str | None, fragment: bool) -
             opens = paragraph.step.name in _NEW_PARAGRAPHS
             parts.append("\n" * (opens and not continues(paragraph.step)) + sentence)
             parts += [_gathered(paragraph.equations, mark)] if paragraph.equations else []
-        parts.append("\n" + concordance(derivation, reference))
+        parts.append("\n" + concordance(derivation, paragraphs, reference, "--"))
     body = "\n".join([*filter(None, parts), r"\par\endgroup"])
     if fragment:
         return f"% Needs \\usepackage{{amsmath,amssymb}}.\n{body}\n"

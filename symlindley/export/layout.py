@@ -14,7 +14,7 @@ from symlindley.export.styles import Style
 from symlindley.numerics.source import integer_text
 
 # What a break costs, beside the 8 that every line does.
-_AT_SIGN, _AT_RELATION, _AT_FACTOR, _IN_NUMERAL, _IN_BRACKETS = 1, 4, 18, 40, 10
+_AT_SIGN, _AT_RELATION, _AT_FACTOR, _IN_NUMERAL, _IN_BRACKETS = 1, 4, 32, 60, 14
 _UNBROKEN = 0.4  # the share of a line up to which a bracket stays whole
 _WIDEST_FRACTION = 0.72
 _BESIDE_MATRIX = 2

@@ -1,5 +1,7 @@
 """A derivation as Markdown with mathematics."""
 
+import re
+
 from symlindley.derivation.derivation import Derivation
 from symlindley.export.boxes import Row
 from symlindley.export.document import Typesetter, concordance, numbers_of
@@ -7,6 +9,8 @@ from symlindley.export.latex import aligned, math
 from symlindley.export.styles import LatexStyle
 
 SETTER = Typesetter(LatexStyle(), 36, 2)
+
+_SPELLINGS = {"\\": r"\cr", "_": r"\underline{\enspace}", "~": r"\enspace "}
 
 
 def derivation_markdown(derivation: Derivation, step: str | None) -> str:
@@ -26,7 +30,7 @@ def derivation_markdown(derivation: Derivation, step: str | None) -> str:
             _block(rf"{aligned(eq.lines)} \qquad \text{{({eq.number})}}")
             for eq in paragraph.equations
         ]
-    blocks.append(concordance(derivation, reference))
+    blocks.append(concordance(derivation, paragraphs, reference, "–"))
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
@@ -39,5 +43,14 @@ def _inline(row: Row) -> str:
 
 
 def _guarded(formula: str) -> str:
-    """Markdown reads ``}_{`` as the start of emphasis, unless spaces surround the underscore."""
-    return formula.replace("}_{", "} _ {").replace("'_{", "' _ {")
+    """The same formula, spelled so that Markdown leaves it alone.
+
+    GitHub parses Markdown first, and looks for mathematics in what remains. That drops a backslash
+    before punctuation, and reads ``}_{`` as emphasis, ``~`` as a strike and ``](`` as a link.
+    """
+    formula = re.sub(r"\\[\\_%&#$]|~", lambda match: _spelled(match[0][-1]), formula)
+    return re.sub(r"(?<=[^\w\s])_", " _ ", formula).replace("](", "] (")
+
+
+def _spelled(character: str) -> str:
+    return _SPELLINGS.get(character, rf"\text{{U+{ord(character):04X}}}")
