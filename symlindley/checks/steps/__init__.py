@@ -5,6 +5,7 @@ methods. To add a method, write a subclass of ``Rules`` with one ``@rule`` for e
 it a row in ``_RULES``.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy
@@ -24,9 +25,9 @@ from symlindley.errors import UndecidedError, UnknownStepError
 
 __all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
 
-DEGREE = 10  # of the cdf of B
-SYMBOLIC_DEGREE = 7
-INPUT_BITS = 2_000
+DEGREE = 12  # of the cdf of B
+SYMBOLIC_DEGREE = 8
+INPUT_BITS = 512
 
 # The first row whose steps a derivation has gives its rules.
 _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
@@ -49,12 +50,13 @@ def verify_steps(derivation: Derivation) -> Report:
     return Report(derivation.model, tuple(step_checks(derivation)))
 
 
-def step_checks(derivation: Derivation) -> list[Check]:
-    """One check for each step, named "step NAME". A step that was not decided never passes."""
+def step_checks(derivation: Derivation, only: Iterable[str] | None = None) -> list[Check]:
+    """A check named "step NAME" for each step, or ``only`` some. None passes undecided."""
+    names = derivation.names if only is None else [derivation.step(name).name for name in only]
     if reason := too_large_for_steps(derivation.model):
-        return [Check.inapplicable(f"step {name}", reason) for name in derivation.names]
+        return [Check.inapplicable(f"step {name}", reason) for name in names]
     rules = _rules_for(derivation)
-    return [_checked(rules, name) for name in derivation.names]
+    return [_checked(rules, name) for name in names]
 
 
 def too_large_for_steps(model: Any) -> str | None:
@@ -95,8 +97,12 @@ def _checked(rules: Rules | None, step: str) -> Check:
 
 
 def _has_independent_parameters(rules: Rules) -> bool:
-    """The normal form does not know that exp(log 2) is 2, so with such input it cannot refute."""
+    """Only then is the normal form unique, so that a remainder refutes a step.
+
+    It knows neither that √(3 + 2√2) is 1 + √2, nor that exponents a/(a + 1) and 1/(a + 1) add to 1.
+    """
     parameters = sympy.Tuple(*rules.parameters)
     return not parameters.has(sympy.Function, sympy.NumberSymbol) and all(
-        power.exp.is_Integer for power in parameters.atoms(sympy.Pow)
+        power.exp.is_Integer and (power.exp > 0 or not power.base.is_Add)
+        for power in parameters.atoms(sympy.Pow)
     )

@@ -69,9 +69,14 @@ def in_exponentials(call: sympy.Expr) -> sympy.Expr | None:
 @lru_cache(maxsize=4096)
 def canonical(small: sympy.Expr) -> sympy.Expr:
     """One spelling of an exponent, a radicand or an argument."""
+    # Generators keep their own spelling.
+    radicals = (power for power in small.atoms(sympy.Pow) if not power.exp.is_Integer)
+    kept = (*small.atoms(sympy.LambertW), *(r for r in radicals if not r.base.is_Atom))
+    hidden = {part: sympy.Symbol(str(part)) for part in kept}
+    small = small.xreplace(hidden)
     if any(power.exp.is_negative and power.base.is_Add for power in small.atoms(sympy.Pow)):
         small = sympy.cancel(small)
-    return sympy.expand(small)
+    return sympy.expand(small).xreplace({letter: part for part, letter in hidden.items()})
 
 
 class _NormalForm:
@@ -119,11 +124,17 @@ class _NormalForm:
                 self.relations[node] = self.algebra.roots[node]
 
     def _rewritten(self, node: sympy.Expr) -> sympy.Expr | None:
-        if isinstance(node, sympy.exp) and node.has(sympy.LambertW):
+        if isinstance(node, sympy.exp) and node.has(sympy.LambertW, sympy.log):
             exponent = canonical(node.args[0])
-            for w in exponent.atoms(sympy.LambertW):
-                if (count := exponent.coeff(w)).is_Integer and count:  # e^W(z) = z/W(z)
-                    return (w.args[0] / w) ** count * sympy.exp(exponent - count * w)
+            for call, count in exponent.as_coefficients_dict().items():
+                if isinstance(call, sympy.log):
+                    return call.args[0] ** count * sympy.exp(exponent - count * call)
+                if isinstance(call, sympy.LambertW) and count.is_Integer:  # e^W(z) = z/W(z)
+                    return (call.args[0] / call) ** count * sympy.exp(exponent - count * call)
+        if isinstance(node, sympy.Abs) and node.args[0].is_real:
+            return sympy.Pow(node.args[0] ** 2, sympy.S.Half, evaluate=False)
+        if node.is_Pow and node.base.is_Rational and node.base > 0 and not node.exp.is_Rational:
+            return sympy.exp(node.exp * sympy.log(node.base), evaluate=False)
         if node.is_Pow and node.exp.is_Rational:
             radicand = canonical(node.base)
             if node.exp.q == 2 and radicand in self.algebra.square_roots:

@@ -1,6 +1,7 @@
 """Rules for the M/D steps at p > 0, where a delay equation carries the law beyond b."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import sympy
 
@@ -178,7 +179,7 @@ class DelayRules(DeterministicRules):
         x, b, delay = self.x, self.b, self.equation("delay_equation")
         if not self.vanish(cells[0] - self.first_cell):
             return False
-        for i, (before, cell) in enumerate(zip(cells, cells[1:], strict=False), 1):
+        for i, (before, cell) in enumerate(pairwise(cells), 1):
             misfit = with_cdf(delay.xreplace({F(x - b): at(before, x, x - b)}), cell, x)
             if not self.vanish(misfit, at(cell - before, x, i * b)):
                 return False
