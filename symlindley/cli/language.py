@@ -1,9 +1,8 @@
-"""Reads models and queries, written as in Python, without evaluating any text."""
+"""Reads models, written as in Python, without evaluating any text."""
 
 import ast
 import inspect
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import Any
 
 import sympy
@@ -11,7 +10,6 @@ import sympy
 from symlindley import distributions, models
 from symlindley.errors import InvalidInputError, abridged, suggest
 from symlindley.models.base import Model
-from symlindley.numerics.exact import require_number
 from symlindley.numerics.reader import Reader
 from symlindley.specification import Specification
 
@@ -21,14 +19,6 @@ _CLASSES: dict[str, type[Specification]] = {
     for package in (models, distributions)
     for name in package.__all__
     if name != "Distribution"
-}
-# Each query, with the name of its argument if it takes one.
-_QUERIES = {
-    **dict.fromkeys(("atom", "mean", "var", "std", "mass", "support")),
-    **dict.fromkeys(("cdf", "sf", "pdf"), "x"),
-    **dict.fromkeys(("quantile", "ppf"), "q"),
-    "moment": "k",
-    "lst": "s",
 }
 
 
@@ -104,33 +94,6 @@ def read_model(text: str) -> Model:
     if not isinstance(model, Model):
         raise InvalidInputError(f'{abridged(text)!r} is not a model. Write one like "{_EXAMPLE}".')
     return model
-
-
-@dataclass(frozen=True)
-class Query:
-    """A question to a law, such as ``cdf(7/2)``."""
-
-    name: str
-    arguments: tuple[sympy.Expr, ...]
-
-    def __call__(self, law: Any) -> Any:
-        ask: Callable[..., Any] = getattr(law, self.name)
-        return ask(*self.arguments)
-
-
-def read_query(text: str) -> Query:
-    reader = Reader(text)
-    root = reader.tree.root
-    call = root if isinstance(root, ast.Call) else None
-    name = reader.name_of(call.func if call else root) or text
-    if name not in _QUERIES:
-        raise InvalidInputError(f"unknown query {abridged(name)}. {suggest(name, _QUERIES)}")
-    nodes = [*call.args, *(k.value for k in call.keywords)] if call else []
-    if len(nodes) != bool(_QUERIES[name]):
-        usage = f'"{name}({_QUERIES[name]})" with a number' if _QUERIES[name] else name
-        raise InvalidInputError(f"cannot read the query {abridged(text)}. Write {usage}.")
-    what = f"the argument of {name}"
-    return Query(name, tuple(require_number(reader.read(node), what) for node in nodes))
 
 
 def read_assignments(texts: Iterable[str]) -> dict[str, str]:

@@ -29,8 +29,9 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
           atom "cdf(7/2)" --digits 50
     """
     with progress_shown():
-        from symlindley.cli.language import read_model, read_query
+        from symlindley.cli.language import read_model
         from symlindley.laws.law import SUMMARY
+        from symlindley.laws.queries import read_query
 
         model = read_model(text)
         questions = {query: read_query(query) for query in queries or SUMMARY}

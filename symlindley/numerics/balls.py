@@ -1,6 +1,7 @@
 """From exact SymPy expressions to Arb balls, at a precision that is set only here."""
 
 import functools
+import operator
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import flint
 import sympy
 from flint import acb, arb, fmpq
 
+from symlindley import limits
 from symlindley.errors import FreeSymbolError, InvalidInputError, abridged
 
 Ball = Any  # arb or acb
@@ -99,6 +101,11 @@ def ball_function(expression: sympy.Expr) -> Callable[[Mapping[sympy.Symbol, Bal
     if expression.is_Pow and expression.exp.is_Integer:
         base, exponent = ball_function(expression.base), int(expression.exp)
         return lambda at: integer_power(base(at), exponent)
+    if isinstance(expression, sympy.Piecewise):
+        cases = [(ball_function(value), _decider(test)) for value, test in expression.args]
+        return functools.partial(_first_case, cases)
+    if isinstance(expression, sympy.Sum):
+        return _sum_function(expression)
     operation = _OPERATIONS.get(type(expression).__name__)
     if operation is None:
         raise InvalidInputError(
@@ -113,6 +120,84 @@ def integer_power(base: Ball, exponent: int) -> Ball:
     if exponent > 0 and not power.is_finite():  # Arb's power gives up on a ball around zero
         return base * integer_power(base, exponent - 1) if exponent < 64 else power
     return power
+
+
+def _decider(condition: sympy.Basic) -> Callable[[Mapping[sympy.Symbol, Ball]], bool | None]:
+    """The function that decides a condition on balls. It gives None where they leave it open."""
+    if condition in (sympy.true, sympy.false):
+        return lambda at: bool(condition)
+    if isinstance(condition, sympy.ITE | sympy.Not) and condition.to_nnf() != condition:
+        return _decider(condition.to_nnf())
+    if isinstance(condition, sympy.And | sympy.Or):
+        parts, decisive = list(map(_decider, condition.args)), isinstance(condition, sympy.Or)
+
+        def joined(at: Mapping[sympy.Symbol, Ball]) -> bool | None:
+            answers = {part(at) for part in parts}
+            return decisive if decisive in answers else None if None in answers else not decisive
+
+        return joined
+    if not condition.is_Relational:
+        raise InvalidInputError(f"cannot decide {abridged(condition)}. Write it with < and >.")
+    gap, (holds, fails) = ball_function(condition.lhs - condition.rhs), _ORDERS[condition.rel_op]
+
+    def compared(at: Mapping[sympy.Symbol, Ball]) -> bool | None:
+        value = _real(gap(at))
+        return True if holds(value, 0) else False if fails(value, 0) else None
+
+    return compared
+
+
+def _first_case(cases: list[tuple[Any, Any]], at: Mapping[sympy.Symbol, Ball]) -> Ball:
+    for value, test in cases:
+        if (applies := test(at)) is not False:
+            return value(at) if applies else arb.nan()
+    return arb.nan()
+
+
+def _sum_function(expression: sympy.Sum) -> Callable[[Mapping[sympy.Symbol, Ball]], Ball]:
+    """A sum whose upper end lies below its lower end is empty."""
+    *inner, (index, *ends) = expression.limits
+    term = ball_function(sympy.Sum(expression.function, *inner) if inner else expression.function)
+    first, last = map(ball_function, ends)
+
+    def total(at: Mapping[sympy.Symbol, Ball]) -> Ball:
+        low, high = (_real(end(at)) for end in (first, last))
+        count = (high.floor() - low.ceil() + 1).max(0)
+        if not (count.is_exact() and count.is_finite()):
+            return arb.nan()
+        # Nested sums share one limit: an inner sum runs once for each term around it.
+        size = count * at.get(_REPEATS, 1)
+        limits.require_at_most(
+            int(size.min(10**18).unique_fmpz()),
+            limits.FORMULA_TERMS,
+            "the number of terms in a sum",
+            "Write the sum in closed form.",
+        )
+        scope, start, result = {**at, _REPEATS: size}, low.ceil(), arb(0)
+        for step in range(int(count.unique_fmpz())):
+            scope[index] = start + step
+            result += term(scope)
+        return result
+
+    return total
+
+
+def _real(value: Ball) -> arb:
+    """A value that must be real to be ordered. It is NaN if it is not."""
+    if isinstance(value, acb):
+        return value.real if value.imag.contains(0) else arb.nan()
+    return value
+
+
+def _step(value: Ball, at_zero: Ball) -> Ball:
+    value = _real(value)
+    return at_zero if value.is_zero() else (value.sgn() + 1) / 2 if value.is_finite() else value
+
+
+def _binomial(n: Ball, k: Ball) -> Ball:
+    if k.is_exact() and (whole := _real(k).unique_fmpz()) is not None and abs(whole) < 10**6:
+        return _real(n).bin(int(whole)) if whole >= 0 else arb(0)
+    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
 
 
 def _look_up(symbol: sympy.Symbol, at: Mapping[sympy.Symbol, Ball]) -> Ball:
@@ -142,6 +227,15 @@ _CONSTANTS: dict[sympy.Expr, Callable[[], Ball]] = {
     sympy.EulerGamma: arb.const_euler,
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
 }
+_REPEATS = sympy.Dummy("repeats")
+_ORDERS = {  # the test that proves a comparison, and the one that refutes it
+    "<": (operator.lt, operator.ge),
+    "<=": (operator.le, operator.gt),
+    ">": (operator.gt, operator.le),
+    ">=": (operator.ge, operator.lt),
+    "==": (operator.eq, operator.ne),
+    "!=": (operator.ne, operator.eq),
+}
 _SAME_NAME = "exp log sin cos tan cot sinh cosh tanh asin acos atan asinh erf erfc gamma floor"
 _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "Add": lambda first, *rest: sum(rest, first),
@@ -151,6 +245,11 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "re": lambda value: value.real,
     "im": lambda value: value.imag,
     "factorial": lambda value: (value + 1).gamma(),
+    "binomial": _binomial,
+    "ceiling": lambda value: _real(value).ceil(),
+    "Heaviside": _step,
+    "Min": lambda *values: functools.reduce(arb.min, map(_real, values)),
+    "Max": lambda *values: functools.reduce(arb.max, map(_real, values)),
     "LambertW": _lambert_w,
     "betainc_regularized": _beta_share,
     **{name: _method(name) for name in _SAME_NAME.split()},

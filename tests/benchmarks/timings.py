@@ -6,7 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from sympy.core.cache import clear_cache
 
-from symlindley.cli.language import read_model, read_query
+from symlindley.cli.language import read_model
+from symlindley.laws.queries import read_query
 
 BERNSTEIN = "Lindley(A=Exponential(1), B=Bernstein(Triangular(0, 1/2, 1), {}), p=0)"
 M_D = "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)"

@@ -1,0 +1,48 @@
+"""Questions to a law, read from text such as ``cdf(7/2)``."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symlindley.errors import InvalidInputError, abridged, suggest
+from symlindley.numerics.exact import require_number
+from symlindley.numerics.reader import Reader
+
+# Each query, with the name of its argument if it takes one.
+_QUERIES = {
+    **dict.fromkeys(("atom", "mean", "var", "std", "mass", "support")),
+    **dict.fromkeys(("cdf", "sf", "pdf"), "x"),
+    **dict.fromkeys(("quantile", "ppf"), "q"),
+    "moment": "k",
+    "lst": "s",
+}
+
+
+@dataclass(frozen=True)
+class Query:
+    """A question to a law, such as ``cdf(7/2)``."""
+
+    name: str
+    arguments: tuple[sympy.Expr, ...]
+
+    def __call__(self, law: Any) -> Any:
+        ask: Callable[..., Any] = getattr(law, self.name)
+        return ask(*self.arguments)
+
+
+def read_query(text: str) -> Query:
+    reader = Reader(text)
+    root = reader.tree.root
+    call = root if isinstance(root, ast.Call) else None
+    name = reader.name_of(call.func if call else root) or text
+    if name not in _QUERIES:
+        raise InvalidInputError(f"unknown query {abridged(name)}. {suggest(name, _QUERIES)}")
+    nodes = [*call.args, *(k.value for k in call.keywords)] if call else []
+    if len(nodes) != bool(_QUERIES[name]):
+        usage = f'"{name}({_QUERIES[name]})" with a number' if _QUERIES[name] else name
+        raise InvalidInputError(f"cannot read the query {abridged(text)}. Write {usage}.")
+    what = f"the argument of {name}"
+    return Query(name, tuple(require_number(reader.read(node), what) for node in nodes))
