@@ -1,6 +1,5 @@
 """What the rules of every method share: reading steps, and the integrals of a bounded law."""
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -9,7 +8,6 @@ import sympy
 from symlindley.checks.steps.algebra import Algebra
 from symlindley.checks.steps.calculus import WrongForm, at, derivative, integral, linear, unrolled
 from symlindley.derivation.derivation import Derivation
-from symlindley.derivation.notation import substituted
 
 MOMENTS = 3  # a formula with a sum up to k is checked for k = 1, …, MOMENTS
 
@@ -40,7 +38,7 @@ class Rules:
         return next(v for v in self.steps.variables if v.name.replace("~", "") == name)
 
     def listed(self, name: str, count: int) -> sympy.Tuple:
-        items = self._read(name)
+        items = self.steps[name]
         if not isinstance(items, sympy.Tuple) or len(items) != count:
             raise WrongForm(f"{name} does not list {count} formulas")
         return items
@@ -70,16 +68,6 @@ class Rules:
             return linear(expression, self.unknowns_in(expression))
         except WrongForm:
             return [expression]
-
-    def _read(self, name: str) -> sympy.Basic:
-        try:
-            return self.steps[name]
-        except ValueError:
-            # SymPy cannot put a number for u in df(u)/du, so u gets its value first.
-            step, values = self.steps.step(name), self.steps.definitions.abbreviations
-            letters = {old: new for old, new in values.items() if old not in step.keep}
-            step = dataclasses.replace(step, formula=substituted(step.formula, letters))
-            return dataclasses.replace(self.steps, steps=(step,), _expanded={})[name]
 
 
 class BoundedLaw(Rules):
