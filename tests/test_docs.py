@@ -8,6 +8,7 @@ import shutil
 import pytest
 
 from symlindley import limits
+from tests.github import markdown_hazards
 from tests.support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -46,6 +47,12 @@ def test_command_examples(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([\w./-]+\.\w+|[\w./-]+/)[)#]", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pages
+def test_github_shows_the_formulas(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.S | re.M)
+    assert not markdown_hazards(prose)
 
 
 def test_the_first_command_prints_a_derivation_and_fifty_digits():

@@ -67,16 +67,22 @@ def fixed_point(
     upper: sympy.Expr,
     digits: int,
     breakpoints: Iterable[sympy.Expr] = (),
+    most_values: float = math.inf,
 ) -> Residual:
     """The residual to within 10^−digits, for the tail ``survival`` on [0, upper) and 0 beyond.
 
-    Call it at ``bits_for_tolerance(digits)``.
+    Call it at ``bits_for_tolerance(digits)``. An endless tail is followed only until
+    ``survival`` has been called ``most_values`` times.
     """
     tolerance = (arb(10) ** -(digits + _GUARD_DIGITS)).mid()
     increment = Increment(model, tolerance)
     end = ball(upper).mid()
 
+    values = 0
+
     def tail(x: arb) -> arb:
+        nonlocal values
+        values += 1
         return survival(midpoint(x)) if x < end else arb(0)
 
     kinks = [*_kinks(model, increment.breaks, end, digits + 16), *map(ball, breakpoints)]
@@ -95,6 +101,9 @@ def fixed_point(
         gap = abs(_mapped_tail(model, table, increment.tail, x) - sharp_value(tail, x, tolerance))
         if gap.mid() > size:
             size, where = gap.mid(), x
+        if values > most_values and x > 2 * increment.coarse and not end.is_finite():
+            points, reach = points[: done + 1], max(edge for edge in edges if edge <= x)
+            break
     exact_points = list(map(midpoint, points))
     return Residual(size, where, far_value, exact_points, table, reach, tolerance, increment)
 

@@ -68,7 +68,8 @@ class Definitions:
         function = self.functions.get(call.name, sympy.Function(call.name))
         if call.order == 0:
             return function(call.argument)
-        if call.argument.is_Symbol and call.name not in self.functions:
+        is_variable = call.argument.is_Symbol and call.argument not in self.abbreviations
+        if is_variable and call.name not in self.functions:
             return sympy.Derivative(function(call.argument), (call.argument, call.order))
         point = sympy.Symbol("xi")
         point = sympy.Dummy("xi") if point in call.free_symbols else point

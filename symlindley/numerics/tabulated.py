@@ -155,7 +155,7 @@ class Tabulated:
 
 
 def sharp_value(function: Function, x: arb, tolerance: arb) -> arb:
-    """The centre of ``function(x)``, at a precision that leaves a radius far below the tolerance."""
+    """The centre of ``function(x)``, computed until its radius is far below the tolerance."""
     bits = precision()
     while bits <= max(_MOST_BITS, precision()):
         try:
@@ -232,7 +232,7 @@ class _Fitter:
 
 
 def _last_size(coefficients: list[arb]) -> arb:
-    return sum(map(abs, coefficients[-3:])).mid()
+    return sum(map(abs, coefficients[-3:]), arb(0)).mid()
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,0 +1,45 @@
+"""Gathers the checks that apply to a law or a model into one report."""
+
+from collections.abc import Callable
+from typing import Any
+
+from symlindley import progress
+from symlindley.checks.lindley import lindley_checks
+from symlindley.checks.report import Check, Report
+from symlindley.checks.simulation import simulation_check
+from symlindley.checks.steps import step_checks, too_large_for_steps
+from symlindley.errors import UndecidedError
+from symlindley.laws.law import Law
+from symlindley.models import Lindley
+from symlindley.models.base import Model
+from symlindley.numerics.exact import exact_integer
+
+_LARGEST_SEED = 2**63
+
+# Each model's own checks. Simulation is added to all.
+_CHECKS: dict[type, Callable[[Law], list[Check]]] = {Lindley: lindley_checks}
+
+
+def verify_law(law: Law, seed: Any) -> Report:
+    seed = exact_integer(seed, "the seed", 0, _LARGEST_SEED)
+    checks = _CHECKS[type(law.model)](law)
+    progress.report("simulating")
+    try:
+        checks.append(simulation_check(law, seed))
+    except UndecidedError:  # a wrong law can have a negative variance, or no quantiles
+        checks.append(Check.exact("simulation", False, "The law has no values to compare with."))
+    return Report(law.model, tuple(checks), law.digits)
+
+
+def verify_model(model: Model, digits: int, of: str, seed: Any) -> Report:
+    """The law's checks, if the model has no symbols, and then the derivation's."""
+    if model.free_symbols:
+        model.require_stable()
+        checks = [Check.inapplicable("numbers", "The model has symbols. Give them values.")]
+    else:
+        checks = list(verify_law(model.solve(digits, of=of), seed))
+    if reason := too_large_for_steps(model):
+        checks.append(Check.inapplicable("steps", reason))
+    else:
+        checks += step_checks(model.derive(of=of))
+    return Report(model, tuple(checks), None if model.free_symbols else digits)

@@ -1,0 +1,34 @@
+"""``symlindley verify``."""
+
+import click
+
+from symlindley.cli import options
+from symlindley.cli.terminal import echo, progress_shown
+
+
+@click.command(short_help="Check the solution by independent means.")
+@options.model
+@options.digits
+@options.of
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulation.")
+@options.as_json
+def verify(text: str, digits: int, of: str | None, seed: int, as_json: bool) -> None:
+    """Hold the law and the derivation of MODEL against the model's own equation.
+
+    Each check gives its discrepancy, its tolerance and a verdict. The exit status is 1 unless
+    the solution is verified. With symbols, only the derivation's steps are checked.
+
+    \b
+    Examples:
+      symlindley verify "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)"
+      symlindley verify "Lindley(A=Exponential(lambda), B=Deterministic(b), p=p)"
+    """
+    with progress_shown():
+        from symlindley.cli.language import read_model
+
+        report = read_model(text).verify(digits, of=of, seed=seed)
+    if as_json:
+        options.print_json(report.to_json())
+    else:
+        echo(str(report))
+    click.get_current_context().exit(0 if report else 1)
