@@ -6,9 +6,13 @@ from typing import Any
 import click
 
 from symlindley import __version__
+from symlindley.cli.check import check
 from symlindley.cli.derive import derive
+from symlindley.cli.reproduce import reproduce
+from symlindley.cli.simulate import simulate
 from symlindley.cli.solve import solve
 from symlindley.cli.terminal import echo
+from symlindley.cli.verify import verify
 from symlindley.errors import SymlindleyError
 
 
@@ -38,11 +42,12 @@ def main() -> None:
     Examples:
       symlindley solve "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)" atom
       symlindley derive "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)" -o w.pdf
+      symlindley verify "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)"
     """
 
 
-main.add_command(solve)
-main.add_command(derive)
+for _command in (solve, derive, verify, check, simulate, reproduce):
+    main.add_command(_command)
 
 
 def run() -> None:
