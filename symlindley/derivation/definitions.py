@@ -1,9 +1,11 @@
 """What the letters in a derivation stand for."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import sympy
+from flint import acb
 
 from symlindley.derivation.notation import Named, rewritten, substituted
 
@@ -31,7 +33,26 @@ class SolutionOf:
     right_side: tuple[sympy.Expr, ...]
 
 
-Meaning: TypeAlias = sympy.Expr | RootsOf | SolutionOf
+Values: TypeAlias = Mapping[sympy.Symbol, sympy.Expr]
+
+
+@dataclass(frozen=True)
+class ZerosOf:
+    """Distinct zeros of an analytic function, such as a kernel that holds a transform.
+
+    ``locate`` takes the values of the model's symbols, and encloses the zeros, with their
+    multiplicities, at the ambient precision. ``evaluate`` starts there, and runs Newton's method
+    on ``function``.
+    """
+
+    symbols: tuple[sympy.Symbol, ...]
+    multiplicities: tuple[int, ...]
+    function: sympy.Lambda
+    locate: Callable[[Values], list[tuple[acb, int]]] = field(repr=False, compare=False)
+
+
+Meaning: TypeAlias = sympy.Expr | RootsOf | ZerosOf | SolutionOf
+Computed: TypeAlias = Callable[[Values, acb, int], acb]  # (values, argument, order of derivative)
 
 
 @dataclass
@@ -41,6 +62,7 @@ class Definitions:
     abbreviations: dict[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     functions: dict[str, sympy.Lambda] = field(default_factory=dict)
     constants: dict[sympy.Symbol, Meaning] = field(default_factory=dict)
+    computed: dict[str, Computed] = field(default_factory=dict)  # functions without a formula
     _derivatives: dict[tuple[str, int], sympy.Lambda] = field(default_factory=dict)
 
     def derivative(self, name: str, order: int) -> sympy.Lambda:

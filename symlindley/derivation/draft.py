@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from symlindley import progress
-from symlindley.derivation.definitions import Definitions, RootsOf, SolutionOf
+from symlindley.derivation.definitions import Computed, Definitions, RootsOf, SolutionOf, ZerosOf
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.letters import as_letter
 from symlindley.derivation.notation import NamedFunction, named, numeral, substituted
@@ -88,7 +88,13 @@ class Draft:
         self.definitions.functions[name] = sympy.Lambda(variable, body)
         return named(name)
 
-    def constants(self, meaning: RootsOf | SolutionOf) -> None:
+    def computed_function(self, name: str, derivatives: Computed) -> NamedFunction:
+        """A function that has no formula. It keeps its name, and ``evaluate`` asks for balls."""
+        name = self.letter(name).name
+        self.definitions.computed[name] = derivatives
+        return named(name)
+
+    def constants(self, meaning: RootsOf | ZerosOf | SolutionOf) -> None:
         """Constants that have no short formula, and so keep their names."""
         for symbol in meaning.symbols:
             if symbol not in self.definitions.abbreviations:

@@ -146,5 +146,11 @@ class Maximum(sympy.Expr):
     is_commutative = True
 
 
+class Stieltjes(sympy.Expr):
+    """∫ g dF, from its integrand g, its measure F and its two limits; for display only."""
+
+    is_commutative = True
+
+
 class SideBySide(sympy.Basic):
     """A product in the given order, which may hold matrices; for display only."""

@@ -243,16 +243,24 @@ class Layout:
         sign = self.style.large("int", self._script(low), self._script(high))
         return [sign, *self._factor(integral.function), self.style.sign("d"), *self.row(variable)]
 
-    def _Sum(self, total: sympy.Sum) -> Row:
+    def _Stieltjes(self, integral: sympy.Expr) -> Row:
+        integrand, measure, low, high = integral.args
+        sign = self.style.large("int", self._script(low), self._script(high))
+        return [sign, *self._factor(integrand), self.style.sign("d"), *self.row(measure)]
+
+    def _Sum(self, total: sympy.Sum | sympy.Product) -> Row:
+        kind = "sum" if isinstance(total, sympy.Sum) else "prod"
         signs = [
             self.style.large(
-                "sum", self._script(sympy.Eq(k, low, evaluate=False)), self._script(high)
+                kind, self._script(sympy.Eq(k, low, evaluate=False)), self._script(high)
             )
             for k, low, high in reversed(total.limits)
         ]
         negative = product_of(total.function).negative
         body = self.fenced(self.row(total.function)) if negative else self._factor(total.function)
         return signs + nested(body, 2)
+
+    _Product = _Sum
 
     def _Relational(self, relation: sympy.Rel) -> Row:
         sign = [self.style.sign(relation.rel_op.replace("==", "="))]

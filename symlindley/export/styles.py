@@ -66,8 +66,8 @@ class Style:
         return self.plain(self.fences[kind][0]), self.plain(self.fences[kind][1])
 
     def large(self, name: str, low: Box, high: Box) -> Box:
-        """An integral or sum sign with its limits."""
-        sign = self.plain("∫" if name == "int" else "Σ")
+        """An integral, sum or product sign with its limits."""
+        sign = self.plain({"int": "∫", "sum": "Σ", "prod": "Π"}[name])
         return fused([self.raised(self.lowered(sign, low), high), self.plain(" ")])
 
     def fraction(self, top: Box, bottom: Box) -> Box:
