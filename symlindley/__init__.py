@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from symlindley import hooks
 from symlindley.errors import (
     ExportError,
+    FewerDigitsWarning,
     FreeSymbolError,
     InvalidDistributionError,
     InvalidInputError,
@@ -48,6 +49,7 @@ __all__ = [
     "Distribution",
     "Exponential",
     "ExportError",
+    "FewerDigitsWarning",
     "FreeSymbolError",
     "InvalidDistributionError",
     "InvalidInputError",

@@ -50,6 +50,10 @@ class RoughFloatWarning(UserWarning):
     """More digits were asked for than a float in the input holds."""
 
 
+class FewerDigitsWarning(UserWarning):
+    """A method that is not exact reached fewer digits than were asked for."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The sentence that follows a misspelt name: the nearest name, or else all of them."""
     by_lower = {name.lower(): name for name in known}

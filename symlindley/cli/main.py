@@ -1,6 +1,7 @@
 """The ``symlindley`` command."""
 
 import signal
+import warnings
 from typing import Any
 
 import click
@@ -13,7 +14,7 @@ from symlindley.cli.simulate import simulate
 from symlindley.cli.solve import solve
 from symlindley.cli.terminal import echo
 from symlindley.cli.verify import verify
-from symlindley.errors import SymlindleyError
+from symlindley.errors import FewerDigitsWarning, SymlindleyError
 
 
 class _Commands(click.Group):
@@ -21,7 +22,8 @@ class _Commands(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         try:
-            return super().invoke(context)
+            with warnings.catch_warnings(action="ignore", category=FewerDigitsWarning):
+                return super().invoke(context)  # the output itself says how many digits there are
         except SymlindleyError as error:
             echo(f"Error: {error}", err=True)
         except click.UsageError as error:

@@ -20,7 +20,8 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
     \b
     Queries:
       atom  mean  var  std  mass  support
-      cdf(x)  sf(x)  pdf(x)  quantile(q)  moment(k)  lst(s)
+      cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)
+      decay_rate; at p = 1 also mean_in_queue  mean_in_system  kingman_bound
 
     \b
     Examples:
@@ -30,12 +31,12 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
     """
     with progress_shown():
         from symlindley.cli.language import read_model
-        from symlindley.laws.law import SUMMARY
         from symlindley.laws.queries import read_query
 
         model = read_model(text)
-        questions = {query: read_query(query) for query in queries or SUMMARY}
+        questions = {query: read_query(query) for query in queries}
         law = model.solve(digits, of=of)
+        questions = questions or {query: read_query(query) for query in law.summary()}
         answers = {query: question(law) for query, question in questions.items()}
     if as_json:
         results = {query: answer_json(answer) for query, answer in answers.items()}
@@ -43,7 +44,7 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
         options.print_json({**facts, "results": results})
         return
     echo(f"{model!r}\n{law.of}, by the method for {law.method}\n")
-    echo(answer_table(answers))
+    echo(answer_table(answers, digits))
 
 
 def answer_json(answer: Any) -> dict[str, Any]:
@@ -57,12 +58,14 @@ def answer_json(answer: Any) -> dict[str, Any]:
     return {**merged, "accuracy": _accuracy(answer)}
 
 
-def answer_table(answers: dict[str, Any]) -> str:
+def answer_table(answers: dict[str, Any], digits: int = 0) -> str:
     width = max(map(len, answers))
     rows = []
     for query, answer in answers.items():
         numbers = answer if isinstance(answer, tuple) else (answer,)
-        rows.append(f"{query:<{width}} = {', '.join(map(str, numbers))}  ({_accuracy(numbers)})")
+        quality, reached = _accuracy(numbers), min(number.digits for number in numbers)
+        quality += f", {reached} of {digits} digits" if reached < digits else ""
+        rows.append(f"{query:<{width}} = {', '.join(map(str, numbers))}  ({quality})")
     return "\n".join(rows)
 
 

@@ -45,8 +45,8 @@ class ClosedForm(Solution):
     def moment(self, k: int) -> arb:
         return arb(self.terms().density.integral(self._length(), power=k).real)
 
-    def lst(self, s: sympy.Expr) -> Ball:
-        return self.atom() + self.terms().density.integral(self._length(), s=ball(s))
+    def transform(self, s: Ball) -> Ball:
+        return self.atom() + self.terms().density.integral(self._length(), s=s)
 
     def _length(self) -> arb | None:
         return None if self.upper is sympy.oo else ball(self.upper)

@@ -1,6 +1,8 @@
 """The law that ``solve`` returns."""
 
+from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import sympy
@@ -22,12 +24,18 @@ from symlindley.numerics.exact import (
     rough_floats,
     warn_if_rough,
 )
-from symlindley.numerics.number import ComplexNumber, Number
-from symlindley.numerics.precision import GUARD_BITS, first_precision, rising, to_digits
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number
+from symlindley.numerics.precision import (
+    ESTIMATE_BITS,
+    GUARD_BITS,
+    first_precision,
+    rising,
+    to_digits,
+)
 from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
-SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
+_ROUGH_BITS = 64
 
 
 class Law:
@@ -54,6 +62,10 @@ class Law:
     def _repr_latex_(self) -> str:
         return hooks.load("law_mathematics")(self)
 
+    def summary(self) -> tuple[str, ...]:
+        """The queries that describe this law best."""
+        return "atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)"
+
     def atom(self) -> Number:
         """P(W = 0)."""
         if self.solution.exact_atom is not None:
@@ -62,28 +74,34 @@ class Law:
 
     def mass(self) -> Number:
         """P(W < ∞)."""
-        return self._exactly(sympy.S.One)
+        if self.solution.exact_mass is not None:
+            return self._exactly(self.solution.exact_mass)
+        return self._number("mass", self.solution.mass)
 
     def support(self) -> tuple[Number, Number]:
         """The ends of the smallest interval that holds all the mass."""
-        return self._exactly(sympy.S.Zero), self._exactly(self.solution.upper)
+        return self._exactly(self.solution.lower), self._exactly(self.solution.upper)
 
     def cdf(self, x: NumberLike) -> Number:
         """P(W ≤ x)."""
         point, place = self._located(x)
         if place:
-            return self._exactly(sympy.S(int(place > 0)))
+            return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
         return self.atom() if sign(point) == 0 else self._number("cdf", self.solution.cdf, point)
 
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
         point, place = self._located(x)
+        if place > 0 and self.solution.exact_mass != 1:
+            return self._number("mass", lambda: 1 - self.solution.mass())
         if place:
             return self._exactly(sympy.S(int(place < 0)))
         return self._number("sf", self.solution.sf, point)
 
     def pdf(self, x: NumberLike) -> Number:
         """The density beside the atom: at a jump, from the right; at the upper end, from within."""
+        if self.solution.is_discrete:
+            raise InvalidInputError("this law is discrete, so it has no density. Ask for pmf.")
         point, place = self._located(x)
         upper = self.solution.upper
         if place > 0 and upper not in (0, sympy.oo) and compare(point, upper) == 0:
@@ -91,6 +109,15 @@ class Law:
         if place:
             return self._exactly(sympy.S.Zero)
         return self._number("pdf", self.solution.pdf, point)
+
+    def pmf(self, x: NumberLike) -> Number:
+        """P(W = x)."""
+        point = self._argument(x, "x")
+        if sign(point) == 0:
+            return self.atom()
+        if sign(point) < 0 or point is sympy.oo or not self.solution.atoms_between(point, point):
+            return self._exactly(sympy.S.Zero)
+        return self._number("pmf", self.solution.pmf, point)
 
     def quantile(self, q: NumberLike) -> Number:
         """The least x with P(W ≤ x) ≥ q."""
@@ -100,12 +127,18 @@ class Law:
                 f"the level of a quantile must lie in [0, 1], not {abridged(source(level))}. "
                 "Write 95% as 0.95."
             )
-        if compare(level, sympy.S.One) == 0:
+        if compare(level, sympy.S.One) == 0 or self._is_past_the_mass(level):
             return self.support()[1]
-        if sign(level) == 0 or self._atom_reaches(level):
+        if sign(level) == 0 or self._reaches(sympy.S.Zero, level):
             return self.support()[0]
         with working_precision(64):
             search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
+        end = self._decided(search.upper_end, "the range of the quantile")
+        if (step := self._step_over(level, end)) is not None:
+            return self._exactly(step)
+        if self.solution.accuracy("quantile") is not Accuracy.PROVED:
+            with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
+                search()  # a cheap start for the dear steps
         return self._number("quantile", search)
 
     ppf = quantile
@@ -113,16 +146,28 @@ class Law:
     def moment(self, k: int) -> Number:
         """E W^k."""
         order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
-        return self._number("moment", self.solution.moment, order) if order else self.mass()
+        if not order:
+            return self.mass()
+        if (known := self.solution.exact_moment(order)) is not None:
+            return self._exactly(known)
+        return self._number("moment", self.solution.moment, order)
 
     def mean(self) -> Number:
         return self.moment(1)
 
     def var(self) -> Number:
+        if (known := self._exact_variance()) is not None:
+            return self._exactly(known)
         return self._number("moment", self._variance)
 
     def std(self) -> Number:
-        return self._number("moment", lambda: self._variance().sqrt())
+        if (known := self._exact_variance()) is not None:
+            return to_digits(lambda: _square_root(ball(known)), self.digits, "an exact value")
+        return self._number("moment", lambda: _square_root(self._variance()))
+
+    def decay_rate(self) -> Number:
+        """The θ for which the tail falls like e^(−θx): 0 if it is heavy, infinite if it ends."""
+        return self._number("decay rate", self.solution.decay_rate)
 
     def lst(self, s: NumberLike | complex) -> Number | ComplexNumber:
         """E e^(−sW), for real or complex s. It is infinite at a real s where it diverges."""
@@ -154,13 +199,47 @@ class Law:
         second = self.solution.moment(2)
         return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
 
+    def _exact_variance(self) -> sympy.Expr | None:
+        second = self.solution.exact_moment(2)
+        if second is None or second is sympy.oo:
+            return second
+        mean = self.solution.exact_moment(1)
+        return None if mean is None else second - mean**2
+
     def _diverges(self, s: sympy.Expr) -> bool:
         return self._is_at_least(lambda: ball(-s), self.solution.decay_rate, "the convergence")
 
-    def _atom_reaches(self, level: sympy.Expr) -> bool:
-        if self.solution.exact_atom is not None:
-            return compare(self.solution.exact_atom, level) >= 0
-        return self._is_at_least(self.solution.atom, lambda: ball(level), "quantile against atom")
+    def _is_past_the_mass(self, level: sympy.Expr) -> bool:
+        if self.solution.exact_mass is not None:
+            return compare(level, self.solution.exact_mass) >= 0
+        return self._is_at_least(lambda: ball(level), self.solution.mass, "quantile against mass")
+
+    def _reaches(self, x: sympy.Expr, level: sympy.Expr) -> bool:
+        """Whether P(W ≤ x) ≥ level."""
+        solution = self.solution
+        if compare(x, solution.upper) >= 0:
+            return True
+        known = solution.exact_atom if x == 0 else solution.exact_cdf(x)
+        if known is not None:
+            return compare(known, level) >= 0
+        below = solution.atom if x == 0 else lambda: solution.cdf(x)
+        return self._is_at_least(below, lambda: ball(level), "the quantile against an atom")
+
+    def _step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
+        """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if any."""
+        solution = self.solution
+        atoms = solution.atoms_between(solution.lower, end)
+        place = bisect_left(atoms, True, key=lambda x: self._reaches(x, level))
+        if place == len(atoms):
+            return None
+        x = atoms[place]
+
+        def foot() -> arb:
+            return (solution.cdf(x) if compare(x, solution.upper) < 0 else 1) - solution.pmf(x)
+
+        if solution.is_discrete or self._is_at_least(lambda: ball(level), foot, "the quantile"):
+            return x
+        return None
 
     def _is_at_least(self, left: Callable[[], arb], right: Callable[[], arb], what: str) -> bool:
         def attempt() -> bool:
@@ -169,7 +248,12 @@ class Law:
                 return bool(first >= second)
             raise NeedsPrecision
 
-        return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
+        return self._decided(attempt, what)
+
+    def _decided(self, attempt: Callable[[], Any], what: str) -> Any:
+        if self.solution.accuracy("cdf") is Accuracy.PROVED:
+            return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
+        return rising(attempt, _ROUGH_BITS + self.solution.expected_loss, what, ESTIMATE_BITS)
 
     def _argument(self, value: NumberLike, what: str) -> sympy.Expr:
         point = require_number(exact_real(value, what, infinite=True), what)
@@ -179,7 +263,7 @@ class Law:
     def _located(self, x: NumberLike) -> tuple[sympy.Expr, int]:
         """The exact x, and −1, 0 or 1 as it lies below, in or above [0, upper)."""
         point = self._argument(x, "x")
-        if sign(point) < 0:
+        if compare(point, self.solution.lower) < 0:
             return point, -1
         return point, int(compare(point, self.solution.upper) >= 0)
 
@@ -194,3 +278,7 @@ class Law:
             expected_loss=self.solution.expected_loss,
             accuracy=self.solution.accuracy(quantity),
         )
+
+
+def _square_root(value: arb) -> arb:
+    return value if value == arb.pos_inf() else value.sqrt()

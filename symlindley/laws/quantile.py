@@ -1,4 +1,4 @@
-"""Quantiles of a continuous, strictly rising cdf: guess by Newton's method, then certify."""
+"""Quantiles where the cdf is continuous and rises: guess by Newton's method, then certify."""
 
 import sympy
 from flint import arb
@@ -6,8 +6,10 @@ from flint import arb
 from symlindley.errors import LimitExceededError
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, precision
+from symlindley.numerics.number import Accuracy
 
 _FIRST_BITS = 16
+_WIDENINGS = 4
 
 
 class QuantileSearch:
@@ -19,14 +21,16 @@ class QuantileSearch:
     def __init__(self, solution: Solution, q: sympy.Expr, bits: int) -> None:
         self.solution, self.q, self.bits = solution, q, bits
         self.in_tail = bool(ball(q) > 0.5)
-        self.low: sympy.Expr = sympy.S.Zero
+        self.low: sympy.Expr = solution.lower
         self.high: sympy.Expr = solution.upper
         self.guess: sympy.Expr | None = None
+        self.uncertainty = arb(0)  # how far the last guess may be from the quantile
 
     def __call__(self) -> arb:
-        if self.high is sympy.oo:
-            self._find_upper_end()
+        self.upper_end()
         x = self._newton()
+        if self.solution.accuracy("quantile") is not Accuracy.PROVED:
+            return self._estimated(x)
         # Ask for more than the digits need when the precision allows, so that rounding settles.
         for bits in (max(self.bits, precision() * 3 // 4), self.bits):
             radius = (x * arb(2) ** -bits).mid()
@@ -34,6 +38,25 @@ class QuantileSearch:
             if self._excess(low) < 0 and (ball(self.high - high) < 0 or self._excess(high) > 0):
                 return x + arb(0, radius)
         raise NeedsPrecision
+
+    def upper_end(self) -> sympy.Expr:
+        """A finite x at or above the quantile."""
+        if self.high is sympy.oo:
+            self._find_upper_end()
+        return self.high
+
+    def _estimated(self, x: arb) -> arb:
+        """An estimated cdf is too dear, and may be too wide, to be certified at a fixed radius."""
+        least = x * arb(2) ** (_FIRST_BITS - precision())
+        radius = (self.uncertainty * 4).max(least).abs_upper()
+        for _ in range(_WIDENINGS if radius.is_finite() else 0):
+            low, high = (midpoint(x) + side * midpoint(radius) for side in (-1, 1))
+            if (ball(low - self.low) < 0 or self._excess(low) < 0) and (
+                ball(self.high - high) < 0 or self._excess(high) > 0
+            ):
+                return x + arb(0, radius)
+            radius *= 16
+        return ball(self.low).union(ball(self.high))
 
     def _excess(self, x: sympy.Expr) -> arb:
         """cdf(x) − q, from the side that keeps its digits."""
@@ -45,7 +68,7 @@ class QuantileSearch:
         scale = self.solution.typical_size()
         if not scale.rel_accuracy_bits() > _FIRST_BITS:
             raise NeedsPrecision
-        x, growth = midpoint(scale), 2
+        x, growth = self.low + midpoint(scale), 2
         furthest = self.solution.largest_argument()
         while True:
             beyond = furthest is not sympy.oo and not ball(x - furthest) < 0
@@ -76,9 +99,10 @@ class QuantileSearch:
                 self.low = point
             elif excess > 0:
                 self.high = point
-            else:
-                break
             density = self.solution.pdf(point)
+            self.uncertainty = abs(excess).abs_upper() / abs(density.mid())
+            if not (excess < 0 or excess > 0):
+                break
             step = excess / density
             if self.in_tail:
                 tail = ball(1 - self.q) - excess

@@ -14,7 +14,8 @@ from symlindley.numerics.reader import Reader
 # Each query, with the name of its argument if it takes one.
 _QUERIES = {
     **dict.fromkeys(("atom", "mean", "var", "std", "mass", "support")),
-    **dict.fromkeys(("cdf", "sf", "pdf"), "x"),
+    **dict.fromkeys(("decay_rate", "mean_in_queue", "mean_in_system", "kingman_bound")),
+    **dict.fromkeys(("cdf", "sf", "pdf", "pmf"), "x"),
     **dict.fromkeys(("quantile", "ppf"), "q"),
     "moment": "k",
     "lst": "s",
@@ -29,6 +30,9 @@ class Query:
     arguments: tuple[sympy.Expr, ...]
 
     def __call__(self, law: Any) -> Any:
+        if not hasattr(law, self.name):
+            offered = ", ".join(name for name in _QUERIES if hasattr(law, name))
+            raise InvalidInputError(f"{self.name} does not apply here. Choose from: {offered}.")
         ask: Callable[..., Any] = getattr(law, self.name)
         return ask(*self.arguments)
 

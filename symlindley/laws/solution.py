@@ -1,9 +1,11 @@
 """What a method hands to a law: exact facts, and balls at the working precision."""
 
+from collections.abc import Sequence
+
 import sympy
 from flint import arb
 
-from symlindley.numerics.balls import Ball, Cached
+from symlindley.numerics.balls import Ball, Cached, ball
 from symlindley.numerics.number import Accuracy
 
 
@@ -11,11 +13,17 @@ class Solution(Cached):
     """The law of a nonnegative variable: an atom at zero, and a density up to ``upper``.
 
     Arguments are exact. :class:`~symlindley.laws.law.Law` answers outside the support and
-    raises the precision, so a method sees only 0 ≤ x < upper and may return a wide ball.
+    raises the precision, so a method sees only lower ≤ x < upper and may return a wide ball.
+
+    Where ``accuracy`` is not proved, the radius holds the estimated error, and the method caps
+    its own work. Once the radius stops shrinking, the law gives the digits that it leaves.
     """
 
+    lower: sympy.Expr = sympy.S.Zero
     upper: sympy.Expr = sympy.oo
     exact_atom: sympy.Expr | None = None  # where it is elementary, so that ties can be decided
+    exact_mass: sympy.Expr | None = sympy.S.One  # None if only ``mass`` knows it
+    is_discrete = False  # all the mass lies in atoms
     expected_loss = 0  # bits that the method is known to cancel
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -23,6 +31,25 @@ class Solution(Cached):
 
     def atom(self) -> arb:
         raise NotImplementedError
+
+    def mass(self) -> arb:
+        """P(W < ∞). The tail holds the rest."""
+        return ball(self.exact_mass)
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        """Where atoms above zero may lie in [low, high], rising. It may be a lazy sequence."""
+        return ()
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        """The mass at one of ``atoms_between``."""
+        raise NotImplementedError
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        """Where it is elementary, so that a quantile at the top of a step can be decided."""
+        return None
+
+    def exact_moment(self, k: int) -> sympy.Expr | None:
+        return None
 
     def sf(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
@@ -39,6 +66,10 @@ class Solution(Cached):
 
     def lst(self, s: sympy.Expr) -> Ball:
         """E e^(−sW), for s ≠ 0 where that converges."""
+        return self.transform(ball(s))
+
+    def transform(self, s: Ball) -> Ball:
+        """As ``lst``, on a ball."""
         raise NotImplementedError
 
     def decay_rate(self) -> arb:
@@ -51,4 +82,5 @@ class Solution(Cached):
 
     def typical_size(self) -> arb:
         """Where a search for a quantile starts."""
-        return self.moment(1) / (1 - self.atom())
+        mean = self.moment(1)
+        return arb(1) if mean == arb.pos_inf() else mean / (1 - self.atom())

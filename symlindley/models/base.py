@@ -26,6 +26,10 @@ class Model(Specification):
         """The method that solves this model for one of its quantities."""
         raise NotImplementedError
 
+    def law_class(self) -> type[Law]:
+        """A model whose laws answer further questions gives a subclass."""
+        return Law
+
     def require_stable(self) -> None:
         """Raise :class:`UnstableModelError` if there is known to be no stationary law."""
 
@@ -36,7 +40,7 @@ class Model(Specification):
         self.require_stable()
         warn_if_rough(self.rough_floats, digits)
         method = self.method(of)
-        return Law(self, method.solution(), digits, method.name, of)
+        return self.law_class()(self, method.solution(), digits, method.name, of)
 
     def derive(self, digits: int | None = None, *, of: str | None = None) -> Derivation:
         """The derivation. With ``digits``, a model without symbols ends with its main values."""

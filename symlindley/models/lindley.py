@@ -9,12 +9,14 @@ from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.parameters import shown, weighted_values
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
+from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.polynomial import PolynomialMethod
 from symlindley.models.base import Model
+from symlindley.models.queue_law import QueueLaw
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
 from symlindley.specification import Table
@@ -67,6 +69,9 @@ class Lindley(Model):
         """The recursion, for display."""
         draft = Draft(self)
         return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])
+
+    def law_class(self) -> type[Law]:
+        return QueueLaw if self.p == 1 else Law
 
     def require_stable(self) -> None:
         if self.p != 1:

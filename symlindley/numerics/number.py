@@ -76,7 +76,9 @@ class Number(mpmath.mpf):
             return decimal_text(bound.upper(), 2, up=True)
 
     def to_json(self) -> dict[str, Any]:
-        return {"value": str(self), "accuracy": self.accuracy.value, "error": self.printed_error()}
+        facts = {"accuracy": self.accuracy.value, "error": self.printed_error()}
+        reached = {} if self.accuracy is Accuracy.PROVED else {"digits": self.digits}
+        return {"value": str(self), **facts, **reached}
 
 
 class ComplexNumber(mpmath.mpc):

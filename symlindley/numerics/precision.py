@@ -1,20 +1,24 @@
 """The precision loop: recompute a ball at rising precision until its digits are known."""
 
+import math
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from flint import acb, arb
 
 from symlindley import limits, progress
-from symlindley.errors import UndecidedError
+from symlindley.errors import FewerDigitsWarning, UndecidedError
 from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
-from symlindley.numerics.decimals import bits_for, rounded
+from symlindley.numerics.decimals import bits_for, decimal_text, rounded
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 
 Result = TypeVar("Result")
 
 GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
+ESTIMATE_BITS = 2_048  # the cap for estimates, whose cost grows much faster with the precision
+_STALL = 256  # an error that doubling the precision shrinks by less has reached its floor
 
 
 def first_precision(digits: int, expected_loss: int = 0) -> int:
@@ -59,15 +63,25 @@ def to_digits(
 ) -> Any:
     """The number that ``compute`` encloses, with ``digits`` correct significant digits.
 
+    An estimate whose error stops shrinking comes with the digits that it has, and a warning.
+
     >>> to_digits(lambda: (arb(10) ** -40).exp() - 1, 5, "a difference")
     1.0000e-40
     """
     retries = _ROUNDING_RETRIES
+    previous = None
+    cap = cap if accuracy is Accuracy.PROVED else min(cap, ESTIMATE_BITS)
 
     def attempt() -> Any:
-        nonlocal retries
+        nonlocal retries, previous
         value = compute()
         parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
+        if accuracy is not Accuracy.PROVED and value.is_finite():
+            before, previous = previous, value
+            if before is not None and value.rad() * _STALL > before.rad():
+                return _as_reached(
+                    min(value, before, key=lambda v: v.rad()), digits, accuracy, what
+                )
         if not all(has_digits(part, digits) for part in parts):
             raise NeedsPrecision
         if retries and not all(_rounds_one_way(part, digits) for part in parts):
@@ -76,6 +90,34 @@ def to_digits(
         return from_ball(value, digits, accuracy)
 
     return rising(attempt, first_precision(digits, expected_loss), what, cap)
+
+
+def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Any:
+    parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
+    reached = min(_certain_digits(part, digits) for part in parts)
+    if not reached:
+        part = min(parts, key=lambda part: _certain_digits(part, digits))
+        low, high = (decimal_text(end, 2) for end in (part.lower(), part.upper()))
+        raise UndecidedError(
+            f"{what} is undecided: the method places it only between about {low} and {high}. "
+            "If the argument lies at a jump, move it; else use simulate."
+        )
+    if reached < digits:
+        message = (
+            f"{what} has {reached} of the {digits} digits asked for; the method reaches no more."
+        )
+        warnings.warn(message, FewerDigitsWarning, stacklevel=7)
+    return from_ball(value, reached, accuracy)
+
+
+def _certain_digits(value: arb, most: int) -> int:
+    """The most digits to which the whole ball rounds alike."""
+    if value.is_exact():
+        return most
+    if value.contains(0):
+        return 0
+    start = min(most, math.ceil(value.rel_accuracy_bits() * math.log10(2)))
+    return next((count for count in range(start, 0, -1) if _rounds_one_way(value, count)), 0)
 
 
 def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Any:

@@ -1,0 +1,54 @@
+"""What the classical queue, p = 1, adds to a law: Little's law and Kingman's bound."""
+
+from typing import Any
+
+import sympy
+
+from symlindley.laws.law import Law
+from symlindley.numerics.balls import ball
+from symlindley.numerics.number import Number
+
+
+class QueueLaw(Law):
+    """A law of the G/G/1 queue. These answers are the queue's, whichever quantity was solved.
+
+    >>> from symlindley import Deterministic, Exponential, Lindley
+    >>> w = Lindley(A=Exponential("1/2"), B=Deterministic(1)).solve(digits=3)
+    >>> w.mean(), w.kingman_bound(), w.mean_in_queue(), w.mean_in_system()
+    (0.500, 2.00, 0.250, 0.750)
+    """
+
+    model: Any
+
+    def summary(self) -> tuple[str, ...]:
+        usual = super().summary()
+        if self.of != "wait":
+            return usual
+        further = "mean_in_queue", "mean_in_system", "decay_rate"
+        return *usual[:2], "kingman_bound", *usual[2:], *further
+
+    def mean_in_queue(self) -> Number:
+        """The mean number waiting, over time: E W / E A, by Little's law."""
+        return self._by_little(sympy.S.Zero)
+
+    def mean_in_system(self) -> Number:
+        """The mean number waiting or in service: (E W + E B) / E A."""
+        return self._by_little(self.model.B.mean())
+
+    def kingman_bound(self) -> Number:
+        """(Var A + Var B) / (2·(E A − E B)), which the mean wait never exceeds (Kingman, 1962)."""
+        A, B = self.model.A, self.model.B
+        if sympy.oo in (A.moment(2), B.moment(2)):
+            return self._exactly(sympy.oo)
+        spread = sum(part.moment(2) - part.mean() ** 2 for part in (A, B))
+        return self._exactly(spread / (2 * (A.mean() - B.mean())))
+
+    def _by_little(self, service: sympy.Expr) -> Number:
+        wait = self if self.of == "wait" else self.model.solve(self.digits)
+        if self.model.A.mean() is sympy.oo:
+            return self._exactly(sympy.S.Zero)
+        if wait.mean() == float("inf"):
+            return self._exactly(sympy.oo)
+        return wait._number(
+            "moment", lambda: (wait.solution.moment(1) + ball(service)) / ball(self.model.A.mean())
+        )
