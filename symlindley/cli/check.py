@@ -1,5 +1,7 @@
 """``symlindley check``."""
 
+from typing import Any
+
 import click
 
 from symlindley.cli import options
@@ -25,7 +27,7 @@ def check(
     cdf: str | None,
     pdf: str | None,
     atom: str | None,
-    values: tuple[str, ...],
+    values: Any,
     digits: int,
     as_json: bool,
 ) -> None:

@@ -15,6 +15,7 @@ from symlindley import limits
 from symlindley.errors import FreeSymbolError, InvalidInputError, abridged
 
 Ball = Any  # arb or acb
+Enclosing = Callable[[Mapping[sympy.Symbol, Ball]], Ball]
 Result = TypeVar("Result")
 
 # flint's precision is one global, so threads take turns.
@@ -89,7 +90,7 @@ def ball(expression: sympy.Expr, at: Mapping[sympy.Symbol, Ball] | None = None) 
 
 
 @functools.lru_cache(maxsize=4096)
-def ball_function(expression: sympy.Expr) -> Callable[[Mapping[sympy.Symbol, Ball]], Ball]:
+def ball_function(expression: sympy.Expr) -> Enclosing:
     """Walk the expression once, and return the function that encloses it at given symbols."""
     if expression.is_Rational:
         rational = to_fmpq(expression)
@@ -105,7 +106,8 @@ def ball_function(expression: sympy.Expr) -> Callable[[Mapping[sympy.Symbol, Bal
         cases = [(ball_function(value), _decider(test)) for value, test in expression.args]
         return functools.partial(_first_case, cases)
     if isinstance(expression, sympy.Sum):
-        return _sum_function(expression)
+        term = _term_function(expression.function, tuple(expression.variables))
+        return functools.reduce(_summed, expression.limits, term)
     operation = _OPERATIONS.get(type(expression).__name__)
     if operation is None:
         raise InvalidInputError(
@@ -154,16 +156,28 @@ def _first_case(cases: list[tuple[Any, Any]], at: Mapping[sympy.Symbol, Ball]) -
     return arb.nan()
 
 
-def _sum_function(expression: sympy.Sum) -> Callable[[Mapping[sympy.Symbol, Ball]], Ball]:
+def _term_function(term: sympy.Expr, indices: tuple[sympy.Symbol, ...]) -> Enclosing:
+    """A sum's term. The factors that hold only indices are remembered from call to call."""
+    factors = sympy.Mul.make_args(term)
+    fixed = ball_function(sympy.Mul(*(f for f in factors if f.free_symbols <= set(indices))))
+    rest = ball_function(sympy.Mul(*(f for f in factors if f.free_symbols - set(indices))))
+
+    @functools.lru_cache(maxsize=limits.FORMULA_TERMS)
+    def coefficient(bits: int, *values: flint.fmpz) -> Ball:
+        return fixed(dict(zip(indices, map(arb, values), strict=True)))
+
+    return lambda at: rest(at) * coefficient(precision(), *(at[k].unique_fmpz() for k in indices))
+
+
+def _summed(term: Enclosing, bounds: sympy.Tuple) -> Enclosing:
     """A sum whose upper end lies below its lower end is empty."""
-    *inner, (index, *ends) = expression.limits
-    term = ball_function(sympy.Sum(expression.function, *inner) if inner else expression.function)
+    index, *ends = bounds
     first, last = map(ball_function, ends)
 
     def total(at: Mapping[sympy.Symbol, Ball]) -> Ball:
         low, high = (_real(end(at)) for end in (first, last))
         count = (high.floor() - low.ceil() + 1).max(0)
-        if not (count.is_exact() and count.is_finite()):
+        if not (count.is_exact() and count.is_finite() and low.ceil().is_exact()):
             return arb.nan()
         # Nested sums share one limit: an inner sum runs once for each term around it.
         size = count * at.get(_REPEATS, 1)
@@ -173,9 +187,9 @@ def _sum_function(expression: sympy.Sum) -> Callable[[Mapping[sympy.Symbol, Ball
             "the number of terms in a sum",
             "Write the sum in closed form.",
         )
-        scope, start, result = {**at, _REPEATS: size}, low.ceil(), arb(0)
+        scope, start, result = {**at, _REPEATS: size}, low.ceil().unique_fmpz(), arb(0)
         for step in range(int(count.unique_fmpz())):
-            scope[index] = start + step
+            scope[index] = arb(start + step)
             result += term(scope)
         return result
 

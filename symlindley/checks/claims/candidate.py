@@ -110,12 +110,15 @@ class _Evaluator(Cached):
 
     def _folded(self, formula: sympy.Expr) -> sympy.Expr:
         """The formula with a symbol for each constant part, which is then computed once."""
-        walk = sympy.preorder_traversal(formula)
+        walk, kept = sympy.preorder_traversal(formula), {}
         for part in walk:
-            if isinstance(part, sympy.Expr) and part.args and not part.free_symbols:
-                self.constants.setdefault(part, sympy.Dummy())
+            if isinstance(part, sympy.Expr) and part.args and X not in part.free_symbols:
                 walk.skip()
-        return formula.xreplace(self.constants)
+                if part.free_symbols:  # it holds a sum's index, and the sum remembers it whole
+                    kept[part] = part
+                else:
+                    self.constants.setdefault(part, sympy.Dummy())
+        return formula.xreplace({**self.constants, **kept})
 
 
 def _with_real_radicands(formula: sympy.Expr) -> sympy.Expr:

@@ -80,7 +80,9 @@ def _measured(model: Any, claim: Candidate, digits: int) -> tuple[dict[str, _Lar
     if excess and (worst := max(excess, key=lambda value: value.size)).size > tolerance:
         found["range"] = worst
         notes.append(f"The cdf leaves [0, 1] by {_text(worst.size)}.")
-    is_law = "limit" not in found and abs(claim.limit) <= 1
+    # The residual is slow to find, and says little, for a function that is nothing like a cdf.
+    is_law = "limit" not in found and not any(value.size > 1 for value in excess)
+    is_law = is_law and abs(claim.limit) <= 1
     if points and (distance := _distance(model, claim, values, digits)):
         found["distance"] = distance
         notes.append(f"The distance from the solved cdf is {_text(distance.size)}.")
@@ -132,7 +134,7 @@ def _distance(
             negligible[0] = ball(x).mid() if true < accuracy else negligible[0]
         return abs((values[x] if x in values else claim.survival(ball(x))) - true).mid()
 
-    gaps = {}
+    gaps: dict[sympy.Rational, arb] = {}
     for x in values:
         if x > solution.largest_argument() and ball(x) < negligible[0]:
             break

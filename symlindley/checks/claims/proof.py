@@ -8,7 +8,7 @@ is the one stationary law, and every integral converges.
 import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import sympy
@@ -26,6 +26,7 @@ from symlindley.checks.claims.exponentials import (
 from symlindley.checks.claims.reading import X
 from symlindley.checks.claims.switches import as_line, switches
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.errors import SymlindleyError
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.decide import known_sign
@@ -49,15 +50,14 @@ class Segment:
         return Segment(self.low, self.high, self.function * factor)
 
     def delayed(self, delay: sympy.Expr) -> "Segment":
-        return Segment(_moved(self.low, delay), _moved(self.high, delay), self.shifted(delay))
-
-    def shifted(self, delay: sympy.Expr) -> ExpSum:
-        return delayed(self.function, delay)
+        low, high = _moved(self.low, delay), _moved(self.high, delay)
+        return Segment(low, high, delayed(self.function, delay))
 
     def stretched(self, factor: sympy.Expr, sign: int) -> "Segment":
         """x ↦ f(x/factor), for a factor of the given sign."""
         ends = [end * (sign if end.is_infinite else factor) for end in (self.low, self.high)]
-        return Segment(*ends[::sign], rescaled(self.function, 1 / factor))  # type: ignore[call-arg]
+        low, high = ends[::sign]
+        return Segment(low, high, rescaled(self.function, 1 / factor))
 
 
 def proves(
@@ -70,7 +70,7 @@ def proves(
     """
     try:
         return _Proof(model, witness).succeeds(formula, atom)
-    except NoProof:
+    except (NoProof, SymlindleyError):  # such as a cdf whose form depends on a symbol
         return False
 
 
@@ -79,11 +79,12 @@ class _Proof:
         self.model, self.witness = model, witness
         self.sign = functools.cache(self._sign)
         # What is positive in every valid, stable model.
-        self.positive = [sympy.S.One]
-        if model.p == 1:
-            self.positive.append(model.A.mean() - model.B.mean())
+        facts = [model.A.mean() - model.B.mean()] if model.p == 1 else []
         for law in (model.A, model.B):
-            self.positive += [p.high - p.low for p in law.pieces() if p.high is not oo]
+            facts += [p.high - p.low for p in law.pieces() if p.high is not oo]
+            facts += [] if (rate := law.exponential_rate()) is None else [rate]
+        facts = [fact for fact in facts if not (fact.is_positive or fact.has(oo, -oo, sympy.nan))]
+        self.positive = [sympy.S.One, *facts, *(a * b for a, b in combinations(facts, 2))]
 
     def succeeds(self, formula: sympy.Expr, atom: sympy.Expr | None) -> bool:
         cdf = self._cdf(formula, atom)
@@ -165,7 +166,7 @@ class _Proof:
             if not vanishes(jump := piece.at(piece.low) - reached):
                 result += [segment.delayed(sign * piece.low).times(jump) for segment in cdf]
             if piece.high is oo:
-                self._require_decay(density.function, known=True)
+                self._require_decay(density.function)
             reached = sympy.S.One if piece.high is oo else piece.at(piece.high)
             for segment in cdf:
                 result += self._convolved(segment, density.stretched(sympy.S(sign), sign))
@@ -205,13 +206,10 @@ class _Proof:
                     raise NoProof  # perhaps one rate in two forms
         return function.particular_solution(rate)
 
-    def _require_decay(self, function: ExpSum, *, known: bool = False) -> None:
-        """``known`` is for a density, whose one exponential must decay to have mass 1."""
-        terms = [(r, c) for r, c in function.terms if not all(map(vanishes, c))]
-        for rate, _ in terms:
-            if known and len(terms) == 1:
-                self.positive.append(-rate)
-            elif self.sign(sympy.re(rate) if rate.has(sympy.I) else rate) >= 0:
+    def _require_decay(self, function: ExpSum) -> None:
+        for rate, coefficients in function.terms:
+            is_absent = all(map(vanishes, coefficients))
+            if not is_absent and self.sign(sympy.re(rate) if rate.has(sympy.I) else rate) >= 0:
                 raise NoProof
 
     def _cuts(self, points: set[sympy.Expr], upper: sympy.Expr) -> list[sympy.Expr]:

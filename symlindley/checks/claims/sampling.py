@@ -17,20 +17,21 @@ Values = dict[sympy.Symbol, sympy.Expr]
 _SAMPLES = 5
 _ATTEMPTS = 600
 _DENOMINATORS = (11, 13, 17, 19, 23, 29, 31)  # primes, so that no value is a special one
-_LIGHT_LOAD = sympy.Rational(3, 4)  # heavier traffic has a long tail, which is slow to follow
+_LIGHT_LOAD = sympy.Rational(2, 3)
 
 
 def random_values(model: Any, formulas: Iterable[sympy.Expr]) -> list[Values]:
     """Values that give valid, stable models, at which the formulas are defined."""
     symbols, generator = sorted(model.free_symbols, key=str), random.Random(0)
     formulas, found = list(formulas), []
+    has_sum = any(formula.has(sympy.Sum) for formula in formulas)
     for attempt in range(_ATTEMPTS):
         wide = attempt >= _ATTEMPTS // 2
         values = {symbol: _drawn(symbol, generator, attempt, wide) for symbol in symbols}
         try:
             special = model.subs(values)
             special.require_stable()
-            heavy = special.p == 1 and compare(special.B.mean(), _LIGHT_LOAD * special.A.mean()) > 0
+            heavy = has_sum and _is_heavy(special)
             defined = not any(f.xreplace(values).has(sympy.zoo, sympy.nan) for f in formulas)
         except (TypeError, ValueError):  # an invalid model, or a comparison of complex numbers
             continue
@@ -49,7 +50,7 @@ def random_values(model: Any, formulas: Iterable[sympy.Expr]) -> list[Values]:
 
 def judge_at(samples: list[Values], judge: Callable[[Values], Finding]) -> Finding:
     """The first failure, or else the finding with the largest discrepancy."""
-    findings = []
+    findings: list[Finding] = []
     for values in samples:
         progress.report("random values %d of %d", len(findings) + 1, len(samples))
         named = {str(symbol): value for symbol, value in values.items()}
@@ -59,6 +60,12 @@ def judge_at(samples: list[Values], judge: Callable[[Values], Finding]) -> Findi
     worst = max(findings, key=lambda finding: finding.discrepancy)
     note = f"No exact proof was found. It holds at {len(samples)} sets of values; these are the "
     return dataclasses.replace(worst, note=f"{note}worst. {worst.note}")
+
+
+def _is_heavy(model: Any) -> bool:
+    """Whether the tail is long, which makes a sum up to floor(x) slow to follow."""
+    loaded = compare(model.B.mean(), _LIGHT_LOAD * model.A.mean()) > 0
+    return loaded and compare(model.p, sympy.Rational(1, 3)) > 0
 
 
 def _drawn(symbol: sympy.Symbol, generator: random.Random, attempt: int, wide: bool) -> sympy.Expr:

@@ -8,7 +8,7 @@ from typing import Any
 
 import mpmath
 import sympy
-from flint import arb
+from flint import arb, fmpz
 
 from symlindley import limits
 from symlindley.checks.claims.exponentials import NoProof, vanishes
@@ -18,7 +18,7 @@ from symlindley.errors import InvalidInputError, SymlindleyError, UndecidedError
 from symlindley.laws.queries import Query, read_query
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text, rounded
-from symlindley.numerics.exact import exact, exact_real, floats_in
+from symlindley.numerics.exact import exact, exact_real
 from symlindley.numerics.number import Number, to_arb, to_mpf
 from symlindley.numerics.source import source
 from symlindley.numerics.tabulated import sharp_value
@@ -61,7 +61,7 @@ def _claim(query: str, value: Any, model: Any) -> ValueClaim:
     text = source(value) if isinstance(value, sympy.Rational) else str(value).strip()
     text = text.removesuffix("...").removesuffix("…")
     decimal = _DECIMAL.fullmatch(text)
-    if decimal and floats_in(value) and isinstance(value, float) and exact(value) != exact(text):
+    if decimal and isinstance(value, float) and exact(value) != exact(text):
         decimal, text = None, source(exact(value))  # the float 1/3 means a third
     formula = read_claim(text if decimal else value, model, what, in_x=False)
     place = int(decimal[2] or 0) - len(decimal[1] or "") if decimal else None
@@ -86,7 +86,7 @@ def judge_value(model: Any, claim: ValueClaim, digits: int) -> Finding:
     count = digits
     if claim.last_place is not None:
         figures = abs(int(value / sympy.Integer(10) ** claim.last_place))
-        count = len(str(arb(figures).unique_fmpz())) if figures else 1
+        count = len(str(fmpz(figures))) if figures else 1
         limits.require_at_most(count, limits.DIGITS, "the number of claimed digits", "Cut them.")
     working = min(max(digits, count) + _GUARD_DIGITS, limits.DIGITS)
     answer = claim.query(model.solve(working))
@@ -108,7 +108,7 @@ def judge_value(model: Any, claim: ValueClaim, digits: int) -> Finding:
                 error += size * arb(10) ** -working
                 beyond = (true - claimed) * (-1 if true < 0 else 1)
                 holds = bool(-allowed / 2 - error <= beyond and beyond < allowed - error)
-            if not to_arb(answer.error) * 10 <= allowed:
+            if allowed < 10 * (known := to_arb(answer.error)) and gap <= allowed + known:
                 raise UndecidedError(
                     f"undecided: the true value is known only to within {answer.printed_error()}. "
                     "Claim fewer digits."
