@@ -1,6 +1,6 @@
 """What the letters in a derivation stand for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -51,8 +51,27 @@ class ZerosOf:
     locate: Callable[[Values], list[tuple[acb, int]]] = field(repr=False, compare=False)
 
 
-Meaning: TypeAlias = sympy.Expr | RootsOf | ZerosOf | SolutionOf
-Computed: TypeAlias = Callable[[Values, acb, int], acb]  # (values, argument, order of derivative)
+@dataclass(frozen=True)
+class Condition:
+    """``residual`` = 0: once, or for each value of ``index`` from ``first`` to ``last``."""
+
+    residual: sympy.Expr
+    index: sympy.Symbol | None = None
+    first: int = 0
+    last: int = 0
+
+
+@dataclass(frozen=True)
+class DeterminedBy:
+    """The unknowns of linear conditions that are too many to write as a matrix."""
+
+    symbols: tuple[sympy.Symbol, ...]
+    conditions: tuple[Condition, ...]
+
+
+Implicit: TypeAlias = RootsOf | ZerosOf | SolutionOf | DeterminedBy
+Meaning: TypeAlias = sympy.Expr | Implicit
+Computed: TypeAlias = Callable[[Values, acb, int], Sequence[acb]]  # Taylor coefficients, so many
 
 
 @dataclass
@@ -62,7 +81,9 @@ class Definitions:
     abbreviations: dict[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     functions: dict[str, sympy.Lambda] = field(default_factory=dict)
     constants: dict[sympy.Symbol, Meaning] = field(default_factory=dict)
-    computed: dict[str, Computed] = field(default_factory=dict)  # functions without a formula
+    computed: dict[str, Computed] = field(default_factory=dict)  # functions known in balls
+    sequences: dict[str, tuple[sympy.Symbol, ...]] = field(default_factory=dict)  # ξ_i, from i = 1
+    of_any_order: dict[str, sympy.Lambda] = field(default_factory=dict)  # (s, k) ↦ f^(k)(s)
     _derivatives: dict[tuple[str, int], sympy.Lambda] = field(default_factory=dict)
 
     def derivative(self, name: str, order: int) -> sympy.Lambda:
@@ -80,10 +101,32 @@ class Definitions:
         """The formula in the model's own parameters and SymPy's own classes."""
         letters = {old: new for old, new in self.abbreviations.items() if old not in keep}
         while formula.has(Named) or formula.free_symbols & letters.keys():
-            formula = substituted(rewritten(formula, self._written_out), letters)
+            formula = substituted(rewritten(self.unrolled(formula), self._written_out), letters)
         return formula
 
+    def unrolled(self, formula: sympy.Basic) -> sympy.Basic:
+        """The formula with its sums and products over sequences written term by term."""
+        if not self.sequences or not formula.has(sympy.Sum, sympy.Product):
+            return formula
+        indexed = self.sequences.keys() | self.of_any_order.keys()
+        changes = {}
+        for whole in formula.atoms(sympy.Sum, sympy.Product):
+            *inner, (index, first, last) = whole.limits
+            names = {call.name for call in whole.atoms(Named)}
+            if first.is_Integer and last.is_Integer and names & indexed:
+                body = whole.func(whole.function, *inner) if inner else whole.function
+                parts = (body.xreplace({index: sympy.S(k)}) for k in range(first, last + 1))
+                join = sympy.Add if isinstance(whole, sympy.Sum) else sympy.Mul
+                changes[whole] = join(*map(self.unrolled, parts))
+        return substituted(formula, changes)
+
     def _written_out(self, call: Named) -> sympy.Expr:
+        if call.name in self.sequences and call.argument.is_Integer:
+            return self.sequences[call.name][call.argument - 1]
+        if call.name in self.of_any_order:
+            general = self.of_any_order[call.name]
+            point, order = general.variables
+            return general.expr.xreplace({point: call.argument, order: call.order})
         if call.name in self.functions and call.order.is_Integer:
             function = self.derivative(call.name, int(call.order))
             return function.expr.xreplace({function.variables[0]: call.argument})

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from symlindley import progress
-from symlindley.derivation.definitions import Computed, Definitions, RootsOf, SolutionOf, ZerosOf
+from symlindley.derivation.definitions import Computed, Definitions, Implicit
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.letters import as_letter
 from symlindley.derivation.notation import NamedFunction, named, numeral, substituted
@@ -89,12 +89,31 @@ class Draft:
         return named(name)
 
     def computed_function(self, name: str, derivatives: Computed) -> NamedFunction:
-        """A function that has no formula. It keeps its name, and ``evaluate`` asks for balls."""
+        """A function that ``evaluate`` takes from balls, where it has no formula to go by."""
         name = self.letter(name).name
         self.definitions.computed[name] = derivatives
         return named(name)
 
-    def constants(self, meaning: RootsOf | ZerosOf | SolutionOf) -> None:
+    def function_of_any_order(
+        self, name: str, variable: sympy.Symbol, order: sympy.Symbol, derivative: sympy.Expr
+    ) -> NamedFunction:
+        """A function that is given by one formula for its derivative of every order."""
+        name = self.letter(name).name
+        self.definitions.of_any_order[name] = sympy.Lambda((variable, order), derivative)
+        return named(name)
+
+    def sequence(self, stem: str, length: int) -> tuple[NamedFunction, tuple[sympy.Symbol, ...]]:
+        """The letters c_1, …, c_n, and the function that gives c_i for an index or a number."""
+        name = self.letter(f"{stem}_").name
+        letters = tuple(self.letter(f"{name}{k}") for k in range(1, length + 1))
+        self.definitions.sequences[name] = letters
+
+        def term(index: sympy.Expr | int) -> sympy.Expr:
+            return letters[index - 1] if sympy.S(index).is_Integer else named(name)(index)
+
+        return term, letters
+
+    def constants(self, meaning: Implicit) -> None:
         """Constants that have no short formula, and so keep their names."""
         for symbol in meaning.symbols:
             if symbol not in self.definitions.abbreviations:

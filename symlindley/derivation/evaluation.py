@@ -5,6 +5,7 @@ that digits lost to cancellation differ from one precision to the next. Without 
 would be 0 at both, and seem settled.
 """
 
+import functools
 import math
 import random
 from collections.abc import Mapping
@@ -15,10 +16,18 @@ import mpmath
 import sympy
 
 from symlindley import limits
-from symlindley.derivation.definitions import Definitions, RootsOf, SolutionOf
+from symlindley.derivation.bridge import LinearForm, common_zero, sampled, to_ball
+from symlindley.derivation.definitions import (
+    Definitions,
+    DeterminedBy,
+    RootsOf,
+    SolutionOf,
+    ZerosOf,
+)
 from symlindley.derivation.notation import Named
 from symlindley.errors import FreeSymbolError, InvalidInputError
 from symlindley.numerics import decide, floating
+from symlindley.numerics.balls import NeedsPrecision, working_precision
 from symlindley.numerics.roots import ExactPolynomial
 
 Value = Any  # a Fraction, an mpf or an mpc
@@ -26,10 +35,18 @@ Scope = dict[sympy.Symbol, Value]
 
 _MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "conjugate": "conj"}
 _MPMATH_CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.I: "j", sympy.oo: "inf"}
+_DIFFERENTIATED = 2  # past this order, a function that is also known in balls is taken from there
 
 
 class SingularCase(Exception):
     """The general formula does not cover these values of its parameters."""
+
+
+def missing_value(symbol: sympy.Symbol) -> FreeSymbolError:
+    return FreeSymbolError(
+        f"this step needs a value for {symbol}. Give it with at={{'{symbol}': ...}}, "
+        f"or --at {symbol}=... on the command line."
+    )
 
 
 class Evaluation:
@@ -44,6 +61,7 @@ class Evaluation:
         self.noise = random.Random(bits)
         self.known: dict[Any, Value] = {}
         self.terms = 0
+        self.stalled = False  # an input in balls has far fewer bits than were asked of it
 
     def value(self, expression: sympy.Expr, scope: Scope | None = None) -> Value:
         """``scope`` holds the bound variables: indices of sums, arguments of functions."""
@@ -75,9 +93,11 @@ class Evaluation:
         if expression.is_Add:
             return self._total(values)
         if expression.is_Mul:
-            exact = math.prod(v for v in values if isinstance(v, Fraction))
-            rest = [v for v in values if not isinstance(v, Fraction)]
-            return math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
+            return self._product(values)
+        if kind == "KroneckerDelta":
+            return Fraction(values[0] == values[1])
+        if kind == "binomial" and all(_is_exact(v) and v.denominator == 1 <= v + 1 for v in values):
+            return Fraction(math.comb(*map(int, values)))
         if kind == "exp" and isinstance(values[0], Fraction) and values[0] == 0:
             return Fraction(1)
         if kind == "factorial":
@@ -91,7 +111,17 @@ class Evaluation:
             raise InvalidInputError(f"this step holds {kind}, which has no numeric value.")
         return function(*map(self.rounded, values))
 
+    def _product(self, values: list[Value]) -> Value:
+        exact = math.prod((v for v in values if isinstance(v, Fraction)), start=Fraction(1))
+        rest = [v for v in values if not isinstance(v, Fraction | LinearForm)]
+        product = math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
+        form = next((v for v in values if isinstance(v, LinearForm)), None)
+        return product if form is None else form.times(product)
+
     def _total(self, values: list[Value]) -> Value:
+        if forms := [v for v in values if isinstance(v, LinearForm)]:
+            rest = self._total([v for v in values if not isinstance(v, LinearForm)])
+            return functools.reduce(LinearForm.plus, [*forms, rest])
         if all(isinstance(value, Fraction) for value in values):
             return sum(values, Fraction(0))
         context = self.context
@@ -108,15 +138,20 @@ class Evaluation:
             return self.value(self.at[symbol])
         meaning = self.definitions.abbreviations.get(symbol, self.definitions.constants.get(symbol))
         if meaning is None:
-            raise FreeSymbolError(
-                f"this step needs a value for {symbol}. Give it with at={{'{symbol}': ...}}, "
-                f"or --at {symbol}=... on the command line."
-            )
-        if isinstance(meaning, RootsOf | SolutionOf):
-            found = self._roots(meaning) if isinstance(meaning, RootsOf) else self._solved(meaning)
-            self.known.update(zip(meaning.symbols, found, strict=True))
-            return self.known[symbol]
-        return self.value(meaning)
+            raise missing_value(symbol)
+        match meaning:
+            case RootsOf():
+                found = self._roots(meaning)
+            case ZerosOf():
+                found = self._zeros(meaning)
+            case SolutionOf():
+                found = self._solved(meaning)
+            case DeterminedBy():
+                found = self._determined(meaning)
+            case _:
+                return self.value(meaning)
+        self.known.update(zip(meaning.symbols, found, strict=True))
+        return self.known[symbol]
 
     def _exactly(self, expression: sympy.Basic, scope: Scope) -> sympy.Basic:
         """For decisions, which rounding must not make."""
@@ -153,8 +188,14 @@ class Evaluation:
         raise InvalidInputError("this step is not defined at these values.")
 
     def _Sum(self, total: sympy.Sum, scope: Scope) -> Value:
+        return self._total(self._parts(total, scope))
+
+    def _Product(self, product: sympy.Product, scope: Scope) -> Value:
+        return self._product(self._parts(product, scope))
+
+    def _parts(self, total: sympy.Sum | sympy.Product, scope: Scope) -> list[Value]:
         *inner, (index, first, last) = total.limits
-        body = sympy.Sum(total.function, *inner) if inner else total.function
+        body = total.func(total.function, *inner) if inner else total.function
         start, stop = (self._whole(self.value(end, scope) + 1) for end in (first, last))
         self.terms += max(stop - start + 1, 0)
         limits.require_at_most(
@@ -164,19 +205,38 @@ class Evaluation:
             "Use solve, which reaches further.",
         )
         indices = range(start - 1, stop)
-        return self._total([self.value(body, {**scope, index: Fraction(k)}) for k in indices])
+        return [self.value(body, {**scope, index: Fraction(k)}) for k in indices]
 
     def _Named(self, call: Named, scope: Scope) -> Value:
-        if call.name not in self.definitions.functions:
-            raise InvalidInputError(f"this step holds the unknown function {call.name}.")
+        name, defined = call.name, self.definitions
+        if name in defined.sequences:
+            place = self._whole(self.value(call.argument, scope) - 1)
+            return self.value(defined.sequences[name][place])
+        if not any(name in d for d in (defined.functions, defined.of_any_order, defined.computed)):
+            raise InvalidInputError(f"this step holds the unknown function {name}.")
         order = self._whole(self.value(call.order, scope))
         limits.require_at_most(order, limits.FORMULA_ORDER, "the order", "Use solve.")
         argument = self.value(call.argument, scope)
-        key = (call.name, order, type(argument), argument)
+        key = (name, order, type(argument), argument)
         if key not in self.known:
-            function = self.definitions.derivative(call.name, order)
-            self.known[key] = self.value(function.expr, {function.variables[0]: argument})
+            self.known[key] = self._derivative(name, order, argument)
         return self.known[key]
+
+    def _derivative(self, name: str, order: int, argument: Value) -> Value:
+        defined = self.definitions
+        if general := defined.of_any_order.get(name):
+            scope = dict(zip(general.variables, (argument, Fraction(order)), strict=True))
+            return self.value(general.expr, scope)
+        if name in defined.functions and (order <= _DIFFERENTIATED or name not in defined.computed):
+            function = defined.derivative(name, order)
+            return self.value(function.expr, {function.variables[0]: argument})
+        key, bits = (name, type(argument), argument), self.context.prec
+        if len(self.known.get(key, ())) <= order:
+            length = order + 1 if order <= _DIFFERENTIATED else 2 * order
+            with working_precision(bits):
+                self.known[key] = defined.computed[name](self.at, to_ball(argument), length)
+            self.stalled |= self.known[key][0].rel_accuracy_bits() < bits // 2
+        return math.factorial(order) * sampled(self.known[key][order], self.context, self.noise)
 
     def _Determinant(self, determinant: sympy.Determinant, scope: Scope) -> Value:
         return floating.determinant(self._rows(determinant.arg))
@@ -184,6 +244,44 @@ class Evaluation:
     def _solved(self, system: SolutionOf) -> list[Value]:
         right_side = [self.rounded(self.value(entry)) for entry in system.right_side]
         return floating.solve(self._rows(system.matrix), right_side)
+
+    def _determined(self, system: DeterminedBy) -> list[Value]:
+        """Evaluate the conditions with linear forms in the place of the unknowns."""
+        with working_precision(self.context.prec):
+            unknowns = LinearForm.unknowns(len(system.symbols))
+            self.known.update(zip(system.symbols, unknowns, strict=True))
+            forms = [
+                self.value(c.residual, {c.index: Fraction(k)} if c.index else None)
+                for c in system.conditions
+                for k in range(c.first, c.last + 1)
+            ]
+            self.known = {k: v for k, v in self.known.items() if not isinstance(v, LinearForm)}
+            return [sampled(value, self.context, self.noise) for value in common_zero(forms)]
+
+    def _zeros(self, zeros: ZerosOf) -> list[Value]:
+        try:
+            with working_precision(self.context.prec):
+                located = zeros.locate(self.at)
+        except NeedsPrecision:
+            raise ZeroDivisionError from None
+        if tuple(multiplicity for _, multiplicity in located) != zeros.multiplicities:
+            raise SingularCase
+        (s,), found = zeros.function.variables, []
+        slope = functools.cache(lambda order: zeros.function.expr.diff(s, order))
+        for start, multiplicity in located:
+            if start.imag < 0:  # it follows its conjugate
+                found.append(self.context.conj(found[-1]))
+                continue
+            point, size = sampled(start, self.context, self.noise), self.context.inf
+            for _ in range(self.context.prec.bit_length()):
+                value, rise = (self.value(slope(multiplicity - k), {s: point}) for k in (1, 0))
+                step = self.rounded(value) / self.rounded(rise)
+                point -= step
+                if abs(step) > size / 4 or abs(step) <= 256 * self.context.eps * abs(point):
+                    break
+                size = abs(step)
+            found.append(point)
+        return found
 
     def _rows(self, matrix: sympy.ImmutableMatrix) -> list[list[Value]]:
         limits.require_at_most(

@@ -52,6 +52,11 @@ def settled(
             numbers = [_agreed(a, b, digits) for a, b in zip(before, values, strict=True)]
             if all(number is not None for number in numbers):
                 return numbers
+        if evaluation.stalled and before is not None:
+            raise UndecidedError(
+                f"the value does not settle to {digits} digits, since a transform in it is known "
+                "to fewer. Ask for fewer digits, or use solve."
+            )
         before = values
     raise UndecidedError(
         f"the value is undecided at {bits:,} bits: the formula is zero, singular or cancels "

@@ -198,6 +198,13 @@ class Layout:
             *self.fenced(self.row(call.args[0])),
         ]
 
+    def _KroneckerDelta(self, call: sympy.KroneckerDelta) -> Row:
+        indices = sorted(call.args, key=lambda index: index.is_number)
+        return [self.style.lowered(self.style.symbol("delta"), self._script(sympy.Tuple(*indices)))]
+
+    def _binomial(self, call: sympy.binomial) -> Row:
+        return [self.style.binomial(*map(self._script, call.args))]
+
     def _re(self, call: sympy.re | sympy.im) -> Row:
         head = self.style.operator(type(call).__name__.capitalize())
         return [head, *self.fenced(self.row(call.args[0]))]

@@ -73,6 +73,9 @@ class Style:
     def fraction(self, top: Box, bottom: Box) -> Box:
         raise NotImplementedError
 
+    def binomial(self, top: Box, bottom: Box) -> Box:
+        return self.plain(f"binomial({top.text}, {bottom.text})")
+
     def root(self, body: Box) -> Box:
         raise NotImplementedError
 
@@ -182,6 +185,10 @@ class LatexStyle(Style):
     def fraction(self, top: Box, bottom: Box) -> Box:
         text = rf"\frac{{{top.text.strip()}}}{{{bottom.text.strip()}}}"
         return Box(text, max(top.width, bottom.width) + 0.25, 2)
+
+    def binomial(self, top: Box, bottom: Box) -> Box:
+        text = rf"\binom{{{top.text.strip()}}}{{{bottom.text.strip()}}}"
+        return Box(text, max(top.width, bottom.width) + 1.5, 2)
 
     def root(self, body: Box) -> Box:
         return Box(rf"\sqrt{{{body.text.strip()}}}", body.width + 1.05, body.height)

@@ -1,12 +1,13 @@
 """The transforms of A and B as named functions of a derivation."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy
 from flint import acb
 
+from symlindley.derivation.definitions import Values
 from symlindley.derivation.draft import Draft
+from symlindley.derivation.evaluation import missing_value
 from symlindley.derivation.notation import NamedFunction, expectation
 from symlindley.derivation.steps import Line
 from symlindley.distributions.base import Distribution
@@ -15,21 +16,26 @@ _LONGEST = 250  # operations in a formula that is still worth printing
 
 
 @dataclass(frozen=True)
-class _Derivatives:
-    """The derivatives of a transform that has no closed form, in balls."""
+class _Series:
+    """The Taylor coefficients of a transform, in balls."""
 
     law: Distribution
 
-    def __call__(self, at: Mapping[sympy.Symbol, sympy.Expr], s: acb, order: int) -> acb:
-        law = with_values(self.law, at)
-        if not order:
-            return acb(law.transform(s))
-        return acb(law.transform_series(s, order + 1)[order]) * int(sympy.factorial(order))
+    def __call__(self, at: Values, s: acb, length: int) -> list[acb]:
+        law, point = with_values(self.law, at), s.real if s.imag.is_zero() else s
+        series = law.transform_series(point, length) if length > 1 else [law.transform(point)]
+        return list(map(acb, series))
 
 
-def with_values(law: Distribution, at: Mapping[sympy.Symbol, sympy.Expr]) -> Distribution:
-    """The distribution at those of these values that it holds."""
-    values = {symbol: at[symbol] for symbol in law.free_symbols if symbol in at}
+def values_for(symbols: set[sympy.Symbol], at: Values) -> dict[sympy.Symbol, sympy.Expr]:
+    for symbol in sorted(symbols - at.keys(), key=str):
+        raise missing_value(symbol)
+    return {symbol: at[symbol] for symbol in symbols}
+
+
+def with_values(law: Distribution, at: Values) -> Distribution:
+    """The distribution at these values, which must cover its symbols."""
+    values = values_for(law.free_symbols, at)
     return law.subs(values) if values else law
 
 
@@ -42,9 +48,9 @@ def stated_transform(
     """
     s, formula = draft.s, law.lst(draft.s)
     definition = expectation(sympy.exp(-s * variable))
+    function = draft.computed_function(name, _Series(law))
     if formula is None:
-        function = draft.computed_function(name, _Derivatives(law))
         return function, [Line(function(s), definition)]
-    function = draft.function(name, s, formula)
+    draft.function(name, s, formula)
     printable = sympy.count_ops(formula) <= _LONGEST
     return function, [Line(function(s), formula if printable else definition)]
