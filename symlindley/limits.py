@@ -5,6 +5,9 @@ from symlindley.errors import LimitExceededError
 DIGITS = 10_000
 DEGREE = 250
 CELLS = 100_000  # x/b in the M/D law
+IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
+PHASES = 5_000  # the degree of B's rational transform, at p = 1
+REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
 MOMENT = 1_000
 SIMULATION_STEPS = 20_000_000  # every observation is kept, for quantiles
 VERIFIED_DIGITS = 200  # past this, verify checks this many, and says so

@@ -14,6 +14,7 @@ from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
 from symlindley.methods.no_wait import NoWait
+from symlindley.methods.phase_type import PhaseTypeMethod
 from symlindley.methods.polynomial import PolynomialMethod
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
@@ -94,11 +95,19 @@ class Lindley(Model):
         longest = self.B.support()[1]
         if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
             return NoWait()
+        for y, _ in self.Y:
+            if y != 1 and known_sign(-y) not in (0, 1):
+                raise NoMethodError(
+                    f"Y takes the value {shown(y)}, and no method solves that. "
+                    "Give Y only the value 1 and values that are 0 or negative."
+                )
         rate = self.A.exponential_rate() if "p" in self.arguments else None
         if rate is not None and (b := self.B.constant()) is not None:
             return DeterministicMethod(rate, b, self.p)
         if rate is not None and self.p == 0 and (cdf := self.B.polynomial_cdf()):
             return PolynomialMethod(rate, cdf)
+        if self.B.rational_transform() is not None:
+            return PhaseTypeMethod(self.A, self.B, self.Y)
         raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
 
 

@@ -1,0 +1,74 @@
+"""The kernel D(s) − w·N(s)·φ(−s) of :mod:`symlindley.methods.kernel`, as series in balls."""
+
+import math
+
+from flint import acb, acb_poly, arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.numerics import series
+from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.zeros import Zero, box
+
+
+class KernelFunction:
+    """The kernel in balls, with D in factors. It may be evaluated at any lower precision."""
+
+    def __init__(
+        self,
+        poles: list[Zero],
+        numerator: acb_poly,
+        centre: arb,
+        other: Distribution,
+        deflate: bool,
+    ) -> None:
+        self.poles, self.other, self.deflate = poles, other, deflate
+        self._derivatives, self._centre = [numerator], centre
+        self.bits = precision()
+        self._guard = max(numerator.degree(), 0)  # bits that Horner's rule may lose
+
+    def taylor(self, s: acb, length: int) -> list[acb]:
+        """The series at s of the kernel, divided by s if it vanishes at 0."""
+        left, right = self.denominator(s, length), self.source(s, length)
+        kernel = [a - b for a, b in zip(left, right, strict=True)]
+        return series.quotient(kernel, [s, 1]) if self.deflate else kernel
+
+    def source(self, s: acb, length: int) -> list[acb]:
+        """The series of w·N(s)·φ(−s)."""
+        if length == 1:
+            other = [self.other.transform(-s)]
+        else:
+            other = series.mirrored(self.other.transform_series(-s, length))
+        if not self._guard:
+            return [self._derivatives[0][0] * c for c in other]
+        return series.product(self._numerator(s, length), other, length)
+
+    def denominator(self, s: acb, length: int, without: acb | None = None) -> list[acb]:
+        """The series of D, or of D without the factor of one pole."""
+        factors = [_power_series(s - z, m, length) for z, m in self.poles if z is not without]
+        while len(factors) > 1:  # in pairs, which keeps complex balls narrow
+            first, second, *factors = factors
+            factors.append(series.product(first, second, length))
+        return factors[0] if factors else [acb(1), *[acb(0)] * (length - 1)]
+
+    def _numerator(self, s: acb, length: int) -> list[acb]:
+        if len(self._derivatives) < length:
+            with working_precision(self.bits):
+                while len(self._derivatives) < length:
+                    share = arb(1) / len(self._derivatives)
+                    self._derivatives.append(self._derivatives[-1].derivative() * share)
+        with working_precision(precision() + self._guard):
+            offset = s - self._centre
+            return [derivative(offset) for derivative in self._derivatives[:length]]
+
+
+def _power_series(base: acb, m: int, length: int) -> list[acb]:
+    """The series in t of (base + t)^m."""
+    last = min(m, length - 1)
+    power = base ** (m - last) if m > last else acb(1)
+    if not power.is_finite():  # Arb's power gives up on a ball around zero
+        power = box(acb(0), base.abs_upper() ** (m - last))
+    result = [acb(0)] * length
+    for k in range(last, -1, -1):
+        result[k] = math.comb(m, k) * power
+        power = power * base if k else power
+    return result

@@ -1,0 +1,145 @@
+"""The GI/PH law in balls."""
+
+import functools
+
+import sympy
+from flint import acb, acb_mat, arb, arb_mat
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.methods.kernel import Kernel
+from symlindley.methods.phase_type import formulas
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision, working_precision
+from symlindley.numerics.decide import is_zero
+from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.number import Accuracy
+from symlindley.numerics.zeros import Zero, exponent
+from symlindley.specification import Table
+
+
+class RationalSolution(ClosedForm):
+    """ω = Q/K, in the letters of :mod:`.formulas`. A subclass finds Q."""
+
+    def __init__(self, A: Distribution, B: Distribution, p: sympy.Expr) -> None:
+        beta = B.rational_transform()
+        assert beta is not None
+        self.A, self.beta, self.p = A, beta, p
+        # At p = 0 the kernel has no zeros to find, and only its part N(s)·α(−s) is used.
+        self.kernel = Kernel(beta, A, sympy.S.One if p == 0 else p)
+
+    def numerator(self, s: acb, length: int) -> list[acb]:
+        """The series of Q."""
+        raise NotImplementedError
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return self.A.transform_accuracy()
+
+    @per_precision
+    def poles(self) -> list[Zero]:
+        return [(acb(pole), m) for pole, m in self.beta.poles()]
+
+    def zeros(self) -> list[Zero]:
+        return self.poles() if self.p == 0 else self.kernel.left_zeros()
+
+    @per_precision
+    def terms(self) -> Terms:
+        zeros, terms = self.zeros(), []
+        for index, (xi, _) in enumerate(zeros):
+            if not xi.imag < 0:
+                terms.append(formulas.density_term(self.numerator, zeros, index))
+        upper = ExpSum((term for term in terms if term[0].imag > 0), distinct=True)
+        if sum(len(c) for _, c in terms + upper.terms) != self.beta.degree:
+            raise NeedsPrecision  # a complex ball touches the real axis
+        return Terms(self.atom(), ExpSum(terms + upper.conjugate().terms, distinct=True))
+
+    def transform(self, s: Ball) -> Ball:
+        value = self.numerator(acb(s), 1)[0] / formulas.monic(self.zeros(), acb(s))
+        return value if isinstance(s, acb) else value.real
+
+    @per_precision
+    def decay_rate(self) -> arb:
+        return -functools.reduce(arb.max, (xi.real for xi, _ in self.zeros()))
+
+
+class ClassicalSolution(RationalSolution):
+    """p = 1: the G/PH/1 queue. Only the density needs more than the product formula."""
+
+    def __init__(self, A: Distribution, B: Distribution) -> None:
+        super().__init__(A, B, sympy.S.One)
+        limits.require_at_most(
+            self.beta.degree, limits.PHASES, "the number of phases of B", "Take fewer phases."
+        )
+        slack = 1 - B.mean() / A.mean()
+        if A.exponential_rate() is not None:
+            self.exact_atom = slack
+        # In heavy traffic a zero nears the one at 0, and their gap cancels twice.
+        self.expected_loss = 2 * _bits_below_one(slack) + self.beta.degree.bit_length()
+
+    @per_precision
+    def atom(self) -> arb:
+        return formulas.classical_atom(self.poles(), self.zeros()).real
+
+    def numerator(self, s: acb, length: int) -> list[acb]:
+        return [self.atom() * c for c in formulas.monic_series(self.poles(), s, length)]
+
+    def moment(self, k: int) -> arb:
+        return formulas.classical_moments(self.poles(), self.zeros(), k)[k].real
+
+
+class ReflectedSolution(RationalSolution):
+    """p < 1: a linear system gives Q."""
+
+    def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:
+        super().__init__(A, B, dict(Y).get(sympy.S.One, sympy.S.Zero))
+        degree = self.beta.degree
+        limits.require_at_most(
+            degree,
+            limits.REFLECTED_PHASES,
+            "the number of phases of B at p < 1",
+            "Take fewer phases.",
+        )
+        self.reflections = [(-y, share) for y, share in Y if y != 1]
+        self.expected_loss = 2 * degree
+        if self.p != 0:
+            self.expected_loss += _bits_below_one(self.p) + _bits_below_one(1 - self.p)
+        self._starts_flat = False
+        if A.constant() == 0 and all(is_zero(u) for u, _ in self.reflections):
+            # Nothing is ever subtracted: W is a geometric sum of service times.
+            top, bottom = (*self.beta.numerator, *[sympy.S.Zero] * degree), self.beta.denominator
+            instant = top[degree]
+            self.exact_atom = instant * (1 - self.p) / (1 - self.p * instant)
+            self._starts_flat = is_zero(top[degree - 1] - instant * bottom[degree - 1])
+
+    @per_precision
+    def coefficients(self) -> list[acb]:
+        """Of Q, as :func:`.formulas.numerator_series` takes them."""
+        reflections = [(ball(u), ball(share)) for u, share in self.reflections]
+        source = self.kernel.function().source if self.p == 0 else None
+        rows = formulas.conditions(self.poles(), self.zeros(), ball(self.p), reflections, source)
+        is_real = all(pole.imag.is_zero() for pole, _ in self.poles())
+        matrix = arb_mat([[c.real for c in row] for row in rows]) if is_real else acb_mat(rows)
+        unit = type(matrix)([[1], *[[0]] * self.beta.degree])
+        try:
+            return [acb(c) for c in matrix.solve(unit).entries()]
+        except ZeroDivisionError:
+            raise NeedsPrecision from None
+
+    def atom(self) -> arb:
+        return self.coefficients()[-1].real
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return arb(0) if self._starts_flat and is_zero(x) else super().pdf(x)
+
+    def numerator(self, s: acb, length: int) -> list[acb]:
+        return formulas.numerator_series(self.coefficients(), self.poles(), s, length)
+
+    def moment(self, k: int) -> arb:
+        return formulas.moments(self.numerator, self.zeros(), k)[k].real
+
+
+def _bits_below_one(share: sympy.Expr) -> int:
+    """About −log2 of a number in (0, 1], or 0 if it cancels too far to tell."""
+    with working_precision(64):
+        size = ball(share)
+        return max(0, -exponent(size)) if size > 0 and size.is_finite() else 0

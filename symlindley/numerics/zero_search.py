@@ -1,0 +1,111 @@
+"""A search for all zeros of an analytic function in a region: Aberth's iteration.
+
+It gives guesses only. :func:`symlindley.numerics.zeros.certified` proves them.
+"""
+
+import cmath
+import random
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from flint import acb, arb
+
+from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.zeros import GUESS_BITS, Region, Taylor, Zero, box
+
+_SWEEPS = 120
+_ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside
+_DOUBLE_TOLERANCE = 1e-11
+
+
+def searches(taylor: Taylor, starts: Sequence[acb], region: Region) -> Iterator[list[Zero]]:
+    """Guesses from one start for each zero: first in doubles, then at the working precision."""
+    points = list(starts)
+    doubles = [complex(start) for start in starts]
+    if len(set(doubles)) == len(doubles) and all(1e-100 < abs(z) < 1e100 for z in doubles):
+        with working_precision(GUESS_BITS):
+            doubles = _aberth(taylor, doubles, region, complex, _DOUBLE_TOLERANCE, _SWEEPS)
+        yield _symmetric([(z, 1) for z in doubles])
+        points = _shaken([acb(z) for z in doubles], arb(_DOUBLE_TOLERANCE))
+    tolerance = arb(2) ** (8 - precision())
+    points = _aberth(taylor, points, region, acb.mid, tolerance, _SWEEPS + precision())
+    yield _symmetric(_grouped(taylor, points))
+
+
+def _aberth(
+    taylor: Taylor,
+    starts: list[Any],
+    region: Region,
+    rounded: Callable[[acb], Any],
+    tolerance: Any,
+    sweeps: int,
+) -> list[Any]:
+    """Newton's method on the function divided by the factors of all the other points."""
+    points, escapes, rng = list(starts), [0] * len(starts), random.Random(0)
+    moving = list(range(len(points)))
+    for _ in range(sweeps + 2 * len(points)):
+        unsettled = []
+        for i in moving:
+            z = points[i]
+            value, slope = taylor(acb(z), 2)
+            if value.contains(0):
+                continue
+            try:
+                repulsion = sum([1 / (z - other) for other in points[:i] + points[i + 1 :]])
+                step = rounded(acb(1 / (rounded(slope / value) - repulsion)))
+            except (ZeroDivisionError, OverflowError):
+                continue
+            if not acb(step).is_finite():
+                continue
+            after = rounded(acb(z - step))
+            if not region.contains(after):
+                escapes[i] += 1
+                after = region.mirrored(after)
+                if escapes[i] % _ESCAPES == 0 or not region.contains(after):
+                    after = rounded(acb(_between(rng.choice(starts), rng.choice(points), rng)))
+                    after = after if region.contains(after) else starts[i]
+            points[i] = after
+            if not abs(step) < tolerance * abs(after):
+                unsettled.append(i)
+        if not (moving := unsettled):
+            break
+    return points
+
+
+def _between(first: Any, second: Any, rng: random.Random) -> Any:
+    return (first + second) / 2 * cmath.rect(rng.uniform(0.7, 1.3), rng.uniform(-0.3, 0.3))
+
+
+def _shaken(points: list[acb], share: arb) -> list[acb]:
+    """The iteration can neither part equal points nor leave the real axis by itself."""
+    return [(z * (1 + share * cmath.rect(1, k + 1))).mid() for k, z in enumerate(points)]
+
+
+def _grouped(taylor: Taylor, points: list[acb]) -> list[Zero]:
+    """Merge the points that rounding keeps from being told apart."""
+    groups: list[list[acb]] = []
+    for point in points:
+        value, slope = taylor(point, 2)
+        doubt = 16 * value.abs_upper() / slope.mid().abs_upper()
+        doubt = doubt if doubt.is_finite() else arb(0)
+        merged = [box(point, doubt + point.abs_upper() * arb(2) ** (12 - precision()))]
+        apart = []
+        for group in groups:
+            if any(merged[0].overlaps(member) for member in group):
+                merged += group
+            else:
+                apart.append(group)
+        groups = [*apart, merged]
+    return [((sum(group) / len(group)).mid(), len(group)) for group in groups]
+
+
+def _symmetric(points: list[tuple[Any, int]]) -> list[Zero]:
+    """The upper points and the real ones: those that lie nearest to their own conjugate."""
+    result = []
+    for i, (z, m) in enumerate(points):
+        image, gap = z.conjugate(), 2 * abs(z.imag)
+        if not any(abs(image - other) < gap for j, (other, _) in enumerate(points) if j != i):
+            result.append((acb(z.real), m))
+        elif z.imag > 0:
+            result.append((acb(z), m))
+    return result
