@@ -57,7 +57,8 @@ class _ModelReader(Reader):
 
     def _arguments(self, name: str, call: ast.Call) -> dict[str, ast.expr]:
         signature = inspect.signature(_CLASSES[name].__init__)
-        parameters = list(signature.parameters)[1:]
+        extra = [n for n, p in signature.parameters.items() if p.kind is p.VAR_POSITIONAL]
+        parameters = [n for n in list(signature.parameters)[1:] if n not in extra]
         named = {self.tree.names.get(k.arg or "", "**"): k.value for k in call.keywords}
         for key in named.keys() - set(parameters):
             raise InvalidInputError(f"{name} has no argument {key}. {suggest(key, parameters)}")
@@ -68,11 +69,17 @@ class _ModelReader(Reader):
         except TypeError as error:
             usage = f"{name}({', '.join(parameters)})"
             raise InvalidInputError(f"{name}: {error}. Write {usage}.") from None
+        if any(bound.arguments.get(key) for key in extra):
+            usage = " or ".join(f"{key}=..." for key in _CLASSES[name].keywords)
+            raise InvalidInputError(f"{name} takes its last argument by name. Write {usage}.")
         return {key: value for key, value in bound.arguments.items() if key != "self"}
 
     def _assume(self, node: ast.expr, assumption: str | None) -> None:
         if isinstance(node, ast.List | ast.Tuple):
             for item in node.elts:
+                self._assume(item, assumption)
+        elif isinstance(node, ast.Dict):
+            for item in filter(None, [*node.keys, *node.values]):
                 self._assume(item, assumption)
         elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
             for side, other in ((node.left, node.right), (node.right, node.left)):

@@ -27,13 +27,19 @@ from symlindley.derivation.definitions import (
 from symlindley.derivation.notation import Named
 from symlindley.errors import FreeSymbolError, InvalidInputError
 from symlindley.numerics import decide, floating
-from symlindley.numerics.balls import NeedsPrecision, working_precision
+from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
 from symlindley.numerics.roots import ExactPolynomial
 
 Value = Any  # a Fraction, an mpf or an mpc
 Scope = dict[sympy.Symbol, Value]
 
-_MPMATH_NAMES = {"Abs": "fabs", "LambertW": "lambertw", "conjugate": "conj"}
+_MPMATH_NAMES = {
+    "Abs": "fabs",
+    "LambertW": "lambertw",
+    "conjugate": "conj",
+    "uppergamma": "gammainc",
+    "Ei": "ei",
+}
 _MPMATH_CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.I: "j", sympy.oo: "inf"}
 _DIFFERENTIATED = 2  # past this order, a function that is also known in balls is taken from there
 
@@ -86,6 +92,8 @@ class Evaluation:
             return self._symbol(expression)
         if expression in _MPMATH_CONSTANTS:
             return +getattr(self.context, _MPMATH_CONSTANTS[expression])
+        if hasattr(expression, "enclosure"):
+            return self._enclosed(expression, scope)
         kind = type(expression).__name__
         if special := getattr(self, f"_{kind}", None):
             return special(expression, scope)
@@ -104,6 +112,8 @@ class Evaluation:
             return Fraction(math.factorial(self._whole(values[0])))
         if kind == "betainc_regularized":
             return self.context.betainc(*map(self.rounded, values), regularized=True)
+        if kind == "lowergamma":
+            return self.context.gammainc(self.rounded(values[0]), 0, self.rounded(values[1]))
         if kind == "LambertW" and len(values) == 2:
             return self.context.lambertw(self.rounded(values[0]), int(values[1]))
         function = getattr(self.context, _MPMATH_NAMES.get(kind, kind), None)
@@ -174,6 +184,19 @@ class Evaluation:
         if exponent == Fraction(1, 2):
             return base if _is_exact(base) and base == 0 else self.context.sqrt(self.rounded(base))
         return self.rounded(base) ** self.rounded(exponent)
+
+    def _hyper(self, call: sympy.hyper, scope: Scope) -> Value:
+        rows = [[self.rounded(self.value(a, scope)) for a in row] for row in (call.ap, call.bq)]
+        return self.context.hyper(*rows, self.rounded(self.value(call.argument, scope)))
+
+    def _enclosed(self, expression: sympy.Expr, scope: Scope) -> Value:
+        """One of the package's own functions, which only Arb evaluates."""
+        with working_precision(self.context.prec):
+            value = ball(self._exactly(expression, scope))
+            if not value.is_finite():
+                raise InvalidInputError("this step is not defined at these values.")
+            noisy = value.mid() + value.rad() * self.noise.uniform(0.5, 1)
+            return self.context.mpf(tuple(map(int, noisy.mid().man_exp())))
 
     def _floor(self, floor: sympy.floor, scope: Scope) -> Value:
         return Fraction(decide.floor(self._exactly(floor.args[0], scope)))

@@ -1,21 +1,32 @@
 """What a distribution offers. Methods ask these questions, never which class it is."""
 
+import functools
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
+from flint import acb, arb
 
+from symlindley.distributions.pieces import VARIABLE, Piece
+from symlindley.distributions.rational import ErlangMixture, RationalTransform
+from symlindley.distributions.segments import Segment
 from symlindley.errors import FreeSymbolError
+from symlindley.numerics import series, taylor
+from symlindley.numerics.balls import Ball, Cached, ball, ball_function, per_precision
 from symlindley.numerics.decide import compare, is_zero, known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
-from symlindley.specification import Specification
+from symlindley.numerics.number import Accuracy
+from symlindley.specification import Specification, Table
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
 
-VARIABLE = sympy.Dummy("t", positive=True)
+__all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf", "is_before"]
+
+_WIDE = 2.0**-30  # the radius from which a ball is more than a rounded point
 
 
 @dataclass(frozen=True)
@@ -43,19 +54,7 @@ class PolynomialCdf:
         return Piece(sympy.S.Zero, self.upper, self.expression(VARIABLE))
 
 
-@dataclass(frozen=True)
-class Piece:
-    """On [low, high) the cdf equals ``cdf``, an analytic expression in ``VARIABLE``."""
-
-    low: sympy.Expr
-    high: sympy.Expr
-    cdf: sympy.Expr
-
-    def at(self, x: sympy.Expr) -> sympy.Expr:
-        return self.cdf.xreplace({VARIABLE: x})
-
-
-class Distribution(Specification):
+class Distribution(Specification, Cached):
     """The law of a nonnegative random variable, with exact or symbolic parameters.
 
     A subclass gives ``support`` and ``pieces``; the rest follows from them, and is overridden
@@ -73,20 +72,23 @@ class Distribution(Specification):
     def cdf(self, x: NumberLike) -> sympy.Expr:
         """P(X ≤ x), exactly."""
         point = exact_real(x, "x", infinite=True)
-        if _before(point, self.support()[0]):
+        if is_before(point, self.support()[0]):
             return sympy.S.Zero
         for piece in self.pieces():
-            if _before(point, piece.high):
+            if is_before(point, piece.high):
                 return piece.at(point)
         return sympy.S.One
 
     def moment(self, k: int) -> sympy.Expr:
-        """E X^k, exactly: the integral of k·t^(k−1)·P(X > t), for a piecewise polynomial cdf."""
-        total = self.support()[0] ** k
-        for piece in self.pieces():
-            primitive = sympy.Poly(k * VARIABLE ** (k - 1) * (1 - piece.cdf), VARIABLE).integrate()
-            total += primitive.eval(piece.high) - primitive.eval(piece.low)
-        return sympy.factor(total) if total.free_symbols else total
+        """E X^k, exactly. It is ``sympy.oo`` if it does not exist."""
+        if rational := self.rational_transform():
+            return rational.moment(k)
+        total = sympy.Add(
+            *(mass * value**k for value, mass in self.atoms()),
+            *(segment.moment(k) for segment in self._segments),
+        )
+        plain = not total.free_symbols or total.has(sympy.Integral, sympy.hyper)
+        return total if plain else sympy.factor(total)
 
     def mean(self) -> sympy.Expr:
         return self.moment(1)
@@ -98,7 +100,76 @@ class Distribution(Specification):
 
     def exponential_rate(self) -> sympy.Expr | None:
         """The rate, if the law is exponential."""
-        return None
+        parameters = self.gamma_parameters()
+        return parameters[1] if parameters and parameters[0] == 1 else None
+
+    def gamma_parameters(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        """The shape and the rate, if the law is a gamma law."""
+        rational = self.rational_transform()
+        if not rational or len(rational.factors) != 1 or len(rational.numerator) != 1:
+            return None
+        ((factor, power),) = rational.factors
+        return (sympy.Integer(power), factor[0]) if len(factor) == 2 else None
+
+    def rational_transform(self) -> RationalTransform | None:
+        """The transform in lowest terms, if it is a ratio of polynomials."""
+        return ErlangMixture([], sympy.S.One) if self.support()[1] == 0 else None
+
+    def atoms(self) -> Table:
+        """Each value that has a probability of its own, with that probability, rising."""
+        return self._atoms
+
+    def is_discrete(self) -> bool:
+        return bool(self.atoms()) and not self._smooth_pieces()
+
+    def lst(self, s: sympy.Expr) -> sympy.Expr | None:
+        """E e^(−sX) in closed form, if there is one. At s = 0 a formula may have only a limit."""
+        s = sympy.S.One * s
+        if rational := self.rational_transform():
+            return rational.expression(s)
+        forms = [segment.expression(s) for segment in self._segments]
+        if any(form is None for form in forms):
+            return None
+        total = sympy.Add(*(mass * sympy.exp(-s * value) for value, mass in self.atoms()), *forms)
+        return sympy.factor_terms(total) if forms else total
+
+    def transform(self, s: Ball) -> Ball:
+        """Encloses E e^(−sX), or its analytic continuation. It is not finite where none exists."""
+        return self.transform_series(s, 1)[0]
+
+    def transform_series(self, s: Ball, length: int) -> list[Ball]:
+        """The first Taylor coefficients of the transform at ``s``. They are real if ``s`` is."""
+        s = s if isinstance(s, arb | acb) else arb(s)
+        if length < 1 or not s.is_finite():
+            return [taylor.undefined(s)] * length
+        return self._series(s, length)
+
+    def transform_accuracy(self) -> Accuracy:
+        """Whether the radius of the transform's ball is a proved or an estimated error."""
+        return Accuracy.PROVED
+
+    def decay_rate(self) -> arb:
+        """The θ for which the transform is finite on Re s > −θ. It is 0 for a heavy tail."""
+        rational = self.rational_transform()
+        if not (rational and rational.degree):
+            return arb.pos_inf()
+        return functools.reduce(arb.min, (-pole.real for pole, _ in rational.poles()))
+
+    def tail(self, x: arb) -> arb:
+        """Encloses P(X > x)."""
+        if x < 0:
+            return arb(1)
+        if x >= 0:
+            value = self._tail(x)
+        else:
+            value = self._tail(x.upper()).union(arb(1))
+        return value if value.is_finite() else arb(0).union(arb(1))
+
+    def density(self, x: arb) -> arb:
+        """Encloses the density beside the atoms. At a kink it is the limit from the right."""
+        if x < 0:
+            return arb(0)
+        return self._density(x) if x >= 0 else self._density(x).union(arb(0))
 
     def polynomial_cdf(self) -> PolynomialCdf | None:
         """The cdf, if it is one polynomial from 0 to the end of the support."""
@@ -126,11 +197,102 @@ class Distribution(Specification):
 
         return tabulated(self).cdf(xs)
 
+    def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        if rational := self.rational_transform():
+            return [(sympy.S.Zero, rational.atom)]
+        jumps, level = [], sympy.S.Zero
+        for piece in self.pieces():
+            first, last = piece.ends()
+            jumps.append((piece.low, first - level))
+            level = last
+        return [*jumps, (self.support()[1], 1 - level)]
 
-def _before(left: sympy.Expr, right: sympy.Expr) -> bool:
+    def _smooth_pieces(self) -> list[Piece]:
+        return [piece for piece in self.pieces() if piece.cdf.has(VARIABLE)]
+
+    @cached_property
+    def _atoms(self) -> Table:
+        jumps = ((x, sympy.cancel(p) if p.free_symbols else p) for x, p in self._jumps())
+        return Table((value, mass) for value, mass in jumps if not is_zero(mass))
+
+    @cached_property
+    def _segments(self) -> list[Segment]:
+        return [Segment(piece) for piece in self._smooth_pieces()]
+
+    def _series(self, s: Ball, length: int) -> list[Ball]:
+        """Closed forms can cancel, so they run at the exact centre, with bits to spare."""
+        if rational := self.rational_transform():
+            return rational.series(s, length)
+        if self.is_discrete():
+            return self._bounded_series(s, length)
+        centre, radius = s.mid(), s.rad()
+        if self._is_closed_form():
+            values = taylor.sharpened(lambda: self._bounded_series(centre, length))
+        else:
+            values = self._bounded_series(centre, length)
+        if radius.is_zero():
+            return values
+        # The slope of coefficient k is at most high^(k+1)/k! times the largest e^(−sx).
+        low, high = map(ball, self.support())
+        step = radius * high * (-s.real.lower() * low).exp().max((-s.real.lower() * high).exp())
+        bounds = series.exponential(high, length)
+        values = [taylor.widened(v, step * bound) for v, bound in zip(values, bounds, strict=True)]
+        if radius * high > _WIDE and self._is_closed_form():
+            pairs = zip(values, self._bounded_series(s, length), strict=True)
+            return [b if b.is_finite() and b.rad() < a.rad() else a for a, b in pairs]
+        return values
+
+    def _is_closed_form(self) -> bool:
+        return all(segment.terms is not None for segment in self._segments)
+
+    def _bounded_series(self, s: Ball, length: int) -> list[Ball]:
+        rows = [segment.series(s, length) for segment in self._segments]
+        for value, mass in self._enclosed_atoms():
+            rows.append([mass * c for c in taylor.delay(value, s, length)])
+        return [sum(column) for column in zip(*rows, strict=True)]
+
+    @per_precision
+    def _enclosed_atoms(self) -> list[tuple[arb, arb]]:
+        return [(ball(value), ball(mass)) for value, mass in self.atoms()]
+
+    def _tail(self, x: arb) -> arb:
+        if rational := self.rational_transform():
+            return rational.tail()(x).real
+        return self._by_piece(x, of_density=False)
+
+    def _density(self, x: arb) -> arb:
+        if rational := self.rational_transform():
+            return rational.density()(x).real
+        return self._by_piece(x, of_density=True)
+
+    def _by_piece(self, x: arb, *, of_density: bool) -> arb:
+        """The union of the values on every piece that the ball may touch."""
+        start, end = map(ball, self.support())
+        values = [] if x >= start else [arb(0 if of_density else 1)]
+        values += [] if x < end else [arb(0)]
+        for low, high, formula, function in self._enclosed_pieces(of_density):
+            if not (x < low or x >= high):
+                value = function({VARIABLE: x})
+                if not value.is_finite() and x.is_zero():
+                    value = ball(sympy.limit(formula, VARIABLE, 0, "+"))
+                values.append(value.real)
+        return functools.reduce(arb.union, values)
+
+    @per_precision
+    def _enclosed_pieces(self, of_density: bool) -> list[tuple[arb, arb, sympy.Expr, Any]]:
+        formulas = [(p, p.density() if of_density else 1 - p.cdf) for p in self.pieces()]
+        return [(ball(p.low), ball(p.high), f, ball_function(f)) for p, f in formulas]
+
+
+def is_before(left: sympy.Expr, right: sympy.Expr) -> bool:
+    """Whether left < right. With symbols their assumptions must settle it."""
+    if left is sympy.oo:
+        return False
     if not (left.free_symbols or right.free_symbols):
         return compare(left, right) < 0
     order = -1 if right is sympy.oo else known_sign(sympy.factor(left - right))
+    if order is None and (left - right).is_nonnegative:
+        return False
     if order is None:
         raise FreeSymbolError(f"cannot tell whether {left} is below {right}. Use numbers there.")
     return order < 0

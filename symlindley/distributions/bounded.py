@@ -8,6 +8,8 @@ from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution, Piece, PolynomialCdf
 from symlindley.distributions.parameters import nonnegative, positive, require_order
 from symlindley.errors import FreeSymbolError
+from symlindley.numerics import taylor
+from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import compare, is_zero
 from symlindley.numerics.exact import NumberLike, exact_real
 
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+_LONGEST_FORMULA = 8  # past this a + b, 1F1 is the shorter way to write the transform of Beta
 
 
 class Deterministic(Distribution):
@@ -123,9 +127,12 @@ class Beta(Distribution):
         return sympy.S.Zero, sympy.S.One
 
     def pieces(self) -> list[Piece]:
-        if polynomial := self.polynomial_cdf():
+        a, b, t = self.a, self.b, VARIABLE
+        if a.is_Integer and b.is_Integer and (polynomial := self.polynomial_cdf()):
             return [polynomial.piece()]
-        return [Piece(*self.support(), sympy.betainc_regularized(self.a, self.b, 0, VARIABLE))]
+        scale = sympy.gamma(a + b) / (sympy.gamma(a) * sympy.gamma(b))
+        density = scale * t ** (a - 1) * (1 - t) ** (b - 1)
+        return [Piece(*self.support(), sympy.betainc_regularized(a, b, 0, t), density)]
 
     def cdf(self, x: NumberLike) -> sympy.Expr:
         point = exact_real(x, "x", infinite=True)
@@ -138,6 +145,27 @@ class Beta(Distribution):
 
     def moment(self, k: int) -> sympy.Expr:
         return sympy.rf(self.a, k) / sympy.rf(self.a + self.b, k)
+
+    def lst(self, s: sympy.Expr) -> sympy.Expr | None:
+        if self.a.is_Integer and self.b.is_Integer and self.a + self.b <= _LONGEST_FORMULA:
+            return super().lst(s)
+        return sympy.hyper([self.a], [self.a + self.b], -s)
+
+    def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        return []
+
+    def _is_closed_form(self) -> bool:
+        return True
+
+    def _bounded_series(self, s: Ball, length: int) -> list[Ball]:
+        """E X^k·e^(−sX) is E X^k times Kummer's 1F1(a + k; a + b + k; −s)."""
+        a, total = ball(self.a), ball(self.a + self.b)
+        return taylor.from_moments(
+            [
+                a.rising(k) / total.rising(k) * (-s).hypgeom_1f1(a + k, total + k)
+                for k in range(length)
+            ]
+        )
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         from symlindley.distributions.doubles import scale

@@ -5,7 +5,7 @@ Importing this module imports NumPy, so the distributions do that only when they
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
@@ -46,6 +46,12 @@ def scale(value: sympy.Expr) -> float:
             f"{SMALLEST:g} to {LARGEST:g} here. Change the unit of time."
         )
     return result
+
+
+def choices(weights: Sequence[sympy.Expr], size: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """``size`` indices, each drawn with its weight."""
+    levels = np.cumsum([double(weight) for weight in weights])
+    return np.searchsorted(levels[:-1], rng.random(size), side="right")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley.distributions.base import VARIABLE, Distribution, Piece
+from symlindley.distributions.gamma import GammaLaw
 from symlindley.distributions.parameters import positive
 from symlindley.numerics.exact import NumberLike
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from symlindley.distributions.doubles import Floats
 
 
-class Exponential(Distribution):
+class Exponential(GammaLaw):
     """The cdf 1 − e^(−rate·x), with mean 1/rate."""
 
     assumptions = {"rate": "positive"}
@@ -23,17 +23,8 @@ class Exponential(Distribution):
     def __init__(self, rate: NumberLike) -> None:
         self._store(rate=positive(rate, "Exponential's rate"))
 
-    def support(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return sympy.S.Zero, sympy.oo
-
-    def pieces(self) -> list[Piece]:
-        return [Piece(*self.support(), 1 - sympy.exp(-self.rate * VARIABLE))]
-
-    def moment(self, k: int) -> sympy.Expr:
-        return sympy.factorial(k) / self.rate**k
-
-    def exponential_rate(self) -> sympy.Expr:
-        return self.rate
+    def gamma_parameters(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.One, self.rate
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         from symlindley.distributions.doubles import scale

@@ -102,6 +102,12 @@ def ball_function(expression: sympy.Expr) -> Enclosing:
     if expression.is_Pow and expression.exp.is_Integer:
         base, exponent = ball_function(expression.base), int(expression.exp)
         return lambda at: integer_power(base(at), exponent)
+    if hasattr(expression, "enclosure"):  # the package's own functions bring their enclosure
+        return expression.enclosure()
+    if isinstance(expression, sympy.hyper):
+        upper, lower = (list(map(ball_function, row)) for row in (expression.ap, expression.bq))
+        z = ball_function(expression.argument)
+        return lambda at: _hypergeometric([a(at) for a in upper], [b(at) for b in lower], z(at))
     if isinstance(expression, sympy.Piecewise):
         cases = [(ball_function(value), _decider(test)) for value, test in expression.args]
         return functools.partial(_first_case, cases)
@@ -114,7 +120,16 @@ def ball_function(expression: sympy.Expr) -> Enclosing:
             f"cannot evaluate {abridged(expression)}. Write it with exp, log, sqrt and the like."
         )
     parts = [ball_function(argument) for argument in expression.args]
-    return lambda at: operation(*[part(at) for part in parts])
+    if (is_analytic := _ANALYTIC_WHERE.get(type(expression).__name__)) is None:
+        return lambda at: operation(*[part(at) for part in parts])
+
+    def branched(at: Mapping[sympy.Symbol, Ball]) -> Ball:
+        values = [part(at) for part in parts]
+        if at.get(ANALYTIC) and any(isinstance(v, acb) for v in values):
+            return operation(*values) if is_analytic(*values) else acb(arb.nan(), arb.nan())
+        return operation(*values)
+
+    return branched
 
 
 def integer_power(base: Ball, exponent: int) -> Ball:
@@ -150,7 +165,7 @@ def _decider(condition: sympy.Basic) -> Callable[[Mapping[sympy.Symbol, Ball]], 
 
 
 def _first_case(cases: list[tuple[Any, Any]], at: Mapping[sympy.Symbol, Ball]) -> Ball:
-    for value, test in cases:
+    for value, test in () if at.get(ANALYTIC) else cases:
         if (applies := test(at)) is not False:
             return value(at) if applies else arb.nan()
     return arb.nan()
@@ -228,6 +243,22 @@ def _beta_share(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
     return high.beta_lower(a, b, regularized=1) - low.beta_lower(a, b, regularized=1)
 
 
+def _hypergeometric(upper: list[Ball], lower: list[Ball], z: Ball) -> Ball:
+    z = _alike(z, *upper, *lower)
+    return (
+        z.hypgeom_1f1(*upper, *lower) if len(upper) == len(lower) == 1 else z.hypgeom(upper, lower)
+    )
+
+
+def _alike(value: Ball, *others: Ball) -> Ball:
+    """The value as a complex ball if any of the others is one."""
+    return acb(value) if any(isinstance(other, acb) for other in others) else value
+
+
+def _off_cut(value: Ball) -> bool:
+    return bool(value.real > 0 or not value.imag.contains(0))
+
+
 def _method(name: str) -> Callable[[Ball], Ball]:
     return lambda value: getattr(value, name)()
 
@@ -240,6 +271,22 @@ _CONSTANTS: dict[sympy.Expr, Callable[[], Ball]] = {
     -sympy.oo: arb.neg_inf,
     sympy.EulerGamma: arb.const_euler,
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+}
+# Set this key to True beside the symbols, and a formula is not finite on a complex ball unless it
+# is analytic there. Arb's integration needs that.
+ANALYTIC = sympy.Dummy("analytic")
+_ANALYTIC_WHERE: dict[str, Callable[..., bool]] = {
+    "Pow": lambda base, _: _off_cut(base),
+    "log": _off_cut,
+    "LambertW": lambda z, branch=0: branch == 0 and _off_cut(z + arb(-1).exp()),
+    "betainc_regularized": lambda a, b, low, z: _off_cut(z) and _off_cut(1 - z),
+    **dict.fromkeys(("lowergamma", "uppergamma", "expint"), lambda _, z: _off_cut(z)),
+    **dict.fromkeys(("asin", "acos"), lambda z: _off_cut(1 + z) and _off_cut(1 - z)),
+    **dict.fromkeys(("atan", "asinh"), lambda z: abs(z.imag) < 1 or not z.real.contains(0)),
+    **dict.fromkeys(
+        ("Abs", "re", "im", "floor", "ceiling", "Heaviside", "Min", "Max", "binomial"),
+        lambda *_: False,
+    ),
 }
 _REPEATS = sympy.Dummy("repeats")
 _ORDERS = {  # the test that proves a comparison, and the one that refutes it
@@ -265,6 +312,10 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "Min": lambda *values: functools.reduce(arb.min, map(_real, values)),
     "Max": lambda *values: functools.reduce(arb.max, map(_real, values)),
     "LambertW": _lambert_w,
+    "lowergamma": lambda a, z: _alike(z, a).gamma_lower(a),
+    "uppergamma": lambda a, z: _alike(z, a).gamma_upper(a),
+    "expint": lambda order, z: _alike(z, order).expint(order),
+    "Ei": lambda z: z.ei(),
     "betainc_regularized": _beta_share,
     **{name: _method(name) for name in _SAME_NAME.split()},
 }

@@ -1,0 +1,173 @@
+"""The transform of the density on one bounded piece of a cdf.
+
+A density made of terms c·t^p·e^(rt) has a closed form. That covers polynomials, sines, and
+truncated exponential and gamma laws. Any other is integrated by Arb, with a proved error.
+"""
+
+import math
+from functools import cached_property
+
+import sympy
+from flint import acb, arb, arb_poly
+
+from symlindley.distributions.pieces import VARIABLE, Piece
+from symlindley.numerics import taylor
+from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.decide import is_zero, known_sign
+from symlindley.numerics.integrals import ShareIntegral, share_integrals
+
+Term = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # c, p and r
+
+_WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+
+
+class Segment(Cached):
+    """∫ t^k·e^(−st)·density(t) dt over a piece."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.piece = piece
+
+    @cached_property
+    def terms(self) -> list[Term] | None:
+        """The density as Σ c·t^p·e^(rt) with p > −1, if it is such a sum."""
+        density = self.piece.density()
+        if density.has(*_WAVES):
+            density = density.rewrite(_WAVES, sympy.exp)
+        terms = [_term(part) for part in sympy.Add.make_args(sympy.expand(density)) if part != 0]
+        return None if None in terms else [term for term in terms if term]
+
+    def series(self, s: Ball, length: int) -> list[Ball]:
+        """The Taylor coefficients of its transform at ``s``."""
+        if self.terms is None:
+            result = self._integrated(s, length)
+        else:
+            result = [type(s)(0)] * length
+            for part in self._closed_parts(s, length):
+                result = [a + b for a, b in zip(result, part, strict=True)]
+        return result if isinstance(s, acb) else [c.real for c in result]
+
+    def expression(self, s: sympy.Expr) -> sympy.Expr | None:
+        """The transform in closed form. At s = 0 it may have only a limit."""
+        if self.terms is None:
+            return None
+        return sympy.Add(*(c * self._integral(p, s - r) for c, p, r in self.terms))
+
+    def moment(self, k: int) -> sympy.Expr:
+        piece = self.piece
+        if self.terms is not None and not any(r.has(sympy.I) for _, _, r in self.terms):
+            return sympy.Add(*(c * self._integral(p + k, -r) for c, p, r in self.terms))
+        if self.terms is not None and all(p.is_Integer for _, p, _ in self.terms):
+            total = sympy.Add(*(c * self._integral(p + k, -r) for c, p, r in self.terms))
+            if not (real := sympy.expand(total).as_real_imag()[0]).has(sympy.I, sympy.re, sympy.im):
+                return real
+        first, last = piece.ends()
+        if k == 0:
+            return last - first
+        inside = ShareIntegral(VARIABLE ** (k - 1) * piece.cdf, (VARIABLE, piece.low, piece.high))
+        return piece.high**k * last - piece.low**k * first - k * inside
+
+    def _integral(self, p: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
+        """∫ t^p·e^(−zt) dt over the piece."""
+        low, high = self.piece.low, self.piece.high
+        if is_zero(z):
+            return (high ** (p + 1) - low ** (p + 1)) / (p + 1)
+
+        def primitive(t: sympy.Expr) -> sympy.Expr:
+            if not p.is_Integer:
+                return t and t ** (p + 1) * sympy.hyper([p + 1], [p + 2], -z * t) / (p + 1)
+            terms = (math.perm(p, j) * t ** (p - j) / z ** (j + 1) for j in range(p + 1))
+            return -sympy.Add(*(term * sympy.exp(-z * t) for term in terms))
+
+        return primitive(high) - primitive(low)
+
+    def _closed_parts(self, s: Ball, length: int) -> list[list[Ball]]:
+        low, high, width, polynomials, powers = self._enclosed()
+        parts = []
+        for rate, coefficients in polynomials:
+            z = s - rate
+            unit = unit_integrals(z * width, len(coefficients) + length - 1)
+            moments = [
+                width**k * sum(c * unit[j + k] for j, c in enumerate(coefficients))
+                for k in range(length)
+            ]
+            parts.append(taylor.product(taylor.from_moments(moments), taylor.delay(low, z, length)))
+        for c, a, rate in powers:
+            moments = [
+                c * (_from_zero(a + k, s - rate, high) - _from_zero(a + k, s - rate, low))
+                for k in range(length)
+            ]
+            parts.append(taylor.from_moments(moments))
+        return parts
+
+    @per_precision
+    def _enclosed(self) -> tuple[arb, arb, arb, list, list]:
+        """Whole powers are gathered by rate, as polynomials in (t − low)/width."""
+        low, high = ball(self.piece.low), ball(self.piece.high)
+        width = ball(self.piece.high - self.piece.low)
+        gathered: dict[sympy.Expr, list[Ball]] = {}
+        powers = []
+        for c, p, r in self.terms or ():
+            if not p.is_Integer:
+                powers.append((ball(c), ball(p + 1), ball(r)))
+                continue
+            row = gathered.setdefault(r, [])
+            row += [arb(0)] * (int(p) + 1 - len(row))
+            row[int(p)] += ball(c) * width
+        line, polynomials = arb_poly([low, width]), []
+        for r, row in gathered.items():
+            real, imag = (arb_poly([getattr(c, n) for c in row])(line) for n in ("real", "imag"))
+            local = [acb(real[j], imag[j]) if imag.length() else real[j] for j in range(len(row))]
+            polynomials.append((ball(r), local))
+        return low, high, width, polynomials, powers
+
+    def _integrated(self, s: Ball, length: int) -> list[Ball]:
+        """By parts, so that the integrand is the cdf, which stays bounded at the ends."""
+        piece = self.piece
+        low, high = ball(piece.low), ball(piece.high)
+        first, last = map(ball, piece.ends())
+        inner = taylor.from_moments(
+            share_integrals(piece.cdf, VARIABLE, low, high, s, range(length))
+        )
+        left, right = taylor.delay(low, s, length), taylor.delay(high, s, length)
+        return [
+            last * right[k] - first * left[k] + s * inner[k] + (inner[k - 1] if k else 0)
+            for k in range(length)
+        ]
+
+
+def unit_integrals(z: Ball, count: int) -> list[Ball]:
+    """∫ u^k·e^(−zu) du over [0, 1] for k below ``count``.
+
+    The recurrence runs up while k < |z| and down above that: the stable way in each range. Only
+    the first divides by z.
+    """
+    decay = (-z).exp()
+    rising = int(float(z.abs_lower().min(count))) if z.is_finite() else count
+    values: list[Ball] = []
+    for k in range(rising):
+        values.append(((k * values[-1] if k else 1) - decay) / z)
+    if rising == count:
+        return values
+    falling = [decay * z.hypgeom_1f1(1, count + 1) / count]
+    for k in range(count - 1, rising, -1):
+        falling.append((z * falling[-1] + decay) / k)
+    return values + falling[::-1]
+
+
+def _from_zero(a: arb, z: Ball, end: arb) -> Ball:
+    """∫ t^(a−1)·e^(−zt) dt from 0 to ``end``."""
+    return arb(0) if end.is_zero() else end**a * (-z * end).hypgeom_1f1(a, a + 1) / a
+
+
+def _term(product: sympy.Expr) -> Term | None:
+    constant, rest = product.as_independent(VARIABLE, as_Add=False)
+    power = rate = sympy.S.Zero
+    for factor in sympy.Mul.make_args(rest) if rest != 1 else ():
+        base, exponent = factor.as_base_exp()
+        if base == VARIABLE and not exponent.has(VARIABLE):
+            power += exponent
+        elif base.is_positive and not (base.has(VARIABLE) or (exponent / VARIABLE).has(VARIABLE)):
+            rate += sympy.log(base) * exponent / VARIABLE
+        else:
+            return None
+    return (constant, power, rate) if known_sign(power + 1) == 1 else None

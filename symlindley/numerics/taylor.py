@@ -1,0 +1,88 @@
+"""Taylor coefficients in balls, as lists. Arb's polynomials do the long products."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import acb, acb_poly, arb, arb_poly
+
+from symlindley.numerics import series
+from symlindley.numerics.balls import Ball, integer_power, precision, working_precision
+
+_GUARD_BITS = 16
+_DOUBLINGS = 4
+
+
+def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
+    """As many coefficients of the product as ``left`` has."""
+    if len(left) == 1:
+        return [left[0] * right[0]]
+    is_complex = any(isinstance(c, acb) for c in (*left, *right))
+    polynomial = acb_poly if is_complex else arb_poly
+    full = polynomial(list(left)) * polynomial(list(right))
+    return [full[k] for k in range(len(left))]
+
+
+def shifted(polynomial: arb_poly, centre: Ball, length: int) -> list[Ball]:
+    """The first coefficients of P(centre + x)."""
+    result = [polynomial(centre)]
+    for k in range(1, length):
+        polynomial = polynomial.derivative() * (arb(1) / k)
+        result.append(polynomial(centre))
+    return result
+
+
+def binomial(base: Ball, exponent: Any, length: int) -> list[Ball]:
+    """The first coefficients of (base + x)^exponent, for an exponent below zero."""
+    inverse = 1 / base
+    result = [integer_power(inverse, -exponent) if isinstance(exponent, int) else base**exponent]
+    for k in range(1, length):
+        result.append(result[-1] * inverse * (exponent - k + 1) / k)
+    return result
+
+
+def inverse_power(coefficients: Sequence[Ball], power: int) -> list[Ball]:
+    """The coefficients of f^(−power), by the recurrence that f·g' = −power·f'·g gives."""
+    inverse = 1 / coefficients[0]
+    used = [(j, c) for j, c in enumerate(coefficients) if j and not c.is_zero()]
+    result = [integer_power(inverse, power)]
+    for k in range(1, len(coefficients)):
+        terms = (((1 - power) * j - k) * c * result[k - j] for j, c in used if j <= k)
+        result.append(sum(terms) * inverse / k)
+    return result
+
+
+def delay(time: arb, s: Ball, length: int) -> list[Ball]:
+    """The first coefficients of e^(−time·s) at ``s``."""
+    value = (-time * s).exp()
+    return [value * c for c in series.exponential(-time, length)] if length > 1 else [value]
+
+
+def from_moments(moments: Sequence[Ball]) -> list[Ball]:
+    """The coefficients of a transform, from the values of E X^k·e^(−sX)."""
+    signs = series.exponential(arb(-1), len(moments))
+    return [m * c for m, c in zip(moments, signs, strict=True)]
+
+
+def widened(value: Ball, error: arb) -> Ball:
+    """The ball with an error added to its radius."""
+    if not error.is_finite():
+        return undefined(value)
+    margin = arb(0, error.abs_upper())
+    return value + (acb(margin, margin) if isinstance(value, acb) else margin)
+
+
+def undefined(like: Ball) -> Ball:
+    return acb(arb.nan(), arb.nan()) if isinstance(like, acb) else arb.nan()
+
+
+def sharpened(compute: Callable[[], list[Ball]]) -> list[Ball]:
+    """Repeat a computation on exact inputs with more bits, while it cancels and that helps."""
+    wanted = precision()
+    bits = wanted + _GUARD_BITS
+    for _ in range(_DOUBLINGS):
+        with working_precision(bits):
+            values = compute()
+        if all(v.is_finite() and v.rel_accuracy_bits() >= wanted - _GUARD_BITS for v in values):
+            break
+        bits *= 2
+    return values
