@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb_poly, arb, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq_poly
 
 from symlindley.distributions.base import Distribution
 from symlindley.errors import LimitExceededError

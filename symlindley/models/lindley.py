@@ -13,9 +13,11 @@ from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
+from symlindley.methods.idle import IdleMethod
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.phase_type import PhaseTypeMethod
 from symlindley.methods.polynomial import PolynomialMethod
+from symlindley.methods.sojourn import SojournMethod
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
 from symlindley.numerics.decide import is_zero, known_sign
@@ -42,7 +44,7 @@ class Lindley(Model):
 
     keywords = ("A", "B", "p", "Y")
     assumptions = {"p": "nonnegative"}
-    quantities = ("wait",)
+    quantities = ("wait", "sojourn", "idle")
     A: Distribution
     B: Distribution
     p: sympy.Expr  # P(Y = 1)
@@ -92,6 +94,12 @@ class Lindley(Model):
             )
 
     def method(self, of: str) -> Method:
+        wait = self._wait_method()
+        if of == "sojourn":
+            return SojournMethod(wait, self.B)
+        return IdleMethod(wait, self.A, self.B, self.Y) if of == "idle" else wait
+
+    def _wait_method(self) -> Method:
         longest = self.B.support()[1]
         if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
             return NoWait()
