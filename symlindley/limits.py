@@ -12,6 +12,10 @@ IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
 PHASES = 5_000  # the degree of B's rational transform, at p = 1
 REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
 MOMENT = 1_000
+INTEGRAL_MOMENT = 100  # the order of a moment by Pollaczek's integral
+INTEGRAL_BITS = 400  # of that integral; past them it gives fewer digits than asked, and says so
+QUADRATURE_INTEGRAL_BITS = 200  # the same, if a transform needs quadrature
+LATTICE = 1_000  # steps from the least B − A to the greatest; past this, the integral takes over
 SIMULATION_STEPS = 20_000_000  # every observation is kept, for quantiles
 VERIFIED_DIGITS = 200  # past this, verify checks this many, and says so
 NUMBER_DIGITS = 20_000  # of a numerator or denominator, so that any result can be fed back
