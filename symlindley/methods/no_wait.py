@@ -8,6 +8,7 @@ from symlindley.derivation.notation import expectation, named
 from symlindley.derivation.steps import Line, say
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
+from symlindley.numerics.balls import Ball
 
 
 class Zero(Solution):
@@ -20,7 +21,10 @@ class Zero(Solution):
     def moment(self, k: int) -> arb:
         return arb(0)
 
-    def lst(self, s: sympy.Expr) -> arb:
+    def exact_moment(self, k: int) -> sympy.Expr:
+        return sympy.S.Zero
+
+    def transform(self, s: Ball) -> arb:
         return arb(1)
 
 

@@ -5,6 +5,7 @@ methods. To add a method, write a subclass of ``Rules`` with one ``@rule`` for e
 it a row in ``_RULES``.
 """
 
+import dataclasses
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,8 +20,10 @@ from symlindley.checks.steps.deterministic_delay import DelayRules
 from symlindley.checks.steps.no_wait import NoWaitRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
+from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
 from symlindley.checks.steps.rules import Rules
 from symlindley.derivation.derivation import Derivation
+from symlindley.derivation.renaming import AS_OWN
 from symlindley.errors import UndecidedError, UnknownStepError
 
 __all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
@@ -36,6 +39,7 @@ _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
     ({"second_order_ode", "delay_equation"}, DelayRules),
     ({"second_order_ode"}, AlternatingRules),
 )
+_SEQUELS: dict[str, type[Rules]] = {"sojourn": SojournRules, "idle": IdleRules}
 _NO_WAIT = ("atom", "density", "cdf", "lst", "mean")
 
 
@@ -55,8 +59,22 @@ def step_checks(derivation: Derivation, only: Iterable[str] | None = None) -> li
     names = derivation.names if only is None else [derivation.step(name).name for name in only]
     if reason := too_large_for_steps(derivation.model):
         return [Check.inapplicable(f"step {name}", reason) for name in names]
+    if derivation.of in _SEQUELS and derivation.of in derivation:
+        return _sequel_checks(derivation, names)
     rules = _rules_for(derivation)
     return [_checked(rules, name) for name in names]
+
+
+def _sequel_checks(derivation: Derivation, names: Iterable[str]) -> list[Check]:
+    """The wait's steps by the wait's rules, under their new names; the rest by the quantity's."""
+    wait = wait_part(derivation)
+    first, then = _rules_for(wait), _SEQUELS[derivation.of](derivation)
+    return [
+        dataclasses.replace(_checked(first, AS_OWN.get(name, name)), name=f"step {name}")
+        if derivation.names.index(name) < len(wait)
+        else _checked(then, name)
+        for name in names
+    ]
 
 
 def too_large_for_steps(model: Any) -> str | None:

@@ -89,8 +89,8 @@ class DelaySolution(Solution):
         integrals = [reflected.integral(model.b, power=j) for j in range(k if self.p != 1 else 0)]
         return model.moments(self.atom(), integrals, k)[k]
 
-    def lst(self, s: sympy.Expr) -> Ball:
-        return self._numerator(self.first_cell(), ball(s)) / self.formulas().denominator(ball(s))
+    def transform(self, s: Ball) -> Ball:
+        return self._numerator(self.first_cell(), s) / self.formulas().denominator(s)
 
     @per_precision
     def decay_rate(self) -> arb:

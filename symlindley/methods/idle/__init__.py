@@ -1,0 +1,62 @@
+"""The idle period I = A − B − YW, given that it is positive.
+
+With I⁺ = max(0, A − B − YW) the recursion reads W − I⁺ = B − A + YW, where W·I⁺ = 0. That gives
+the moments and the transform. The tail is that of A, averaged over B + YW.
+"""
+
+from dataclasses import dataclass
+
+import sympy
+
+from symlindley.derivation.draft import Draft
+from symlindley.distributions.base import Distribution
+from symlindley.errors import NoMethodError
+from symlindley.laws.solution import Solution
+from symlindley.methods.base import Method
+from symlindley.methods.deterministic.solution import DelaySolution
+from symlindley.methods.idle.averaged import AveragedIdle
+from symlindley.methods.idle.closed import ConvolvedIdle, DelayIdle, RationalIdle
+from symlindley.methods.idle.derive import derive
+from symlindley.methods.measures import is_elementary
+from symlindley.methods.no_wait import NoWait
+from symlindley.numerics.decide import known_sign
+from symlindley.specification import Table
+
+
+@dataclass(frozen=True)
+class IdleMethod(Method):
+    wait: Method
+    A: Distribution
+    B: Distribution
+    Y: Table
+
+    def __post_init__(self) -> None:
+        vars(self)["name"] = f"idle period from {self.wait.name}"
+        longest = self.A.support()[1]
+        # A wait that is sometimes positive makes room for idling if a factor is negative.
+        may_turn = any(known_sign(y) not in (0, 1) for y, _ in self._factors())
+        is_short = longest is not sympy.oo and known_sign(longest - self.B.support()[0]) in (-1, 0)
+        if is_short and not may_turn:
+            raise NoMethodError(
+                "A never exceeds B, so the server is never idle, and there is no idle period. "
+                "Ask for the wait or the sojourn, or lengthen A."
+            )
+
+    def solution(self) -> Solution:
+        A, B, Y = self.A, self.B, self._factors()
+        if Y == ((1, 1),) and (rational := A.rational_transform()) is not None:
+            return RationalIdle(A, rational, B)
+        wait = self.wait.solution()
+        if isinstance(wait, DelaySolution):
+            return DelayIdle(A, B, Y, wait)
+        if is_elementary(wait) and is_elementary(A) and is_elementary(B):
+            return ConvolvedIdle(A, B, Y, wait)
+        return AveragedIdle(A, B, Y, wait)
+
+    def derive(self, draft: Draft) -> None:
+        self.wait.derive(draft)
+        derive(draft, self.A, self.B, self._factors())
+
+    def _factors(self) -> Table:
+        """Y plays no part if nobody waits."""
+        return ((sympy.S.One, sympy.S.One),) if isinstance(self.wait, NoWait) else tuple(self.Y)

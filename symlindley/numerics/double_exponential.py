@@ -1,0 +1,89 @@
+"""Takahasi and Mori's quadrature on exact points, for functions that are costly and cached.
+
+The radius is the change from one step size to the next, so the error is estimated.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import count, pairwise
+
+import sympy
+from flint import arb
+
+from symlindley.numerics.balls import Ball, ball, midpoint, precision
+
+Integrand = Callable[[sympy.Expr], Ball]
+
+_FIRST_HALVINGS = 2  # coarser sums can agree by chance
+_FURTHEST = 7  # a node there lies within e^(−860) of its end
+
+
+def integrate(
+    function: Integrand, edges: Sequence[sympy.Expr], scale: arb, bits: int, halvings: int
+) -> Ball:
+    """The integral over rising ``edges``, between which the function should be smooth.
+
+    It aims at ``bits`` bits with at most ``halvings`` of the step. The outer edges may be
+    infinite, and ``scale`` is then the length on which the function changes.
+    """
+    segments = [_Segment(function, low, high, scale, bits) for low, high in pairwise(edges)]
+    for level in range(halvings + 1):
+        size = abs(sum((segment.total for segment in segments), arb(0))).upper()
+        for segment in segments:
+            if level <= _FIRST_HALVINGS or not segment.change <= size * arb(2) ** -bits:
+                segment.refine(level)
+    return sum((segment.total + segment.error() for segment in segments), arb(0))
+
+
+class _Segment:
+    def __init__(
+        self, function: Integrand, low: sympy.Expr, high: sympy.Expr, scale: arb, bits: int
+    ) -> None:
+        self.function, self.low, self.high, self.bits = function, low, high, bits
+        self.is_endless = bool(low.is_infinite or high.is_infinite)
+        self.length = scale if self.is_endless else ball(high - low)
+        self.total: Ball = arb(0)
+        self.change, self.before, self.cut, self.level = arb(0), arb(0), arb(0), 0
+
+    def error(self) -> Ball:
+        # At a kink the sums converge slowly and unevenly, and the last change may be small by luck.
+        is_quick = self.before**3 <= abs(self.total.mid()) ** 3 * arb(2) ** -self.bits
+        change = self.change if is_quick else self.change + self.before / 4
+        radius = arb(0, (4 * change + 16 * self.cut).upper())
+        return radius if isinstance(self.total, arb) else radius * (1 + 1j)
+
+    def refine(self, level: int) -> None:
+        if level > self.level + 1:
+            level = self.level + 1
+        step, stride = arb(2) ** -level, 2 if level else 1
+        added = arb(0) if level else self._term(arb(0))
+        self.cut = arb(0)
+        for side in (-1, 1):
+            last, small = abs(self.total + added * step), 0
+            for k in count(1, stride):
+                term = self._term(side * k * step) if k * step <= _FURTHEST else None
+                if term is None or not term.is_finite():  # too near a singular end
+                    break
+                added += term
+                negligible = abs(self.total + added * step).mid() * arb(2) ** -(self.bits + 8)
+                last = abs(term.mid())
+                small = small + 1 if k * step >= 2 and last < negligible + term.rad() else 0
+                if small > min(level, 1):
+                    break
+            self.cut += last
+        total = self.total / 2 + added * step
+        self.before, self.change = self.change, abs(total.mid() - self.total.mid()).upper()
+        self.total, self.level = total, level
+
+    def _term(self, t: arb) -> Ball:
+        """The function times the weight, at a point that is measured from the nearer end."""
+        power, slope = arb.pi() / 2 * t.sinh(), arb.pi() / 2 * t.cosh()
+        if self.is_endless:
+            offset = self.length * power.exp()
+            weight, from_low = offset * slope, self.high.is_infinite
+        else:
+            offset = self.length / (1 + (2 * abs(power)).exp())
+            weight, from_low = self.length * slope / (2 * power.cosh() ** 2), t <= 0
+        end = self.low if from_low else self.high
+        if offset < abs(ball(end)) * arb(2) ** (16 - precision()):
+            return arb.nan()
+        return weight * self.function(end + midpoint(offset if from_low else -offset))
