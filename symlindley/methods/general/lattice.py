@@ -1,0 +1,146 @@
+"""A and B on one lattice: W is discrete, and its generating function is Q(1)/Q(z).
+
+In steps of the lattice, Q(z) = Π (1 − z/r) over the roots r of E z^X = 1 outside the unit circle.
+There are as many of them as X has steps up.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+from flint import acb_poly, arb, arb_poly
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.laws.solution import Solution
+from symlindley.numerics import decide
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
+from symlindley.numerics.roots import ExactPolynomial
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """B − A is ``span`` times a whole number, from −``down`` up, with these masses."""
+
+    span: sympy.Expr
+    down: int
+    masses: tuple[sympy.Expr, ...]
+
+    @classmethod
+    def of(cls, A: Distribution, B: Distribution) -> "Lattice | None":
+        """None unless both are discrete on a lattice that is within the limit."""
+        if not (A.is_discrete() and B.is_discrete()):
+            return None
+        table: dict[sympy.Expr, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+        for a, p in A.atoms():
+            for b, q in B.atoms():
+                table[sympy.expand(b - a)] += p * q
+        unit = sympy.expand(B.support()[1] - A.support()[0])
+        ratios = {x: x / unit if (x / unit).is_Rational else sympy.cancel(x / unit) for x in table}
+        if not all(ratio.is_Rational for ratio in ratios.values()):
+            return None
+        up = math.lcm(*(int(ratio.q) for ratio in ratios.values()))
+        steps = {int(ratios[x] * up): mass for x, mass in table.items()}
+        if up - min(steps) > limits.LATTICE:
+            return None
+        masses = (steps.get(k, sympy.S.Zero) for k in range(min(steps), up + 1))
+        return cls(unit / up, -min(steps), tuple(masses))
+
+    def polynomial(self) -> tuple[sympy.Expr, ...]:
+        """z^down·(E z^X − 1)/(z − 1), lowest power first."""
+        total, coefficients = sympy.S.Zero, []
+        for k, mass in enumerate(self.masses[:-1]):
+            total = sympy.expand(total + int(k == self.down) - mass)
+            coefficients.append(total)
+        return tuple(coefficients)
+
+
+class LatticeSolution(Solution):
+    is_discrete = True
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.span, self.roots = lattice.span, ExactPolynomial(lattice.polynomial())
+        self.expected_loss = len(lattice.masses) - lattice.down
+
+    @per_precision
+    def _outer_roots(self) -> list[Ball]:
+        outer = []
+        for root in self.roots.roots():
+            if abs(root.value) > 1:
+                pair = [root.value] if root.is_real else [root.value, root.value.conjugate()]
+                outer += pair * root.multiplicity
+            elif not abs(root.value) < 1:
+                raise NeedsPrecision
+        return outer
+
+    @per_precision
+    def _denominator(self) -> arb_poly:
+        reversed_ = acb_poly.from_roots([1 / root for root in self._outer_roots()])
+        return arb_poly([c.real for c in reversed(reversed_.coeffs())])
+
+    def atom(self) -> arb:
+        return self._denominator()(arb(1))
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        first, last = max(1, -decide.floor(-low / self.span)), decide.floor(high / self.span)
+        return _Multiples(self.span, range(first, last + 1))
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        n = decide.floor(x / self.span)
+        if not decide.is_zero(x - n * self.span):
+            return arb(0)
+        return _coefficient(arb_poly([self.atom()]), self._denominator(), n)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        """The tails have the generating function (Q(z) − Q(1))/((1 − z)·Q(z))."""
+        ladder, total, tails = self._denominator().coeffs()[1:], arb(0), []
+        for coefficient in reversed(ladder):
+            total -= coefficient
+            tails.append(total)
+        return _coefficient(arb_poly(tails[::-1]), self._denominator(), decide.floor(x / self.span))
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return arb(0)
+
+    def transform(self, s: Ball) -> Ball:
+        return self.atom() / self._denominator()((-s * ball(self.span)).exp())
+
+    def moment(self, k: int) -> arb:
+        """W is 0, or a ladder height plus a copy of itself."""
+        ladder = [-c for c in self._denominator().coeffs()[1:]]
+        heights = [sum((c * j**n for j, c in enumerate(ladder, 1)), arb(0)) for n in range(k + 1)]
+        moments, atom = [arb(1)], self.atom()
+        for n in range(1, k + 1):
+            parts = (math.comb(n, j) * heights[j] * moments[n - j] for j in range(1, n + 1))
+            moments.append(sum(parts, arb(0)) / atom)
+        return moments[k] * ball(self.span) ** k
+
+    def decay_rate(self) -> arb:
+        positive = (r.real for r in self._outer_roots() if r.imag.is_zero() and r.real > 0)
+        return next(positive).log() / ball(self.span)
+
+
+class _Multiples(Sequence[sympy.Expr]):
+    """Points of a lattice, made only when asked for."""
+
+    def __init__(self, span: sympy.Expr, indices: range) -> None:
+        self.span, self.indices = span, indices
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, index: int | slice) -> sympy.Expr:
+        chosen = self.indices[index]
+        return _Multiples(self.span, chosen) if isinstance(chosen, range) else self.span * chosen
+
+
+def _coefficient(numerator: arb_poly, denominator: arb_poly, n: int) -> arb:
+    """That of z^n in the quotient. Multiplying both by Q(−z) halves n (Bostan and Mori)."""
+    while n:
+        mirrored = arb_poly([-c if k % 2 else c for k, c in enumerate(denominator.coeffs())])
+        numerator = arb_poly((numerator * mirrored).coeffs()[n % 2 :: 2])
+        denominator = arb_poly((denominator * mirrored).coeffs()[::2])
+        n //= 2
+    return numerator[0] / denominator[0]

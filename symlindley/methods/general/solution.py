@@ -1,0 +1,130 @@
+"""The law of W from Pollaczek's integral: log ω(s) = I(s) − I(0), and log π0 = −I(0)."""
+
+import dataclasses
+import functools
+import math
+
+import sympy
+from flint import acb, arb
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.laws.inverted import InvertedSolution
+from symlindley.methods.general import window
+from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
+from symlindley.methods.general.increment import Increment
+from symlindley.methods.general.origin import Origin
+from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.inversion import Transform
+from symlindley.numerics.number import Accuracy
+
+_AIM = 24  # bits below the working precision
+_TRIAL_BITS = 64
+_EVALUATIONS = 60_000  # of φ on one part of the contour
+_SLOW_EVALUATIONS = 12_000  # if φ needs quadrature
+
+
+class PollaczekSolution(InvertedSolution):
+    def __init__(self, A: Distribution, B: Distribution) -> None:
+        self.increment, self.arrivals, self.service = Increment(A, B), A, B
+        self.by_quadrature = any(law.transform_accuracy() != Accuracy.PROVED for law in (A, B))
+        self.evaluations = _SLOW_EVALUATIONS if self.by_quadrature else _EVALUATIONS
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return Accuracy.ESTIMATED
+
+    def decay_rate(self) -> arb:
+        return self.increment.decay_rate()
+
+    def atom(self) -> arb:
+        with working_precision(self._table_precision()):
+            ties = self._contours(0)[0].near_ties
+            return (arb(0, 2 * ties.abs_upper()) - self._coefficient(0, 0)).exp()
+
+    def moment(self, k: int) -> arb:
+        if self.increment.B.moment(k + 1) is sympy.oo:
+            return arb.pos_inf()
+        limits.require_at_most(
+            k, limits.INTEGRAL_MOMENT, "the order of a moment by Pollaczek's integral", "Lower it."
+        )
+        with working_precision(self._table_precision()):
+            logarithm = [arb(0), *(self._coefficient(j, k) for j in range(1, k + 1))]
+            series = [arb(1)]  # of ω, from ω' = ω·(log ω)'
+            for n in range(1, k + 1):
+                series.append(sum(j * logarithm[j] * series[n - j] for j in range(1, n + 1)) / n)
+            return (-1) ** k * math.factorial(k) * series[k]
+
+    def transform(self, s: Ball) -> Ball:
+        with working_precision(self._table_precision()):
+            point, contours = acb(s).mid(), self._contours(0)
+            if point.real.is_zero():  # a heavy tail's contour is here, and s must be right of it
+                point += (abs(point) * arb(2) ** (16 - precision())).mid()
+            logarithms = [c.integral(point) - self._origin(i) for i, c in enumerate(contours)]
+            value = window.reconciled(logarithms).exp()
+            if point.real < self._foot().real:
+                value /= 1 - self.increment.transform(point)
+            # The table is read at the centre of s, whose radius is only that of rounding.
+            value *= 1 + arb(0, (acb(s).rad() * 2**8 / abs(point)).abs_upper())
+        return value if isinstance(s, acb) else value.real
+
+    def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
+        """Inversion cancels a third of the table's bits, so it aims no higher than the rest."""
+        with working_precision(min(precision(), _AIM + 2 * self._most_bits // 3 - 4)):
+            return super()._inverted(name, transform, x, abscissa)
+
+    @functools.cached_property
+    def _most_bits(self) -> int:
+        with working_precision(_TRIAL_BITS + GUARD_BITS):
+            if not Line(self.increment, self._foot(), _TRIAL_BITS, self.evaluations).has_rays():
+                return window.SHARP_BITS
+        return self._cap
+
+    @property
+    def _cap(self) -> int:
+        return limits.QUADRATURE_INTEGRAL_BITS if self.by_quadrature else limits.INTEGRAL_BITS
+
+    def _table_precision(self) -> int:
+        """Past the cap every precision shares one table."""
+        return min(precision() - _AIM, self._cap) + GUARD_BITS
+
+    @per_precision
+    def _origin(self, index: int) -> arb:
+        return self._contours(0)[index].coefficient(0)
+
+    @per_precision
+    def _coefficient(self, k: int, order: int) -> arb:
+        return window.reconciled([c.coefficient(k) for c in self._contours(order)])
+
+    @per_precision
+    def _foot(self) -> acb:
+        if self.increment.is_heavy:
+            return acb(0, (0.4375 / ball(self.increment.B.mean())).mid())
+        # Not quite half, so that no s that a user would type lies on the contour.
+        return acb((-self.increment.bracket(4)[0] * arb.pi() / 6).mid())
+
+    @per_precision
+    def _lines(self) -> tuple[list[Contour], int]:
+        """The contours above the foot, and the bits that they aim at."""
+        bits = precision() - GUARD_BITS
+        contour = Line(self.increment, self._foot(), bits, self.evaluations).contour()
+        if contour is not None:
+            return [contour], bits
+        with working_precision(window.BITS + GUARD_BITS):
+            return self._windowed(), window.BITS
+
+    @per_precision
+    def _windowed(self) -> list[Contour]:
+        return window.windowed(Line(self.increment, self._foot(), window.BITS, self.evaluations))
+
+    @per_precision
+    def _contours(self, order: int) -> list[Contour]:
+        contours, bits = self._lines()
+        if not self.increment.is_heavy:
+            return contours
+        with working_precision(bits + GUARD_BITS):
+            top = self._foot()
+        upward, downward = Origin(self.increment, top, order, bits).paths(self.evaluations)
+        return [
+            dataclasses.replace(contour, upward=[*upward, *contour.upward], downward=downward)
+            for contour in contours
+        ]

@@ -1,0 +1,51 @@
+"""The last resort, where no rays are known: the vertical, faded out by a smooth window.
+
+The window removes the terms that oscillate. What it does to the others shows in the differences
+between windows of three heights, which give the error.
+"""
+
+import copy
+
+from flint import acb, arb
+
+from symlindley.methods.general.contour import Contour, Line
+from symlindley.numerics.cauchy import Panel, Path
+
+BITS = 56
+SHARP_BITS = 36  # about what is left of them after the fade
+_HEIGHT = 2_048  # in units of one over the largest delay
+_SHARES = (1, 0.5, 0.25)
+_CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−56 at 0.2 and 1
+_PANELS = 64
+
+
+def windowed(line: Line) -> list[Contour]:
+    """Contours of falling height."""
+    height = (_HEIGHT / line.reach).max(64 * abs(line.foot)).mid()
+    panels = line.vertical(line.increment.logarithm, height, height / _PANELS).panels
+    return [_faded(panels, height * share) for share in _SHARES]
+
+
+def _faded(panels: list[Panel], height: arb) -> Contour:
+    faded, unseen, level = [], arb(0), arb(0)
+    for panel in (panel for panel in panels if panel.start.imag < height):
+        places = [(z.imag / height - _CENTRE) / _WIDTH for z in panel.points]
+        faded.append(copy.copy(panel))
+        faded[-1].values = [f * u.erfc() / 2 for f, u in zip(panel.values, places, strict=True)]
+        for value, weight, u in zip(panel.values, panel.rule.weights, places, strict=True):
+            level += value.real * weight * panel.half.imag * (-u * u).exp()
+        if panel.end.imag > height / 5:
+            unseen = unseen.max(panel.size)
+    # The mean level of the logarithm is −Σ P(S_n ≈ 0)/n: sums whose sign the window cannot tell.
+    near_ties = abs(level) / (height * _WIDTH * arb.pi().sqrt())
+    return Contour([Path(faded)], height=height / 5, unseen=4 * unseen, near_ties=near_ties)
+
+
+def reconciled(values: list[acb]) -> acb:
+    """The first of the values of falling quality, with an error that covers their drift."""
+    best, *others = values
+    if not others:
+        return best
+    near, far = abs((best - others[0]).mid()), abs((others[0] - others[1]).mid())
+    blur = arb(0, (8 * near.max(far)).abs_upper())
+    return best + (acb(blur, blur) if isinstance(best, acb) else blur)

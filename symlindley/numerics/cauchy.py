@@ -1,0 +1,194 @@
+"""Integrals of f(z)/(z − s) and f(z)/z^k along a path, from one table of f.
+
+The path is cut into straight panels, on each of which a polynomial through Gauss's nodes matches f.
+The Cauchy integral of that polynomial is exact, so s may lie as close to the path as it likes.
+Errors are estimated from the last Legendre coefficients, and are not proved.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
+
+from symlindley.numerics.balls import precision, working_precision
+
+Function = Callable[[acb], acb]
+
+RATIO = 3  # of the distances from the origin to the two ends of a panel
+_BITS_PER_NODE = 1.8  # what a panel with that ratio gains
+_LAST = 4  # coefficients that stand for those left out
+_SLOWEST = 0.999  # a ratio of successive panels above this is not convergence
+
+
+class GaussRule:
+    """Gauss's rule on [−1, 1], with the matrices that panels apply to their values."""
+
+    def __init__(self, n: int) -> None:
+        self.nodes, self.weights = zip(
+            *(arb.legendre_p_root(n, j, weight=True) for j in range(n)), strict=True
+        )
+        pairs = list(zip(self.nodes, self.weights, strict=True))
+        self.barycentric = [(-1) ** j * ((1 - x * x) * w).sqrt() for j, (x, w) in enumerate(pairs)]
+        self.last = acb_mat(
+            [[(k + 0.5) * w * x.legendre_p(k) for x, w in pairs] for k in range(n - _LAST, n)]
+        )
+        legendre = arb_poly(fmpq_poly.legendre_p(n))
+        self.denominator = acb_poly(legendre)
+        columns = [(legendre // arb_poly([-x, 1]) * w).coeffs() for x, w in pairs]
+        self.numerator = acb_mat(columns).transpose()
+
+    def left_out(self, values: list[acb]) -> arb:
+        """An estimate of the distance between a function and its polynomial."""
+        coefficients = (self.last * acb_mat(len(values), 1, values)).entries()
+        return 2 * sum((abs(c.mid()) for c in coefficients), arb(0)).mid()
+
+
+@functools.lru_cache(maxsize=128)
+def _rule(n: int, bits: int) -> GaussRule:
+    with working_precision(bits + 2 * n):
+        return GaussRule(n)
+
+
+class Panel:
+    """The values of a function at Gauss's nodes between ``start`` and ``end``."""
+
+    def __init__(self, function: Function, start: acb, end: acb, n: int) -> None:
+        self.start, self.end = start, end
+        self.rule = _rule(n, -(-precision() // 128) * 128)
+        self.centre, self.half = ((start + end) / 2).mid(), ((end - start) / 2).mid()
+        self.points = [(self.centre + self.half * x).mid() for x in self.rule.nodes]
+        values = [function(z) for z in self.points]
+        self.values = [value.mid() for value in values]
+        self.noise = _largest([value.rad() for value in values])
+        self.size = _largest([abs(value) for value in self.values])
+        self.left_out = self.rule.left_out(self.values)
+        self.error = self.left_out + 4 * self.noise
+
+    @functools.cached_property
+    def _numerator(self) -> acb_poly:
+        column = acb_mat(len(self.values), 1, self.values)
+        return acb_poly([c.mid() for c in (self.rule.numerator * column).entries()])
+
+    def cauchy(self, s: acb) -> tuple[acb, arb]:
+        """∫ f(z)/(z − s) dz, and its error."""
+        t = ((s - self.centre) / self.half).mid()
+        distance, rule = abs(t), self.rule
+        if distance > 2:
+            gauss = -self._numerator(t).mid() / rule.denominator(t).mid()
+            return gauss, 4 * self.error / distance
+        inverses = [1 / (x - t) for x in rule.nodes]
+        shares = [b * inverse for b, inverse in zip(rule.barycentric, inverses, strict=True)]
+        at_t = _dot(shares, self.values).mid() / sum(shares, acb(0)).mid()
+        weights = [w * inverse for w, inverse in zip(rule.weights, inverses, strict=True)]
+        missed = (((t - 1) / (t + 1)).log() - sum(weights, acb(0))).mid()
+        if missed.contains(0) or abs(missed) < arb(2) ** (8 - precision()):
+            missed = at_t = acb(0)  # only rounding is left, and extrapolation would magnify it
+        return _dot(weights, self.values) + at_t * missed, 16 * self.error
+
+    def over_power(self, k: int) -> tuple[acb, arb]:
+        """∫ f(z)/z^k dz, and its error."""
+        powers = [z**-k for z in self.points]
+        values = [value * power for value, power in zip(self.values, powers, strict=True)]
+        noise = self.noise * _largest([abs(power) for power in powers])
+        error = 2 * abs(self.half) * (self.rule.left_out(values) + noise)
+        return self.half * _dot(list(self.rule.weights), values), error
+
+
+@dataclass
+class Budget:
+    """The evaluations that are left. Once they are spent, panels are no longer refined."""
+
+    evaluations: int
+
+
+@dataclass
+class Path:
+    """Panels in order. If ``open_end``, the path goes on past the last one, to 0 or infinity."""
+
+    panels: list[Panel] = field(default_factory=list)
+    open_end: bool = False
+    decay: arb = field(default_factory=arb)  # of the function, over the last step
+    growth: arb = field(default_factory=arb)  # of |z|, over the last step
+    last_size: arb = field(default_factory=arb)
+
+    def cauchy(self, s: acb) -> acb:
+        return _total([panel.cauchy(s) for panel in self.panels], self._remainder(1) * 4)
+
+    def over_power(self, k: int) -> acb:
+        return _total([panel.over_power(k) for panel in self.panels], self._remainder(k))
+
+    def _remainder(self, k: int) -> arb:
+        """What lies past the last panel, if the panels go on shrinking as the last two did."""
+        if not self.open_end:
+            return arb(0)
+        ratio = self.decay * self.growth ** (1 - k)
+        if not ratio < _SLOWEST:
+            return arb.pos_inf()
+        last = self.last_size * (abs(self.panels[-1].end) / self.growth) ** (1 - k)
+        return 4 * last * self.growth.max(1 / self.growth) ** (k - 1) / (1 - ratio)
+
+
+def segment(
+    function: Function, start: acb, end: acb, tolerance: arb, budget: Budget, size: arb
+) -> list[Panel]:
+    """Panels that match a function of about this ``size`` to within ``tolerance``."""
+    needed = max(0.0, float((size / tolerance + 1).log())) * 1.4427
+    n = 8 * (int(needed / _BITS_PER_NODE) // 8 + 2)
+    panels, waiting = [], [(start, end)]
+    while waiting:
+        low, high = waiting.pop()
+        panel = Panel(function, low, high, n)
+        budget.evaluations -= n
+        settled = not panel.left_out > tolerance.max(64 * n * panel.noise)
+        if settled or budget.evaluations < 0:
+            if not settled and not panel.left_out * 2**10 < panel.size:  # not even roughly resolved
+                panel.noise += panel.size
+                panel.error += 4 * panel.size
+            panels.append(panel)
+        else:
+            waiting += [(panel.centre, high), (low, panel.centre)]
+    return panels
+
+
+def open_path(
+    function: Function,
+    point: Callable[[int], acb],
+    tolerance: Callable[[acb], arb],
+    bits: Callable[[acb], int],
+    budget: Budget,
+) -> Path:
+    """The path through point(0), point(1), …, followed until the function is within tolerance."""
+    path, size, step = Path(open_end=True), arb(1), 0
+    while True:
+        with working_precision(bits(point(step + 1))):
+            start, end = point(step), point(step + 1)
+            panels = segment(function, start, end, tolerance(end), budget, size)
+        path.panels += panels
+        previous, size = size, _largest([panel.size for panel in panels])
+        noise = _largest([panel.noise for panel in panels])
+        path.growth, path.last_size = (abs(end) / abs(start)).mid(), size + noise
+        if size > 16 * noise or step < 2:  # below the noise, the last clear ratio stands
+            path.decay = (size / previous).mid() if previous > 0 else arb(0)
+        step += 1
+        if step > 2 and not (size > tolerance(end).max(16 * noise) and budget.evaluations > 0):
+            return path
+
+
+def _largest(values: list[arb]) -> arb:
+    return functools.reduce(arb.max, values).upper()
+
+
+def _dot(left: list[acb], right: list[acb]) -> acb:
+    return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))
+
+
+def _total(parts: list[tuple[acb, arb]], remainder: arb) -> acb:
+    value = sum((part.mid() for part, _ in parts), acb(0))
+    return widened(value, sum((error for _, error in parts), remainder))
+
+
+def widened(value: acb, error: arb) -> acb:
+    """The value, with an error added to both its parts."""
+    blur = arb(0, error.abs_upper())
+    return value + acb(blur, blur)
