@@ -11,6 +11,10 @@ CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
 PHASES = 5_000  # the degree of B's rational transform, at p = 1
 REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
+DELAY_TERMS = 100_000  # these three bound the finite sum for rational A; past them it inverts
+DELAY_EXPONENT = 2_000
+DELAY_DEGREE = 24
+BATCH_ATOMS = 20_000  # of W up to x, where P(A = 0) > 0
 MOMENT = 1_000
 INTEGRAL_MOMENT = 100  # the order of a moment by Pollaczek's integral
 INTEGRAL_BITS = 400  # of that integral; past them it gives fewer digits than asked, and says so
