@@ -17,6 +17,7 @@ from symlindley.methods.idle import IdleMethod
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.phase_type import PhaseTypeMethod
 from symlindley.methods.polynomial import PolynomialMethod
+from symlindley.methods.rational_arrivals import RationalArrivalsMethod
 from symlindley.methods.sojourn import SojournMethod
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
@@ -116,6 +117,8 @@ class Lindley(Model):
             return PolynomialMethod(rate, cdf)
         if self.B.rational_transform() is not None:
             return PhaseTypeMethod(self.A, self.B, self.Y)
+        if self.p == 1 and self.A.rational_transform() is not None:
+            return RationalArrivalsMethod(self.A, self.B)
         raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
 
 

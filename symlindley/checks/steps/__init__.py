@@ -21,6 +21,7 @@ from symlindley.checks.steps.no_wait import NoWaitRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
 from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
+from symlindley.checks.steps.rational_arrivals import RationalArrivalsRules
 from symlindley.checks.steps.rules import Rules
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_OWN
@@ -38,6 +39,7 @@ _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
     ({"ode_system"}, UniformRules),
     ({"second_order_ode", "delay_equation"}, DelayRules),
     ({"second_order_ode"}, AlternatingRules),
+    ({"cleared_kernel"}, RationalArrivalsRules),
 )
 _SEQUELS: dict[str, type[Rules]] = {"sojourn": SojournRules, "idle": IdleRules}
 _NO_WAIT = ("atom", "density", "cdf", "lst", "mean")
