@@ -7,12 +7,13 @@ the kernel also vanishes at 0, and that is one of them if the rational law has t
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
-from flint import acb, acb_poly, arb, fmpq_poly
+from flint import acb_poly, arb, fmpq_poly
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import LimitExceededError
 from symlindley.methods.kernel_function import KernelFunction
 from symlindley.methods.kernel_guesses import guesses_near_poles, starts_near_poles
@@ -29,9 +30,6 @@ from symlindley.numerics.decide import compare
 from symlindley.numerics.zero_search import searches
 from symlindley.numerics.zeros import LeftHalfPlane, Zero, certified, upper_half
 
-if TYPE_CHECKING:
-    from symlindley.distributions.rational import RationalTransform
-
 _LEFT = LeftHalfPlane()
 _SMALL_POLYNOMIAL = 4  # up to this degree, isolating all roots is faster than guessing some
 _FACTORED_POLYNOMIAL = 60  # and up to this one, faster than a search
@@ -46,7 +44,7 @@ class Kernel(Cached):
     [(-2.00000000000000, 1)]
     """
 
-    def __init__(self, rational: "RationalTransform", other: Distribution, weight: sympy.Expr):
+    def __init__(self, rational: RationalTransform, other: Distribution, weight: sympy.Expr):
         self.rational, self.other, self.weight = rational, other, weight
         self._known: list[Zero] = []  # from the last precision
         self._failures = 0
@@ -61,8 +59,7 @@ class Kernel(Cached):
         """The number of zeros with Re s < 0, with their multiplicities."""
         if self.weight != 1 or (mean := self.other.mean()) is sympy.oo:
             return self.rational.degree
-        top, bottom = (*self.rational.numerator, sympy.S.Zero), self.rational.denominator
-        return self.rational.degree - (compare((bottom[1] - top[1]) / bottom[0], mean) >= 0)
+        return self.rational.degree - (compare(self.rational.moment(1), mean) >= 0)
 
     @per_precision
     def left_zeros(self) -> list[Zero]:
@@ -92,7 +89,7 @@ class Kernel(Cached):
     @per_precision
     def function(self) -> KernelFunction:
         centre, shifted = self._numerator
-        poles = [(acb(pole), m) for pole, m in self.rational.poles()]
+        poles = self.rational.poles()
         with working_precision(precision() + len(shifted)):
             numerator = acb_poly(list(map(_enclosed, shifted))) * ball(self.weight)
             return KernelFunction(poles, numerator, ball(centre), self.other, self.weight == 1)

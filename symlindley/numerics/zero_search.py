@@ -78,7 +78,7 @@ def _between(first: Any, second: Any, rng: random.Random) -> Any:
 
 def _shaken(points: list[acb], share: arb) -> list[acb]:
     """The iteration can neither part equal points nor leave the real axis by itself."""
-    return [(z * (1 + share * cmath.rect(1, k + 1))).mid() for k, z in enumerate(points)]
+    return [(z * (1 + share * acb(cmath.rect(1, k + 1)))).mid() for k, z in enumerate(points)]
 
 
 def _grouped(taylor: Taylor, points: list[acb]) -> list[Zero]:

@@ -35,12 +35,8 @@ class RationalSolution(ClosedForm):
     def accuracy(self, quantity: str) -> Accuracy:
         return self.A.transform_accuracy()
 
-    @per_precision
-    def poles(self) -> list[Zero]:
-        return [(acb(pole), m) for pole, m in self.beta.poles()]
-
     def zeros(self) -> list[Zero]:
-        return self.poles() if self.p == 0 else self.kernel.left_zeros()
+        return self.beta.poles() if self.p == 0 else self.kernel.left_zeros()
 
     @per_precision
     def terms(self) -> Terms:
@@ -73,18 +69,18 @@ class ClassicalSolution(RationalSolution):
         slack = 1 - B.mean() / A.mean()
         if A.exponential_rate() is not None:
             self.exact_atom = slack
-        # In heavy traffic a zero nears the one at 0, and their gap cancels twice.
-        self.expected_loss = 2 * _bits_below_one(slack) + self.beta.degree.bit_length()
+        # In heavy traffic a zero nears the one at 0, and its proof divides by their gap thrice.
+        self.expected_loss = 3 * _bits_below_one(slack) + self.beta.degree.bit_length()
 
     @per_precision
     def atom(self) -> arb:
-        return formulas.classical_atom(self.poles(), self.zeros()).real
+        return formulas.classical_atom(self.beta.poles(), self.zeros()).real
 
     def numerator(self, s: acb, length: int) -> list[acb]:
-        return [self.atom() * c for c in formulas.monic_series(self.poles(), s, length)]
+        return [self.atom() * c for c in formulas.monic_series(self.beta.poles(), s, length)]
 
     def moment(self, k: int) -> arb:
-        return formulas.classical_moments(self.poles(), self.zeros(), k)[k].real
+        return formulas.classical_moments(self.beta.poles(), self.zeros(), k)[k].real
 
 
 class ReflectedSolution(RationalSolution):
@@ -116,8 +112,8 @@ class ReflectedSolution(RationalSolution):
         """Of Q, as :func:`.formulas.numerator_series` takes them."""
         reflections = [(ball(u), ball(share)) for u, share in self.reflections]
         source = self.kernel.function().source if self.p == 0 else None
-        rows = formulas.conditions(self.poles(), self.zeros(), ball(self.p), reflections, source)
-        is_real = all(pole.imag.is_zero() for pole, _ in self.poles())
+        rows = formulas.conditions(self.beta.poles(), self.zeros(), ball(self.p), reflections, source)
+        is_real = all(pole.imag.is_zero() for pole, _ in self.beta.poles())
         matrix = arb_mat([[c.real for c in row] for row in rows]) if is_real else acb_mat(rows)
         unit = type(matrix)([[1], *[[0]] * self.beta.degree])
         try:
@@ -132,7 +128,7 @@ class ReflectedSolution(RationalSolution):
         return arb(0) if self._starts_flat and is_zero(x) else super().pdf(x)
 
     def numerator(self, s: acb, length: int) -> list[acb]:
-        return formulas.numerator_series(self.coefficients(), self.poles(), s, length)
+        return formulas.numerator_series(self.coefficients(), self.beta.poles(), s, length)
 
     def moment(self, k: int) -> arb:
         return formulas.moments(self.numerator, self.zeros(), k)[k].real
