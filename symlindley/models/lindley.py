@@ -13,6 +13,7 @@ from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
+from symlindley.methods.general import GeneralMethod
 from symlindley.methods.idle import IdleMethod
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.phase_type import PhaseTypeMethod
@@ -87,8 +88,12 @@ class Lindley(Model):
                 )
             return
         work, time = self.B.mean(), self.A.mean()
+        if work is sympy.oo and time is sympy.oo:
+            raise UnstableModelError(
+                "A and B both have an infinite mean, so the load is undefined. Give B a finite one."
+            )
         if known_sign(time - work) in (-1, 0):
-            load = "infinite" if is_zero(time) else shown(work / time)
+            load = "infinite" if is_zero(time) or work is sympy.oo else shown(work / time)
             raise UnstableModelError(
                 f"the load E[B]/E[A] is {load}, and at p = 1 it must be below 1. "
                 "Lower the load, or take p < 1."
@@ -119,6 +124,8 @@ class Lindley(Model):
             return PhaseTypeMethod(self.A, self.B, self.Y)
         if self.p == 1 and self.A.rational_transform() is not None:
             return RationalArrivalsMethod(self.A, self.B)
+        if self.p == 1:
+            return GeneralMethod(self.A, self.B)
         raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
 
 

@@ -13,6 +13,7 @@ from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
+from symlindley.methods.general.derive import derive
 from symlindley.methods.general.lattice import Lattice, LatticeSolution
 from symlindley.methods.general.solution import PollaczekSolution
 
@@ -24,9 +25,12 @@ class GeneralMethod(Method):
     B: Distribution
 
     def solution(self) -> Solution:
-        if lattice := Lattice.of(self.A, self.B):
-            return LatticeSolution(lattice)
-        return PollaczekSolution(self.A, self.B)
+        return _solved(self.A, self.B)
 
     def derive(self, draft: Draft) -> None:
-        raise NotImplementedError
+        derive(draft, self.A, self.B, _solved)
+
+
+def _solved(A: Distribution, B: Distribution) -> Solution:
+    lattice = Lattice.of(A, B)
+    return LatticeSolution(lattice) if lattice else PollaczekSolution(A, B)
