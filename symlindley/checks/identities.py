@@ -27,7 +27,10 @@ class Identities:
         self.inside = [x for x in covered if compare(x, solution.upper) < 0]
         self.atom = self._value(lambda _: solution.atom())
 
-    def all(self) -> list[Check]:
+    def all(self, has_density: bool) -> list[Check]:
+        if not has_density:
+            reason = "The law is discrete, or its density has too few digits at its jumps."
+            return [Check.inapplicable("total mass", reason), self.limit(), self.moments()]
         return [self.mass(), self.limit(), self.density(), self.jumps(), self.moments()]
 
     def mass(self) -> Check:
@@ -81,7 +84,7 @@ class Identities:
     def moments(self) -> Check:
         """By parts: E W^k = ∫ k·x^(k−1)·P(W > x) dx, and likewise for the transform."""
         name, solution, end = "moments", self.solution, self.tail.edges[-1]
-        if self.residual.reach < end or self.residual.far_value is None:
+        if self.residual.reach < end or self.residual.far_value is None or self._is_heavy():
             return Check.inapplicable(name, "The tail is too long to be integrated.")
         once = self.tail.primitive()
         mean = once.after
@@ -102,6 +105,9 @@ class Identities:
         note += "equal their integrals over the tail."
         size = max(abs(gap).mid() for gap in gaps)
         return Check.measured(name, size, _MOMENT_SLACK * self.allowed, note)
+
+    def _is_heavy(self) -> bool:
+        return not self.model.B.decay_rate() > 0
 
     def _density(self, x: sympy.Expr) -> arb:
         outside = compare(x, self.solution.upper) >= 0

@@ -7,38 +7,53 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symlindley.distributions.base import VARIABLE, Distribution
-from symlindley.numerics.balls import ball, ball_function
-from symlindley.numerics.tabulated import Function, Tabulated, Unresolved, sharp_value
+from symlindley.distributions.base import Distribution
+from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.tabulated import Tabulated, Unresolved, bits_for_tolerance, sharp_value
 
 _MOST_BREAKS = 1_000
 _MOST_OCTAVES = 4_096
+_PROBE_DIGITS = 12
 
 
 def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
     """Where its cdf may fail to be smooth, in rising order."""
+    if distribution.rational_transform():
+        return [sympy.S.Zero]
     ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
     return [end for end in ends if end is not sympy.oo]
 
 
-def tail_of(distribution: Distribution) -> Function:
-    pieces = [(piece.low, ball_function(piece.cdf)) for piece in distribution.pieces()]
-    end = distribution.support()[1]
+def is_singular(distribution: Distribution) -> bool:
+    """Whether its table needs ever finer or ever wider panels: a cusp, or a heavy tail."""
+    if distribution.rational_transform() or distribution.is_discrete():
+        return False
+    with working_precision(64):
+        if not distribution.decay_rate() > 0:
+            return True
+    with working_precision(bits_for_tolerance(_PROBE_DIGITS)):
+        table = _tabulated(distribution, arb(10) ** -_PROBE_DIGITS)
+        narrowest = min(panel.high - panel.low for panel in table.panels())
+        return bool(narrowest < _spread(distribution) / 4096)
 
-    def tail(x: arb) -> arb:
-        if x >= ball(end).mid():
-            return arb(0)
-        cdf = next((cdf for low, cdf in reversed(pieces) if x >= ball(low).mid()), None)
-        return arb(1) if cdf is None else 1 - cdf({VARIABLE: x})
 
-    return tail
+def _tabulated(distribution: Distribution, tolerance: arb) -> Tabulated:
+    edges = [ball(end) for end in (*breaks_of(distribution), distribution.support()[1])]
+    scale = _spread(distribution)
+    return Tabulated.of(distribution.tail, edges, tolerance, scale=scale, before=1)
+
+
+def _spread(distribution: Distribution) -> arb:
+    low, high = map(ball, distribution.support())
+    size = typical_size(distribution).min(high - low).mid() if high.is_finite() else None
+    return typical_size(distribution) if size is None else size if size > 0 else arb(1)
 
 
 def typical_size(distribution: Distribution) -> arb:
     """A power of two near the median of its positive values; 0 if it has none."""
     if distribution.support()[1] == 0:
         return arb(0)
-    tail, rough = tail_of(distribution), arb(2) ** -40
+    tail, rough = distribution.tail, arb(2) ** -40
     half = sharp_value(tail, arb(2) ** -_MOST_OCTAVES, rough) / 2
     x = arb(1)
     rising = sharp_value(tail, x, rough) > half
@@ -56,14 +71,7 @@ class Increment:
         self.model, self.tolerance = model, tolerance
         sizes = [size for part in (model.A, model.B) if (size := typical_size(part)) > 0]
         self.fine, self.coarse = min(sizes, default=arb(1)), max(sizes, default=arb(1))
-        self.A, self.B = self.tabulated(model.A), self.tabulated(model.B)
-
-    def tabulated(self, distribution: Distribution) -> Tabulated:
-        edges = [ball(end) for end in (*breaks_of(distribution), distribution.support()[1])]
-        scale = typical_size(distribution).max(self.fine).mid()
-        return Tabulated.of(
-            tail_of(distribution), edges, self.tolerance / 64, scale=scale, before=1
-        )
+        self.A, self.B = (_tabulated(part, tolerance / 64) for part in (model.A, model.B))
 
     @functools.cached_property
     def breaks(self) -> list[sympy.Expr]:

@@ -1,50 +1,101 @@
 """The checks of a law of W = max(0, B − A + YW)."""
 
 import math
+from dataclasses import dataclass
+from itertools import product
 
 import sympy
 from flint import arb
 
 from symlindley import limits
 from symlindley.checks.contraction import contraction_constant
+from symlindley.checks.estimated import Centres, is_costly
 from symlindley.checks.identities import Identities
+from symlindley.checks.increment import breaks_of, is_singular
 from symlindley.checks.iteration import iteration_check
+from symlindley.checks.phase_count import phase_count_check
+from symlindley.checks.quantities import quantity_checks
 from symlindley.checks.report import Check
-from symlindley.checks.residual import Residual, fixed_point
+from symlindley.checks.residual import GUARD_DIGITS, Residual, fixed_point
 from symlindley.laws.law import Law
+from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import working_precision
+from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.number import to_arb
-from symlindley.numerics.tabulated import Unresolved, bits_for_tolerance
+from symlindley.numerics.tabulated import NotFinite, Unresolved, bits_for_tolerance
 
 _WEAKEST_CONTRACTION = 1e-6  # the least 1 − c
 _MOST_EXTRA_DIGITS = 30
+_SINGULAR_DIGITS = 10
+_ESTIMATED_DIGITS = 7
+_VALUES_PER_DIGIT = 100
 
 
 def lindley_checks(law: Law) -> list[Check]:
-    return [*_precise_checks(law), iteration_check(law)]
+    if law.of != "wait":
+        return [*lindley_checks(law.model.solve(law.digits)), *quantity_checks(law)]
+    checks = [*_precise_checks(law), iteration_check(law)]
+    return checks + ([phase_count_check(law)] if law.model.B.rational_transform() else [])
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How closely a solution can be checked."""
+
+    solution: Solution
+    digits: int
+    remark: str = ""
+    guard: int = GUARD_DIGITS
+    has_density: bool = True
+
+
+def _planned(law: Law) -> _Plan:
+    model, solution = law.model, law.solution
+    if is_costly(solution):
+        centres = Centres(solution)
+        gaps = {b - a for a, b in product(breaks_of(model.A), breaks_of(model.B))}
+        kinks = [x for x in gaps if sign(x) > 0 and compare(x, solution.upper) < 0][:4]
+        kinks = kinks or [sympy.Min(model.B.mean(), 1)]
+        reached = -math.log10(centres.error("sf", kinks) + 1e-300)
+        digits = min(law.digits, _ESTIMATED_DIGITS, int(reached) - 2)
+        remark = f" The cdf is estimated, and is checked to {digits} digits."
+        return _Plan(
+            centres, digits, remark, 1, centres.error("pdf", kinks) < 10.0 ** -(digits + 2)
+        )
+    most, reason = limits.VERIFIED_DIGITS, "the limit"
+    if is_singular(model.A) or is_singular(model.B):
+        most, reason = _SINGULAR_DIGITS, "since A or B has a singularity or a heavy tail"
+    remark = f" It is checked to {most} digits, {reason}." if most < law.digits else ""
+    return _Plan(solution, min(law.digits, most) + _leading_zeros(law), remark)
 
 
 def _precise_checks(law: Law) -> list[Check]:
-    model, solution = law.model, law.solution
-    digits = min(law.digits, limits.VERIFIED_DIGITS)
-    remark = f" It is checked to {digits} digits, the limit." if digits < law.digits else ""
-    digits += _leading_zeros(law)
-    constant = contraction_constant(model)
+    model, plan, name = law.model, _planned(law), "fixed point"
+    if plan.digits < 1:
+        return [Check.inapplicable(name, "The cdf has too few digits at its kinks.")]
+    solution, constant = plan.solution, contraction_constant(model)
     contracts = 1 - constant >= _WEAKEST_CONTRACTION
-    finer = digits + (math.ceil(-math.log10(1 - constant)) if contracts else 0)
+    finer = plan.digits + (math.ceil(-math.log10(1 - constant)) if contracts else 0)
     with working_precision(bits_for_tolerance(finer)):
-        allowed = arb(10) ** -digits
+        allowed = arb(10) ** -plan.digits
         try:
-            residual = fixed_point(model, solution.sf, solution.upper, finer, (), 100 * finer)
-            identities = Identities(model, solution, residual, allowed).all()
+            residual = fixed_point(
+                *(model, solution.sf, solution.upper, finer + plan.guard - GUARD_DIGITS),
+                most_values=_VALUES_PER_DIGIT * max(finer, _ESTIMATED_DIGITS),
+                atoms_between=law.solution.atoms_between,
+            )
+            has_density = plan.has_density and not solution.is_discrete
+            identities = Identities(model, solution, residual, allowed).all(has_density)
+        except NotFinite as obstacle:
+            return [Check.measured(name, arb.nan(), allowed, f"Stopped: {obstacle}")]
         except Unresolved as obstacle:
-            return [Check.measured("fixed point", arb.nan(), allowed, f"Stopped: {obstacle}")]
+            return [Check.inapplicable(name, f"Stopped: {obstacle}")]
         note = (
             "The residual sup |TF − F| of the recursion. The supremum is sampled, not enclosed, "
-            f"at {len(residual.points)} points up to x = {float(residual.points[-1]):.4g}.{remark}"
+            f"at {len(residual.points)} points up to x = {float(residual.points[-1]):.4g}."
         )
         return [
-            Check.measured("fixed point", residual.size, allowed, note, residual.where),
+            Check.measured(name, residual.size, allowed, note + plan.remark, residual.where),
             _error_bound(residual, constant, allowed) if contracts else _no_contraction(),
             *identities,
         ]

@@ -5,7 +5,7 @@ exact, and the supremum is sampled.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -30,9 +30,10 @@ __all__ = ["Residual", "bits_for_tolerance", "fixed_point", "support_end"]
 
 Survival = Callable[[sympy.Rational], arb]
 
-_GUARD_DIGITS = 4
+GUARD_DIGITS = 4
 _REACH = 1_024  # typical sizes of A and B; further out, only the limit of the tail is looked at
 _POINTS = 120
+_MOST_STEPS = 1_000  # of a discrete law
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -68,13 +69,14 @@ def fixed_point(
     digits: int,
     breakpoints: Iterable[sympy.Expr] = (),
     most_values: float = math.inf,
+    atoms_between: Callable[[Any, Any], Sequence[sympy.Expr]] = lambda low, high: (),
 ) -> Residual:
     """The residual to within 10^−digits, for the tail ``survival`` on [0, upper) and 0 beyond.
 
     Call it at ``bits_for_tolerance(digits)``. An endless tail is followed only until
     ``survival`` has been called ``most_values`` times.
     """
-    tolerance = (arb(10) ** -(digits + _GUARD_DIGITS)).mid()
+    tolerance = (arb(10) ** -(digits + GUARD_DIGITS)).mid()
     increment = Increment(model, tolerance)
     end = ball(upper).mid()
 
@@ -90,6 +92,10 @@ def fixed_point(
     reach = max((_REACH * increment.coarse).mid(), (2 * edges[-1]).mid())
     further, far_value = _far_edges(tail, edges[-1], end, increment, tolerance)
     edges += further
+    if steps := atoms_between(sympy.S.Zero, midpoint(edges[-1])):
+        known = [ball(steps[k]) for k in range(min(len(steps), _MOST_STEPS))]
+        edges = distinct([*edges, *known], increment.fine * tolerance)
+        reach = reach if len(steps) <= _MOST_STEPS else min(reach, known[len(known) // 2].mid())
     table = Tabulated.of(tail, edges, tolerance, scale=increment.fine, before=1)
     reach = edges[-1] if end.is_finite() else max(edge for edge in edges if edge <= reach)
     # Past the end F is 1, and TF must be so too.

@@ -47,8 +47,9 @@ def simulate(
     """
     with progress_shown():
         from symlindley.checks import simulation
-        from symlindley.cli.language import read_model, read_query
+        from symlindley.cli.language import read_model
         from symlindley.laws.law import SUMMARY
+        from symlindley.laws.queries import read_query
 
         model = read_model(text)
         questions = {query: read_query(query) for query in queries or SUMMARY}

@@ -35,6 +35,7 @@ from symlindley.numerics.precision import (
 from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
+SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
 _ROUGH_BITS = 64
 
 
@@ -64,7 +65,7 @@ class Law:
 
     def summary(self) -> tuple[str, ...]:
         """The queries that describe this law best."""
-        return "atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)"
+        return SUMMARY
 
     def atom(self) -> Number:
         """P(W = 0)."""

@@ -1,6 +1,6 @@
 """What every model offers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import sympy
@@ -63,7 +63,7 @@ class Model(Specification):
         *,
         pdf: Any = None,
         atom: Any = None,
-        value: str | Mapping[str, Any] | None = None,
+        value: str | Sequence[str] | Mapping[str, Any] | None = None,
         digits: int = 30,
     ) -> Any:
         """Whether your own cdf in x, your density with its atom, or your number is right.

@@ -26,7 +26,11 @@ _MOST_BITS = 2**16
 
 
 class Unresolved(LimitExceededError):
-    """A function that is not finite, or too rough to be tabulated."""
+    """A function that is too rough to be tabulated."""
+
+
+class NotFinite(Unresolved):
+    """A function without a finite real value somewhere."""
 
 
 def bits_for_tolerance(digits: int) -> int:
@@ -166,7 +170,7 @@ def sharp_value(function: Function, x: arb, tolerance: arb) -> arb:
         except NeedsPrecision:
             pass
         bits *= 2
-    raise Unresolved(f"the function has no finite real value at x = {float(x):.6g}.")
+    raise NotFinite(f"the function has no finite real value at x = {float(x):.6g}.")
 
 
 def doubling_edges(
