@@ -120,13 +120,24 @@ class Definitions:
                 changes[whole] = join(*map(self.unrolled, parts))
         return substituted(formula, changes)
 
-    def _written_out(self, call: Named) -> sympy.Expr:
+    def termwise(self, formula: sympy.Basic) -> sympy.Basic:
+        """The formula without indices. Abbreviations and plain functions keep their names."""
+        while (written := rewritten(self.unrolled(formula), self._indexed)) != formula:
+            formula = written
+        return formula
+
+    def _indexed(self, call: Named) -> sympy.Expr | None:
         if call.name in self.sequences and call.argument.is_Integer:
             return self.sequences[call.name][call.argument - 1]
         if call.name in self.of_any_order:
             general = self.of_any_order[call.name]
             point, order = general.variables
             return general.expr.xreplace({point: call.argument, order: call.order})
+        return None
+
+    def _written_out(self, call: Named) -> sympy.Expr:
+        if (indexed := self._indexed(call)) is not None:
+            return indexed
         if call.name in self.functions and call.order.is_Integer:
             function = self.derivative(call.name, int(call.order))
             return function.expr.xreplace({function.variables[0]: call.argument})

@@ -135,6 +135,8 @@ def _factor_rank(power: tuple[sympy.Expr, sympy.Expr]) -> tuple[object, ...]:
         rank = 6
     elif base is sympy.I or base is sympy.pi:
         rank = 1
+    elif isinstance(base, Named) and base.name in ("xi_", "eta_"):
+        rank = 2  # a rate, which stands before x
     elif isinstance(base, Named) and (base.name == "q" or base.name.endswith("_")):
         rank = 5.8  # a coefficient, which stands before its exponential
     return (rank, base.sort_key() if not isinstance(base, InOrder) else ())

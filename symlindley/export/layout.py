@@ -84,6 +84,9 @@ class Layout:
     def _Symbol(self, symbol: sympy.Symbol) -> Row:
         return [self.style.symbol(symbol.name)]
 
+    def _NegativeInfinity(self, _: sympy.Expr) -> Row:
+        return [self.style.sign("neg"), self.style.sign("inf")]
+
     def _Numeral(self, numeral: Numeral) -> Row:
         digits, _, exponent = numeral.name.partition("e")
         return self._digits(digits) + ([self.style.power_of_ten(exponent)] if exponent else [])
@@ -167,7 +170,9 @@ class Layout:
             if width_of(row) <= _WIDEST_FRACTION * self.width:
                 return [self.style.root(fused(row))]
         simple = (
-            base.is_Symbol or (base.is_Integer and base > 0) or isinstance(base, Named | Operator)
+            base.is_Symbol
+            or (base.is_Integer and base > 0)
+            or isinstance(base, Named | Operator | sympy.Abs)
         )
         if not (simple or base is sympy.pi) or (isinstance(base, Numeral) and len(row) > 1):
             row = self.fenced(row)

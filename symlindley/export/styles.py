@@ -86,7 +86,7 @@ class Style:
         return self.plain(str(expression))
 
     def _script(self, box: Box) -> Box:
-        if re.fullmatch(r"[^\W_]+|[∞*]|\([^()]*\)", box.text):
+        if re.fullmatch(r"[^\W_]+|[∞*+-]|\([^()]*\)", box.text):
             return box
         return self.plain("(" + box.text.replace(" = ", "=") + ")")
 
