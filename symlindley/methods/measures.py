@@ -6,11 +6,12 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.segments import Segment
 from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball
-from symlindley.numerics.convolution import Measure, Span
-from symlindley.numerics.decide import sign
+from symlindley.numerics.convolution import Measure, Span, within
+from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.expsum import ExpSum
 
 ZERO = sympy.S.Zero
@@ -41,48 +42,62 @@ def measure_of(law: Distribution | Solution) -> Measure:
     return Measure(atoms, spans)
 
 
+@functools.lru_cache(maxsize=64)
 def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
     """The finite points at which its cdf may fail to be smooth."""
+    if distribution.rational_transform() is not None:
+        return [ZERO]
     ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
     return [end for end in ends if end.is_finite]
 
 
+def tail_at(law: Distribution, x: sympy.Expr) -> arb:
+    """P(X > x), also where a ball around x would straddle an atom."""
+    on_atom = any(compare(x, value) == 0 for value, _ in law.atoms())
+    return ball(1 - law.cdf(x)) if on_atom else law.tail(ball(x))
+
+
+def density_at(law: Distribution, x: sympy.Expr, from_left: bool = False) -> arb:
+    """The density from one side, also where a ball around x would straddle a kink."""
+    if all(compare(x, end) for end in breaks_of(law)):
+        return law.density(ball(x))
+    if (rational := law.rational_transform()) is not None:
+        starts_flat = len(rational.numerator) < rational.degree
+        return arb(0) if from_left or starts_flat else law.density(arb(0))
+    for piece in law.pieces():
+        if within(x, piece.low, piece.high, from_left):
+            value = piece.density().xreplace({VARIABLE: x})
+            if not value.is_finite:
+                value = sympy.limit(piece.density(), VARIABLE, x, "-" if from_left else "+")
+            return ball(value)
+    return arb(0)
+
+
+def may_resonate(A: Distribution, B: Distribution) -> bool:
+    """Whether a rate of A might be minus one of B, other than zero. Balls could not tell."""
+    first, second = _growths(A), _growths(B)
+    return bool(first and second) and max(first) + max(second) >= 0
+
+
+def _growths(law: Distribution) -> set[int]:
+    """The signs of the real parts of the rates other than zero."""
+    if law.rational_transform() is not None:
+        return {-1}
+    rates = (r for _, _, terms in _exact_density(law) or () for r in terms if r != 0)
+    return {sign(sympy.re(r)) for r in rates}
+
+
 @functools.lru_cache(maxsize=64)
-def _exact_density(
-    distribution: Distribution,
-) -> list[tuple[sympy.Expr, sympy.Expr, ExactTerms]] | None:
+def _exact_density(law: Distribution) -> list[tuple[sympy.Expr, sympy.Expr, ExactTerms]] | None:
     spans = []
-    for piece in [] if distribution.is_discrete() else distribution.pieces():
-        if not all(
-            call.func is sympy.exp or not call.has(VARIABLE)
-            for call in piece.cdf.atoms(sympy.Function, sympy.Sum, sympy.Integral)
-        ):
+    for piece in (piece for piece in law.pieces() if piece.cdf.has(VARIABLE)):
+        terms = Segment(piece).terms
+        if terms is None or not all(power.is_Integer for _, power, _ in terms):
             return None
-        if (terms := _exact_terms(piece.cdf.diff(VARIABLE))) is None:
-            return None
-        if terms:
-            spans.append((piece.low, piece.high, terms))
+        by_rate: ExactTerms = {}
+        for coefficient, power, rate in terms:
+            row = by_rate.setdefault(rate, [])
+            row += [ZERO] * (int(power) + 1 - len(row))
+            row[int(power)] += coefficient
+        spans.append((piece.low, piece.high, by_rate))
     return spans
-
-
-def _exact_terms(density: sympy.Expr) -> ExactTerms | None:
-    """No rate may be positive, or those of A and −B could meet without being seen to."""
-    terms: ExactTerms = {}
-    for term in sympy.Add.make_args(sympy.expand(density)):
-        coefficient, rest = term.as_independent(VARIABLE, as_Add=False)
-        rate, power = ZERO, 0
-        for factor in () if rest == 1 else sympy.Mul.make_args(rest):
-            base, exponent = factor.as_base_exp()
-            if base == VARIABLE and exponent.is_Integer and exponent > 0:
-                power += int(exponent)
-            elif base is sympy.E and (exponent / VARIABLE).is_number:
-                rate += exponent / VARIABLE
-            else:
-                return None
-        if not rate.is_real or sign(rate) > 0:
-            return None
-        if coefficient != 0:
-            known = terms.setdefault(rate, [])
-            known += [ZERO] * (power + 1 - len(known))
-            known[power] += coefficient
-    return terms

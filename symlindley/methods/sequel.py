@@ -1,7 +1,5 @@
 """The steps that follow the wait's, in the derivation of another quantity."""
 
-import math
-
 import sympy
 
 from symlindley.derivation.draft import Draft
@@ -9,9 +7,9 @@ from symlindley.derivation.notation import Named, NamedFunction, expectation, na
 from symlindley.derivation.renaming import AS_WAIT, renamed
 from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.rational import RationalTransform
 from symlindley.methods.calculus import on_support
 from symlindley.methods.transforms import stated_transform
-from symlindley.numerics import series
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.expsum import ExpSum
 
@@ -65,12 +63,8 @@ class Sequel:
     ) -> sympy.Expr | None:
         """A step that shows how ``value`` arises, and then ``value`` itself if it is short."""
         short = self.short(value)
-        lines = [Line(left, shown)]
-        if short is not None and short != shown:
-            lines.append(Line(left, short))
-        elif not self.draft.definitions.expanded(value).has(sympy.Integral, sympy.Sum):
-            lines = [Line(left, shown, self._digits(value))]
-        self.draft.step(name, sentence, lines, formula=value if short is None else short)
+        line = Line(left, shown, None if short == shown else short)
+        self.draft.step(name, sentence, line, formula=value if short is None else short)
         return short
 
     def short(self, value: sympy.Expr) -> sympy.Expr | None:
@@ -89,11 +83,11 @@ class Sequel:
         formula = _factored(formula)
         return formula if sympy.count_ops(formula) <= _SHORT else None
 
-    def invert(self, transform: sympy.Expr | None, *, trust_poles: bool) -> bool:
+    def invert(self, transform: sympy.Expr | None, *, trust_poles: bool) -> None:
         """Add the density and the cdf, if the transform is a short product of linear factors."""
         s, x = self.draft.s, self.draft.x
         if transform is None or not transform.has(s) or not transform.is_rational_function(s):
-            return False
+            return
         top, bottom = sympy.fraction(transform)
         poles = [
             (_factored(-base.subs(s, 0) / base.diff(s)), int(power))
@@ -101,14 +95,16 @@ class Sequel:
             if sympy.degree(base, s) == 1
         ]
         if not sum(order for _, order in poles) == sympy.degree(bottom, s) <= _MOST_POLES:
-            return False
+            return
         if not (trust_poles or all(known_sign(pole) == -1 for pole, _ in poles)):
-            return False
-        density = ExpSum(_partial_fractions(top / sympy.LC(bottom, s), poles, s), distinct=True)
+            return
+        numerator = tuple(sympy.Poly(top / sympy.LC(bottom, s), s).all_coeffs()[::-1])
+        factors = tuple(((-pole, sympy.S.One), order) for pole, order in poles)
+        if (density := RationalTransform(numerator, factors).exact_density()) is None:
+            return
         self.draft.nonzero += [a - b for k, (a, _) in enumerate(poles) for b, _ in poles[:k]]
         cdf = 1 + _tidy(density.particular_solution(0))(x)
         self.law(say("Partial fractions invert @lst:"), _tidy(density)(x), cdf)
-        return True
 
     def law(self, sentence: Sentence, density: sympy.Expr, cdf: sympy.Expr) -> None:
         """The steps ``density`` and ``cdf``, for formulas that hold on all of x ≥ 0."""
@@ -124,11 +120,6 @@ class Sequel:
     def mean(self, sentence: Sentence, shown: sympy.Expr, value: sympy.Expr) -> None:
         self.result("mean", sentence, expectation(self.variable), shown, value)
 
-    def _digits(self, value: sympy.Expr) -> sympy.Expr | None:
-        if self.draft.definitions.expanded(value).has(sympy.core.function.AppliedUndef):
-            return None
-        return self.draft.value_of(value)
-
 
 def _factored(formula: sympy.Expr) -> sympy.Expr:
     """Functions and radicals are kept whole, so that ``factor`` does not take them apart."""
@@ -136,21 +127,6 @@ def _factored(formula: sympy.Expr) -> sympy.Expr:
     masks = {part: sympy.Dummy() for part in formula.atoms(sympy.Function) | radicals}
     factored = sympy.factor(formula.xreplace(masks))
     return factored.xreplace({mask: part for part, mask in masks.items()})
-
-
-def _partial_fractions(
-    top: sympy.Expr, poles: list[tuple[sympy.Expr, int]], s: sympy.Symbol
-) -> list[tuple[sympy.Expr, list[sympy.Expr]]]:
-    terms = []
-    for pole, order in poles:
-        others = sympy.Mul(*((s - other) ** power for other, power in poles if other != pole))
-        above, below = (
-            series.shifted(sympy.Poly(part, s).all_coeffs()[::-1], pole, order)
-            for part in (top, others)
-        )
-        taylor = series.quotient(above, below)
-        terms.append((pole, [c / math.factorial(k) for k, c in enumerate(taylor[::-1])]))
-    return terms
 
 
 def _tidy(function: ExpSum) -> ExpSum:

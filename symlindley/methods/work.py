@@ -16,7 +16,14 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.laws.solution import Solution
-from symlindley.methods.measures import ZERO, breaks_of, is_elementary, measure_of
+from symlindley.methods.measures import (
+    ZERO,
+    breaks_of,
+    density_at,
+    is_elementary,
+    measure_of,
+    tail_at,
+)
 from symlindley.methods.no_wait import Zero
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
 from symlindley.numerics.convolution import Measure, in_order, within
@@ -160,32 +167,45 @@ class Convolved(Work):
     def measures(self) -> tuple[Measure, Measure]:
         return measure_of(self.B), measure_of(self.wait).scaled(self.y)
 
-    def _sf(self, x: sympy.Expr) -> arb:
+    @per_precision
+    def parts(self) -> tuple[Measure, Measure]:
+        """Two laws that add up to this one.
+
+        Endless laws are convolved once, which is quicker, unless their rates may coincide.
+        """
         B, wait = self.measures()
-        return wait.mean_of(B.tail, x)
+        if self.wait.upper is sympy.oo and self.B.rational_transform() is not None:
+            whole = wait.convolved(B)
+            if whole.is_finite():
+                return whole, Measure([(ZERO, arb(1))], [])
+        return B, wait
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        first, second = self.parts()
+        return second.mean_of(first.tail, x)
 
     def _cdf(self, x: sympy.Expr) -> arb:
-        B, wait = self.measures()
-        return wait.mean_of(B.cdf, x)
+        first, second = self.parts()
+        return second.mean_of(first.cdf, x)
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
-        if self.y == 1 and sign(x) == 0 and _starts_flat(self.B):
-            return arb(0)
+        if all(compare(x, point) for point in self.breaks()):
+            first, second = self.parts()
+            return second.density_of_sum(first, x, from_left)
+        # Here the density may vanish, and only the exact value of B's own can show that.
         B, wait = self.measures()
-        beside_atoms = Measure(B.atoms, []).mean_of(wait.density, x, from_left)
-        return wait.mean_of(B.density, x, from_left) + beside_atoms
+        delayed = Measure([], wait.density).density_of_sum(B, x, from_left)
+        return self.wait.atom() * density_at(self.B, x, from_left) + delayed
 
 
 class ServiceAlone(Work):
     """Nobody waits."""
 
     def _sf(self, x: sympy.Expr) -> arb:
-        return self.B.tail(ball(x))
+        return tail_at(self.B, x)
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
-        if is_elementary(self.B):
-            return Convolved(self.B, self.wait, self.y).pdf(x, from_left)
-        return self.B.density(ball(x))
+        return density_at(self.B, x, from_left)
 
 
 class Inverted(Work):
@@ -200,17 +220,17 @@ class Inverted(Work):
 
     def _sf(self, x: sympy.Expr) -> arb:
         rest = self.delayed.sf(x - self.lower) if compare(x, self.lower) else arb(1)
-        return self._joined(self.B.tail(ball(x)), rest)
+        return self._joined(tail_at(self.B, x), rest)
 
     def _cdf(self, x: sympy.Expr) -> arb:
-        return self._joined(1 - self.B.tail(ball(x)), self.delayed.cdf(x - self.lower))
+        return self._joined(1 - tail_at(self.B, x), self.delayed.cdf(x - self.lower))
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
         if compare(x, self.lower):
-            return self._joined(self.B.density(ball(x)), self.delayed.pdf(x - self.lower))
+            return self._joined(density_at(self.B, x, from_left), self.delayed.pdf(x - self.lower))
         first = [mass for b, mass in self.B.atoms() if compare(b, x) == 0]
         beside_atom = ball(first[0]) * self.wait.pdf(ZERO) if first else 0
-        return self.wait.atom() * self.B.density(ball(x)) + beside_atom
+        return self.wait.atom() * density_at(self.B, x) + beside_atom
 
     def _joined(self, served_at_once: arb, delayed: arb) -> arb:
         atom = self.wait.atom()
@@ -258,9 +278,3 @@ def slowest(*rates: arb) -> arb:
     for rate in finite[1:]:
         least = least if least < rate else rate if rate < least else least.min(rate)
     return least
-
-
-def _starts_flat(B: Distribution) -> bool:
-    """Whether a rational law has neither mass nor density at 0, which balls cannot show."""
-    rational = B.rational_transform()
-    return rational is not None and len(rational.numerator) < rational.degree

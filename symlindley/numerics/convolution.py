@@ -11,7 +11,7 @@ from itertools import pairwise, product
 import sympy
 from flint import arb
 
-from symlindley.numerics import series
+from symlindley.numerics import series, taylor
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import compare
 from symlindley.numerics.expsum import ExpSum
@@ -79,6 +79,15 @@ class Measure:
             if compare(low, high) < 0:
                 total += _overlap(own.function, span.function, x, low, high).real
         return total
+
+    def density_of_sum(self, other: "Measure", x: sympy.Expr, from_left: bool = False) -> arb:
+        """The density of the convolution at one point, beside its atoms."""
+        beside_atoms = Measure(other.atoms, []).mean_of(self.density, x, from_left)
+        return self.mean_of(other.density, x, from_left) + beside_atoms
+
+    def is_finite(self) -> bool:
+        terms = (term for span in self.density for term in span.function.terms)
+        return all(a.is_finite() for _, c in terms for a in c)
 
     @cached_property
     def tail(self) -> list[Span]:
@@ -148,7 +157,7 @@ def _overlap(f: ExpSum, g: ExpSum, x: sympy.Expr, low: sympy.Expr, high: sympy.E
     total = arb(0)
     first, second = _delayed(f, -ball(low)), g.reflected(ball(x - low))
     for (r, c), (q, d) in product(first.terms, second.terms):
-        term = ExpSum([(r + q, series.product(c, d, len(c) + len(d) - 1))])
+        term = ExpSum([(r + q, taylor.product([*c, *[arb(0)] * (len(d) - 1)], d))])
         if length is None or not abs((r + q) * length) > 1:
             total += term.integral(length)  # by Kummer's series, which divides by no rate
         else:
@@ -176,7 +185,7 @@ def _convolved(f: Span, g: Span) -> list[Span]:
         if end.is_infinite:
             return ExpSum()
         parts = (pair[moving] * pair[1 - moving](ball(end)) for pair in pairs)
-        return _delayed(sum(parts, ExpSum()), ball(end))
+        return _delayed(ExpSum(term for part in parts for term in part.terms), ball(end))
 
     corners = [a + b for a in (f.low, f.high) for b in (g.low, g.high) if (a + b).is_finite]
     spans = []

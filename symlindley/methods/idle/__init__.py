@@ -17,7 +17,7 @@ from symlindley.methods.deterministic.solution import DelaySolution
 from symlindley.methods.idle.averaged import AveragedIdle
 from symlindley.methods.idle.closed import ConvolvedIdle, DelayIdle, RationalIdle
 from symlindley.methods.idle.derive import derive
-from symlindley.methods.measures import is_elementary
+from symlindley.methods.measures import is_elementary, may_resonate
 from symlindley.methods.no_wait import NoWait
 from symlindley.numerics.decide import known_sign
 from symlindley.specification import Table
@@ -49,9 +49,11 @@ class IdleMethod(Method):
         wait = self.wait.solution()
         if isinstance(wait, DelaySolution):
             return DelayIdle(A, B, Y, wait)
-        if is_elementary(wait) and is_elementary(A) and is_elementary(B):
-            return ConvolvedIdle(A, B, Y, wait)
-        return AveragedIdle(A, B, Y, wait)
+        averaged = AveragedIdle(A, B, Y, wait)
+        is_closed = all(map(is_elementary, (wait, A, B))) and not may_resonate(A, B)
+        return (
+            ConvolvedIdle(A, B, Y, wait) if is_closed and not averaged.is_finite_sum else averaged
+        )
 
     def derive(self, draft: Draft) -> None:
         self.wait.derive(draft)

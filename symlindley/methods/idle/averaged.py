@@ -13,7 +13,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle.base import Idle
-from symlindley.methods.measures import ZERO, breaks_of, is_elementary
+from symlindley.methods.measures import ZERO, breaks_of, density_at, is_elementary, tail_at
 from symlindley.methods.work import Work, weakest
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.convolution import in_order
@@ -50,11 +50,11 @@ class AveragedIdle(Idle):
 
     def exceeds(self, x: sympy.Expr) -> arb:
         if self.is_finite_sum and not self.A.is_discrete():
-            return sum((ball(q) * self.A.tail(ball(x + b)) for b, q in self.B.atoms()), arb(0))
+            return sum((ball(q) * tail_at(self.A, x + b) for b, q in self.B.atoms()), arb(0))
         return self._over_atoms(x, Work.below) + self._over_density(x, "cdf")
 
-    def slope(self, x: sympy.Expr, from_left: bool) -> arb:
-        total = self._over_atoms(x, lambda v, point: v.pdf(point, not from_left))
+    def slope(self, x: sympy.Expr) -> arb:
+        total = self._over_atoms(x, lambda v, point: v.pdf(point, from_left=True))
         if self.A.is_discrete():
             return total
         if self.A.atoms() and self.B.atoms() and not self.has_closed_work:
@@ -63,7 +63,7 @@ class AveragedIdle(Idle):
                 "and B has atoms. Ask for its cdf."
             )
         for b, _ in self.B.atoms():
-            total += self._of_work("pmf", b) * self.A.density(ball(x + b))
+            total += self._of_work("pmf", b) * density_at(self.A, x + b)
         return total if self.is_finite_sum else total + self._over_density(x, "pdf")
 
     def moment(self, k: int) -> arb:

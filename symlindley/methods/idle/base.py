@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle import formulas
-from symlindley.methods.measures import ZERO
+from symlindley.methods.measures import ZERO, density_at
 from symlindley.methods.work import Work, slowest, weakest, work
 from symlindley.numerics.balls import Ball, ball, per_precision, precision
 from symlindley.numerics.convolution import in_order
@@ -36,7 +36,7 @@ class Idle(Solution):
     def exceeds(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
 
-    def slope(self, x: sympy.Expr, from_left: bool) -> arb:
+    def slope(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -61,7 +61,7 @@ class Idle(Solution):
         return 1 - self.sf(x) if compare(x, self.lower) else self.pmf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return self.slope(x, compare(x, self.upper) == 0) / self.chance()
+        return (self.slope(x) if compare(x, self.upper) else self._last_slope()) / self.chance()
 
     def pmf(self, x: sympy.Expr) -> arb:
         return self._mass_at(x) / self.chance() if sign(x) > 0 else arb(0)
@@ -128,6 +128,19 @@ class Idle(Solution):
     def _mass_at(self, x: sympy.Expr) -> arb:
         pairs = product(self.A.atoms(), self.works)
         return sum((ball(p * q) * v.pmf(a - x) for (a, p), (v, q) in pairs), arb(0))
+
+    def _last_slope(self) -> arb:
+        """At the end of the support, only an atom at an extreme of A or V leaves a density."""
+        longest = self.A.support()[1]
+        least = longest - self.upper
+        at_longest = sympy.Add(*(p for a, p in self.A.atoms() if compare(a, longest) == 0))
+        total = arb(0)
+        for v, q in self.works:
+            if at_longest != 0:
+                total += ball(q * at_longest) * v.pdf(least)
+            if not (mass := v.pmf(least)).is_zero():
+                total += ball(q) * mass * density_at(self.A, longest, from_left=True)
+        return total
 
     def _exactly_above(self, x: sympy.Expr) -> sympy.Expr:
         """P(A − B > x) where nobody waits, at x = 0 or for discrete A and B."""

@@ -1,26 +1,23 @@
 """The idle laws that have a closed form."""
 
 import math
-from typing import TYPE_CHECKING
 
 import sympy
 from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.rational import RationalTransform
 from symlindley.laws.closed_form import ClosedForm, Terms
 from symlindley.methods.deterministic.solution import DelaySolution
 from symlindley.methods.idle.base import Idle
 from symlindley.methods.kernel import Kernel
 from symlindley.methods.measures import measure_of
-from symlindley.numerics import decide, series
+from symlindley.numerics import decide, taylor
 from symlindley.numerics.balls import ball, per_precision
 from symlindley.numerics.convolution import Measure
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.number import Accuracy
-
-if TYPE_CHECKING:
-    from symlindley.distributions.rational import RationalTransform
 
 
 class RationalIdle(ClosedForm):
@@ -32,7 +29,7 @@ class RationalIdle(ClosedForm):
 
     exact_atom = sympy.S.Zero
 
-    def __init__(self, A: Distribution, rational: "RationalTransform", B: Distribution) -> None:
+    def __init__(self, A: Distribution, rational: RationalTransform, B: Distribution) -> None:
         self.A, self.rational, self.B = A, rational, B
         self.kernel = Kernel(rational, B, sympy.S.One) if rational.degree > 1 else None
 
@@ -43,10 +40,13 @@ class RationalIdle(ClosedForm):
     def terms(self) -> Terms:
         zeros = [(acb(0), 1), *(self.kernel.left_zeros() if self.kernel else ())]
         poles, terms = self.rational.poles(), []
-        for place, (pole, order) in enumerate(poles):
-            others = [*poles[:place], *poles[place + 1 :]]
-            taylor = series.quotient(_taylor(zeros, pole, order), _taylor(others, pole, order))
-            terms.append((pole, [-c / math.factorial(k) for k, c in enumerate(taylor[::-1])]))
+        for pole, order in poles:
+            local = [acb(-1), *[acb(0)] * (order - 1)]
+            for zero in (zero for zero, count in zeros for _ in range(count)):
+                local = taylor.product(local, [pole - zero, acb(1)])
+            for other, count in (entry for entry in poles if entry[0] is not pole):
+                local = taylor.product(local, taylor.binomial(pole - other, -count, order))
+            terms.append((pole, [c / math.factorial(k) for k, c in enumerate(local[::-1])]))
         return Terms(arb(0), ExpSum(terms, distinct=True))
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
@@ -54,15 +54,6 @@ class RationalIdle(ClosedForm):
 
     def decay_rate(self) -> arb:
         return self.A.decay_rate()
-
-
-def _taylor(roots: list[tuple[acb, int]], centre: acb, length: int) -> list[acb]:
-    """The first coefficients of Π(s − root)^multiplicity at ``centre``."""
-    result = [acb(1), *[acb(0)] * (length - 1)]
-    for root, multiplicity in roots:
-        for _ in range(multiplicity):
-            result = series.product(result, [centre - root, 1], length)
-    return result
 
 
 class ConvolvedIdle(Idle):
@@ -79,13 +70,9 @@ class ConvolvedIdle(Idle):
         slack, waits = self.measures()
         return sum((weight * wait.mean_of(slack.tail, x) for wait, weight in waits), arb(0))
 
-    def slope(self, x: sympy.Expr, from_left: bool) -> arb:
+    def slope(self, x: sympy.Expr) -> arb:
         slack, waits = self.measures()
-        atoms, total = Measure(slack.atoms, []), arb(0)
-        for wait, weight in waits:
-            total += weight * wait.mean_of(slack.density, x, from_left)
-            total += weight * atoms.mean_of(wait.density, x, from_left)
-        return total
+        return sum((q * wait.density_of_sum(slack, x) for wait, q in waits), arb(0))
 
 
 class DelayIdle(Idle):
@@ -108,7 +95,7 @@ class DelayIdle(Idle):
         tail, t = self._located(x)
         return self._memoryless(x) + ball(1 - self.wait.p) * tail(t)
 
-    def slope(self, x: sympy.Expr, from_left: bool) -> arb:
+    def slope(self, x: sympy.Expr) -> arb:
         tail, t = self._located(x)
         turned = ball(1 - self.wait.p) * tail.derivative()(t)
         return ball(self.wait.rate) * self._memoryless(x) - turned
