@@ -6,6 +6,7 @@ DIGITS = 10_000
 DEGREE = 250
 PHASES = 10_000  # of an Erlang, mixed Erlang or hyperexponential law
 MATRIX_PHASES = 1_000  # of PhaseType
+PIECES = 1_000  # of the formula of FromCDF
 PARTS = 10_000  # values of Discrete, parts of Mixture
 CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1

@@ -10,7 +10,7 @@ import sympy
 from symlindley import distributions, models
 from symlindley.errors import InvalidInputError, abridged, suggest
 from symlindley.models.base import Model
-from symlindley.numerics.reader import Reader
+from symlindley.numerics.piecewise_reader import PiecewiseReader
 from symlindley.specification import Specification
 
 _EXAMPLE = "Lindley(A=Exponential(2), B=Uniform(0, 1), p=0)"
@@ -22,7 +22,7 @@ _CLASSES: dict[str, type[Specification]] = {
 }
 
 
-class _ModelReader(Reader):
+class _ModelReader(PiecewiseReader):
     def __init__(self, text: str) -> None:
         super().__init__(text)
         # A symbol takes the assumptions of its place, also where it occurs again elsewhere.
@@ -75,7 +75,11 @@ class _ModelReader(Reader):
         return {key: value for key, value in bound.arguments.items() if key != "self"}
 
     def _assume(self, node: ast.expr, assumption: str | None) -> None:
-        if isinstance(node, ast.List | ast.Tuple):
+        if assumption == "rates":  # a generator's entries are sums of rates, with either sign
+            for name_node in ast.walk(node):
+                if isinstance(name_node, ast.Name):
+                    self._assume(name_node, "positive")
+        elif isinstance(node, ast.List | ast.Tuple):
             for item in node.elts:
                 self._assume(item, assumption)
         elif isinstance(node, ast.Dict):

@@ -3,9 +3,13 @@
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
 from symlindley.distributions.exponential import Exponential
+from symlindley.distributions.formula import FromCDF
 from symlindley.distributions.gamma import Erlang, Gamma, HyperExponential, MixedErlang
 from symlindley.distributions.mixtures import Discrete, Mixture
+from symlindley.distributions.phase_type import PhaseType
 from symlindley.distributions.polynomial import Bernstein, Polynomial
+from symlindley.distributions.skewed import LogNormal, Pareto, Weibull
+from symlindley.distributions.truncated import Truncated
 
 __all__ = [
     "Bernstein",
@@ -15,11 +19,17 @@ __all__ = [
     "Distribution",
     "Erlang",
     "Exponential",
+    "FromCDF",
     "Gamma",
     "HyperExponential",
+    "LogNormal",
     "MixedErlang",
     "Mixture",
+    "Pareto",
+    "PhaseType",
     "Polynomial",
     "Triangular",
+    "Truncated",
     "Uniform",
+    "Weibull",
 ]

@@ -76,7 +76,7 @@ class Distribution(Specification, Cached):
             return sympy.S.Zero
         for piece in self.pieces():
             if is_before(point, piece.high):
-                return piece.at(point)
+                return piece.ends()[0] if point == piece.low else piece.at(point)
         return sympy.S.One
 
     def moment(self, k: int) -> sympy.Expr:
@@ -159,10 +159,7 @@ class Distribution(Specification, Cached):
         """Encloses P(X > x)."""
         if x < 0:
             return arb(1)
-        if x >= 0:
-            value = self._tail(x)
-        else:
-            value = self._tail(x.upper()).union(arb(1))
+        value = self._tail(x) if x >= 0 else self._tail(x.upper()).union(arb(1))
         return value if value.is_finite() else arb(0).union(arb(1))
 
     def density(self, x: arb) -> arb:

@@ -58,7 +58,7 @@ class Discrete(Distribution):
         return values[0], values[-1]
 
     def pieces(self) -> list[Piece]:
-        values = _rising(value for value, _ in self.probabilities)
+        values = in_order(value for value, _ in self.probabilities)
         levels = accumulate(map(dict(self.probabilities).__getitem__, values))
         return [Piece(*ends, level) for ends, level in zip(pairwise(values), levels, strict=False)]
 
@@ -105,20 +105,21 @@ class Mixture(Distribution):
         lows, highs = zip(*(part.support() for _, part in self._used), strict=True)
         if any(end.free_symbols for end in lows + highs):
             return sympy.Min(*lows), sympy.Max(*highs)
-        return _rising(lows)[0], _rising(highs)[-1]
+        return in_order(lows)[0], in_order(highs)[-1]
 
     def pieces(self) -> list[Piece]:
         parts = [(w, part.support()[0], part.pieces()) for w, part in self._used]
         ends = [end for _, low, pieces in parts for end in (low, *(p.high for p in pieces))]
         result = []
-        for low, high in pairwise(_rising(ends)):
+        for low, high in pairwise(in_order(ends)):
             cdf = slope = sympy.S.Zero
             for weight, start, pieces in parts:
                 if not is_before(low, start):
                     piece = next((p for p in pieces if is_before(low, p.high)), None)
                     cdf += weight * (piece.cdf if piece else 1)
                     slope += weight * (piece.density() if piece else 0)
-            result.append(Piece(low, high, cdf, slope))
+            first = self.cdf(0) if low == 0 else None
+            result.append(Piece(low, high, cdf, slope, first))
         return result
 
     def cdf(self, x: NumberLike) -> sympy.Expr:
@@ -196,7 +197,7 @@ class Mixture(Distribution):
 _ORDER = functools.cmp_to_key(lambda a, b: is_before(b, a) - is_before(a, b))
 
 
-def _rising(values: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+def in_order(values: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     """The distinct values, in order."""
     ordered = sorted(set(values), key=_ORDER)
     return ordered[:1] + [b for a, b in pairwise(ordered) if is_before(a, b)]

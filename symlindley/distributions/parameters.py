@@ -83,10 +83,10 @@ def weighted_values(table: Any, what: str) -> Table:
         raise InvalidDistributionError(
             f"{what} must be written {{value: probability, ...}}, not {abridged(table)}."
         )
-    pairs = dict(table)
-    weights = probabilities(pairs.values(), f"the probabilities of {what}")
+    pairs = list(table.items() if isinstance(table, Mapping) else table)
+    weights = probabilities([weight for _, weight in pairs], f"the probabilities of {what}")
     merged: dict[sympy.Expr, sympy.Expr] = {}
-    for key, weight in zip(pairs, weights, strict=True):
+    for (key, _), weight in zip(pairs, weights, strict=True):
         value = exact_real(key, f"a value of {what}")
         merged[value] = merged.get(value, 0) + weight
     return Table((value, weight) for value, weight in merged.items() if known_sign(weight) != 0)

@@ -1,10 +1,14 @@
 """A cdf in analytic pieces."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy
 
+from symlindley.numerics.decide import is_zero
+
 VARIABLE = sympy.Dummy("t", positive=True)
+X = sympy.Symbol("x", nonnegative=True)  # the same variable, as users write it
 
 
 @dataclass(frozen=True)
@@ -15,8 +19,11 @@ class Piece:
     high: sympy.Expr
     cdf: sympy.Expr
     slope: sympy.Expr | None = None  # the density, where there is a better form than diff finds
+    first: sympy.Expr | None = None  # the cdf at ``low``, where the formula has only a limit
 
     def at(self, x: sympy.Expr) -> sympy.Expr:
+        if self.first is not None and x == self.low:
+            return self.first
         return self.cdf.xreplace({VARIABLE: x})
 
     def density(self) -> sympy.Expr:
@@ -24,12 +31,34 @@ class Piece:
 
     def ends(self) -> tuple[sympy.Expr, sympy.Expr]:
         """The limits of the cdf at the two ends, from inside."""
-        return self.limit(self.low, "+"), self.limit(self.high, "-")
+        return self._ends
 
-    def limit(self, x: sympy.Expr, side: str) -> sympy.Expr:
+    @cached_property
+    def _ends(self) -> tuple[sympy.Expr, sympy.Expr]:
+        first = self._limit(self.low, "+") if self.first is None else self.first
+        return first, self._limit(self.high, "-")
+
+    def _limit(self, x: sympy.Expr, side: str) -> sympy.Expr:
         if x is sympy.oo:
             return sympy.S.One
         value = self.at(x)
         if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.AccumBounds):
             return sympy.limit(self.cdf, VARIABLE, x, side)
         return value
+
+
+def named(formula: sympy.Basic) -> sympy.Basic:
+    """A formula in ``VARIABLE``, for a message."""
+    return formula.xreplace({VARIABLE: X})
+
+
+def without_flat_ends(
+    low: sympy.Expr, high: sympy.Expr, pieces: list[Piece]
+) -> tuple[sympy.Expr, sympy.Expr, list[Piece]]:
+    """The support and its pieces, without those on which the cdf is still 0 or already 1."""
+    kept = list(pieces)
+    while kept and not kept[0].cdf.has(VARIABLE) and is_zero(kept[0].cdf):
+        low = kept.pop(0).high
+    while kept and not kept[-1].cdf.has(VARIABLE) and is_zero(kept[-1].cdf - 1):
+        high = kept.pop().low
+    return low, high, kept

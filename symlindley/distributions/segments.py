@@ -30,10 +30,15 @@ class Segment(Cached):
     @cached_property
     def terms(self) -> list[Term] | None:
         """The density as Σ c·t^p·e^(rt) with p > −1, if it is such a sum."""
+        terms = self._any_terms
+        return None if any(known_sign(p + 1) != 1 for _, p, _ in terms or ()) else terms
+
+    @cached_property
+    def _any_terms(self) -> list[Term] | None:
         density = self.piece.density()
         if density.has(*_WAVES):
             density = density.rewrite(_WAVES, sympy.exp)
-        terms = [_term(part) for part in sympy.Add.make_args(sympy.expand(density)) if part != 0]
+        terms = [_term(part) for part in _summands(density) if part != 0]
         return None if None in terms else [term for term in terms if term]
 
     def series(self, s: Ball, length: int) -> list[Ball]:
@@ -53,7 +58,9 @@ class Segment(Cached):
         return sympy.Add(*(c * self._integral(p, s - r) for c, p, r in self.terms))
 
     def moment(self, k: int) -> sympy.Expr:
-        piece = self.piece
+        piece, terms = self.piece, self._any_terms
+        if terms is not None and piece.low != 0 and all(r == 0 for _, _, r in terms):
+            return sympy.Add(*(c * self._integral(p + k, r) for c, p, r in terms))
         if self.terms is not None and not any(r.has(sympy.I) for _, _, r in self.terms):
             return sympy.Add(*(c * self._integral(p + k, -r) for c, p, r in self.terms))
         if self.terms is not None and all(p.is_Integer for _, p, _ in self.terms):
@@ -69,7 +76,9 @@ class Segment(Cached):
     def _integral(self, p: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
         """∫ t^p·e^(−zt) dt over the piece."""
         low, high = self.piece.low, self.piece.high
-        if is_zero(z):
+        if not z.has(sympy.I) and is_zero(z):
+            if is_zero(p + 1):
+                return sympy.log(high / low)
             return (high ** (p + 1) - low ** (p + 1)) / (p + 1)
 
         def primitive(t: sympy.Expr) -> sympy.Expr:
@@ -159,6 +168,18 @@ def _from_zero(a: arb, z: Ball, end: arb) -> Ball:
     return arb(0) if end.is_zero() else end**a * (-z * end).hypgeom_1f1(a, a + 1) / a
 
 
+def _summands(formula: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    """Multiplied out. Constants are hidden meanwhile, or e^(−t) would join their denominators."""
+    hidden = {
+        power: sympy.Dummy()
+        for power in formula.atoms(sympy.Pow)
+        if power.base.is_Add and power.exp.is_negative and not power.has(VARIABLE)
+    }
+    shown = {dummy: power for power, dummy in hidden.items()}
+    terms = sympy.Add.make_args(sympy.expand(formula.xreplace(hidden)))
+    return tuple(term.xreplace(shown) for term in terms)
+
+
 def _term(product: sympy.Expr) -> Term | None:
     constant, rest = product.as_independent(VARIABLE, as_Add=False)
     power = rate = sympy.S.Zero
@@ -170,4 +191,4 @@ def _term(product: sympy.Expr) -> Term | None:
             rate += sympy.log(base) * exponent / VARIABLE
         else:
             return None
-    return (constant, power, rate) if known_sign(power + 1) == 1 else None
+    return constant, power, rate

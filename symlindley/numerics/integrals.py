@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 import sympy
 from flint import acb, arb
 
-from symlindley.numerics.balls import ANALYTIC, Ball, ball_function, precision
+from symlindley.numerics.balls import ANALYTIC, Ball, ball_function, precision, working_precision
 
+_MOST_BITS = 2_048  # so that an exact tie ends as undecided, not in hours of work
 _MOST_CALLS = 300_000  # then Arb gives up, and the ball is wide
 
 Scope = Mapping[sympy.Symbol, Ball]
@@ -26,8 +27,7 @@ class ShareIntegral(sympy.Integral):
         def enclose(at: Scope) -> Ball:
             a, b = low(at), high(at)
             top = integrand({**at, t: b})
-            bound = top if top.is_finite() else arb.nan()
-            return share_integrals(self.function, t, a, b, arb(0), [0], bound, at)[0].real
+            return share_integrals(self.function, t, a, b, arb(0), [0], top, at)[0].real
 
         return enclose
 
@@ -69,4 +69,5 @@ def share_integrals(
             eval_limit=_MOST_CALLS,
         )
 
-    return [integral(k) for k in powers]
+    with working_precision(min(precision(), _MOST_BITS)):
+        return [integral(k) for k in powers]
