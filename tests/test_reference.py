@@ -7,7 +7,7 @@ import pytest
 from tests.support import agree, reference_cases, run
 
 
-@pytest.mark.parametrize("case", reference_cases("polynomial", "deterministic"))
+@pytest.mark.parametrize("case", reference_cases("polynomial", "deterministic", "phase_type"))
 def test_closed_forms_are_right_and_proved(case):
     result = run("solve", case["model"], *case["expect"], "--json", "--digits", 34)
     answers = json.loads(result.stdout)["results"]

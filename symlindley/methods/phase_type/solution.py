@@ -1,6 +1,7 @@
 """The GI/PH law in balls."""
 
 import functools
+import operator
 
 import sympy
 from flint import acb, acb_mat, arb, arb_mat
@@ -96,7 +97,7 @@ class ReflectedSolution(RationalSolution):
             "Take fewer phases.",
         )
         self.reflections = [(-y, share) for y, share in Y if y != 1]
-        self.expected_loss = 2 * degree
+        self.expected_loss = degree * degree.bit_length()
         if self.p != 0:
             self.expected_loss += _bits_below_one(self.p) + _bits_below_one(1 - self.p)
         self._starts_flat = False
@@ -112,14 +113,12 @@ class ReflectedSolution(RationalSolution):
         """Of Q, as :func:`.formulas.numerator_series` takes them."""
         reflections = [(ball(u), ball(share)) for u, share in self.reflections]
         source = self.kernel.function().source if self.p == 0 else None
-        rows = formulas.conditions(self.beta.poles(), self.zeros(), ball(self.p), reflections, source)
-        is_real = all(pole.imag.is_zero() for pole, _ in self.beta.poles())
-        matrix = arb_mat([[c.real for c in row] for row in rows]) if is_real else acb_mat(rows)
-        unit = type(matrix)([[1], *[[0]] * self.beta.degree])
-        try:
-            return [acb(c) for c in matrix.solve(unit).entries()]
-        except ZeroDivisionError:
-            raise NeedsPrecision from None
+        rows = formulas.conditions(
+            self.beta.poles(), self.zeros(), ball(self.p), reflections, source
+        )
+        if all(pole.imag.is_zero() for pole, _ in self.beta.poles()):
+            return _solved([[c.real for c in row] for row in rows], arb_mat)
+        return _solved(rows, acb_mat)
 
     def atom(self) -> arb:
         return self.coefficients()[-1].real
@@ -132,6 +131,23 @@ class ReflectedSolution(RationalSolution):
 
     def moment(self, k: int) -> arb:
         return formulas.moments(self.numerator, self.zeros(), k)[k].real
+
+
+def _solved(rows: list[list[Ball]], matrix: type) -> list[acb]:
+    """The vector that the first row sends to 1 and the others to 0.
+
+    Columns and rows are scaled first, so that the pivots do not depend on the unit of time.
+    """
+    units = [(1 / abs(c)).mid() for c in rows[0]]
+    scaled = [list(map(operator.mul, row, units)) for row in rows]
+    for row in scaled[1:]:
+        size = max(abs(c).mid() for c in row)
+        row[:] = [c / size for c in row]
+    try:
+        solution = matrix(scaled).solve(matrix([[1], *[[0]] * (len(rows) - 1)]), algorithm="lu")
+    except ZeroDivisionError:
+        raise NeedsPrecision from None
+    return [acb(c * unit) for c, unit in zip(solution.entries(), units, strict=True)]
 
 
 def _bits_below_one(share: sympy.Expr) -> int:
