@@ -12,8 +12,9 @@ CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
 PHASES = 5_000  # the degree of B's rational transform, at p = 1
 REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
-DELAY_TERMS = 100_000  # these three bound the finite sum for rational A; past them it inverts
-DELAY_EXPONENT = 2_000
+DELAY_TERMS = 400_000  # these four bound the finite sum for rational A; past them it inverts
+DELAY_EXPONENT = 30_000
+DELAY_WORK = 50_000_000  # terms times exponent
 DELAY_DEGREE = 24
 BATCH_ATOMS = 20_000  # of W up to x, where P(A = 0) > 0
 MOMENT = 1_000

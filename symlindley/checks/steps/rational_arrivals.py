@@ -23,7 +23,8 @@ class RationalArrivalsRules(Rules):
     def parameters(self) -> tuple[sympy.Expr, ...]:  # type: ignore[override]
         model = self.steps.model
         moments = (model.B.moment(k) for k in (1, 2, 3))
-        return (model.A.lst(self.s), *(m for m in moments if m is not sympy.oo))
+        alpha = model.A.rational_transform()
+        return (*alpha.numerator, *alpha.denominator, *(m for m in moments if m is not sympy.oo))
 
     def opened(self, name: str, side: int | None = None) -> sympy.Expr:
         """A step, or one side of it, with β(s) and ω(s) as symbols and all else written out."""
@@ -143,7 +144,9 @@ class RationalArrivalsRules(Rules):
     def cdf(self) -> bool:
         b, s, x = self.steps.model.B.constant(), self.s, self.x
         gaps = []
-        for k, (term, wanted) in enumerate(zip(self._terms("cdf"), self._delayed_terms())):
+        for k, (term, wanted) in enumerate(
+            zip(self._terms("cdf"), self._delayed_terms(), strict=True)
+        ):
             started = waves(term.xreplace({x: x + k * b}), x).items()
             transform = sum(c * sympy.factorial(m) / (s - r) ** (m + 1) for (m, r), c in started)
             gaps.append(transform * sympy.exp(-k * b * s) - wanted)

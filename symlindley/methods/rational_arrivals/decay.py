@@ -25,9 +25,10 @@ def decay_rate(generating: Callable[[arb], arb], drift: arb, abscissa: arb, scal
     while not (at_high := quotient(high)) > 0:
         if at_high < 0:
             low, at_low = high, at_high
-        high = _further(high, abscissa)
-        if not (at_high.is_finite() and high < abscissa):
+        further = _further(high, abscissa)
+        if not (at_high.is_finite() and high < further < abscissa):
             return low.union(abscissa)
+        high = further
     return _narrowed(quotient, [low, high], [at_low.mid(), at_high.mid()])
 
 

@@ -10,7 +10,7 @@ at x. For M/D/1 this is Erlang's formula.
 """
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy
 from flint import acb, acb_poly, arb
@@ -19,8 +19,9 @@ from symlindley import limits
 from symlindley.methods.rational_arrivals.breakpoints import Breakpoints, sums_below
 from symlindley.methods.rational_arrivals.transform import WaitingTransform
 from symlindley.numerics import decide, series
-from symlindley.numerics.balls import Cached, ball, per_precision, working_precision
+from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.precision import first_precision, rising
 from symlindley.numerics.roots import ExactPolynomial
 
 
@@ -41,30 +42,58 @@ class DelayExpansion(Cached):
 
     def reaches(self, x: sympy.Expr) -> bool:
         """Whether the sum at x is within the limits on its size and on its cancellation."""
-        with working_precision(64):
-            if not ball(x) * self._largest_rate < limits.DELAY_EXPONENT:
-                return False
-        return self._delays_for(self._rounds(x)) is not None
+        exponent = self._exponent(x)
+        if exponent > limits.DELAY_EXPONENT or self._delays_for(rounds := self._rounds(x)) is None:
+            return False
+        terms = len(self._delays_for(rounds) or ()) * self._terms_per_delay(rounds)
+        return terms * exponent <= limits.DELAY_WORK
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return sum(term(t) for term, t in self._started(x)).real  # type: ignore[attr-defined]
+        return self._sharp(x, lambda: self._total(x, density=False))
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return self._sharp(x, lambda: 1 - self._total(x, density=False))
 
     def pdf(self, x: sympy.Expr) -> arb:
-        slopes = (term.derivative()(t) for term, t in self._started(x))
-        return sum(slopes).real  # type: ignore[attr-defined]
+        return self._sharp(x, lambda: self._total(x, density=True))
+
+    def _sharp(self, x: sympy.Expr, compute: Callable[[], arb]) -> arb:
+        """The terms alternate, and cancel by at least the size of their largest exponential."""
+        wanted, before = precision(), arb.pos_inf()
+        bits = wanted
+        while bits < wanted + 1.5 * self._exponent(x):
+            bits *= 2
+        while True:
+            with working_precision(bits):
+                value = compute()
+            is_stuck = not value.rad() < before / 2 or bits >= limits.PRECISION_BITS
+            if is_stuck or value.rel_accuracy_bits() >= wanted - 24:
+                return value
+            bits, before = 2 * bits, value.rad()
+
+    def _total(self, x: sympy.Expr, *, density: bool) -> arb:
+        total = acb(0)
+        for delay, term in self._terms(self._rounds(x)).items():
+            if decide.compare(delay, x) > 0:
+                break
+            total += (term.derivative() if density else term)(ball(x - delay))
+        return total.real
+
+    def _exponent(self, x: sympy.Expr) -> float:
+        """About the largest |r·x| in a term e^(rx)."""
+        with working_precision(64):
+            return float(ball(x) * self._largest_rate)
 
     @functools.cached_property
     def _largest_rate(self) -> float:
-        """About the largest modulus of a zero of E."""
-        with working_precision(64):
-            bounds = (
-                acb_poly([ball(c) for c in factor]).root_bound()
-                for factor, _ in self.denominator.factors
-            )
-            return max(map(float, bounds))
+        roots = rising(self.denominator.roots, first_precision(1), "the poles of the finite sum")
+        return max(float(abs(root.value)) for root in roots)
+
+    def _terms_per_delay(self, rounds: int) -> int:
+        return rounds * (len(self.denominator.coefficients) - 1) * max(len(self.delayed), 1)
 
     def _rounds(self, x: sympy.Expr) -> int:
-        """A bound on the number of factors in a term. It is rounded up, so that x can share work."""
+        """A bound on the factors in a term. Rounding it up lets nearby x share it."""
         if self.shortest is None:
             return 1
         least = decide.floor(x / self.shortest) + 1
@@ -75,16 +104,9 @@ class DelayExpansion(Cached):
         if self.shortest is None:
             return [sympy.S.Zero]
         if rounds not in self._delays:
-            each = rounds * (len(self.denominator.coefficients) - 1) * len(self.delayed)
-            most = limits.DELAY_TERMS // each
+            most = limits.DELAY_TERMS // self._terms_per_delay(rounds)
             self._delays[rounds] = sums_below(list(self.delayed), rounds * self.shortest, most)
         return self._delays[rounds]
-
-    def _started(self, x: sympy.Expr) -> Iterator[tuple[ExpSum, arb]]:
-        for delay, term in self._terms(self._rounds(x)).items():
-            if decide.compare(delay, x) > 0:
-                return
-            yield term, ball(x - delay)
 
     @per_precision
     def _terms(self, rounds: int) -> dict[sympy.Expr, ExpSum]:

@@ -1,6 +1,6 @@
 """The law of W for rational A: from its transform, and by a finite sum where B allows one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import sympy
@@ -13,7 +13,7 @@ from symlindley.methods.rational_arrivals.breakpoints import breakpoints
 from symlindley.methods.rational_arrivals.decay import decay_rate
 from symlindley.methods.rational_arrivals.delays import DelayExpansion
 from symlindley.methods.rational_arrivals.transform import WaitingTransform
-from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.number import Accuracy
 
@@ -97,19 +97,19 @@ class RationalArrivalsSolution(InvertedSolution):
         if sign(x) == 0:
             return self.atom()
         if expansion := self._sum_at(x):
-            return _sharp(lambda: expansion.cdf(x))
+            return expansion.cdf(x)
         return super().cdf(x)
 
     def sf(self, x: sympy.Expr) -> arb:
         if sign(x) > 0 and (expansion := self._sum_at(x)):
-            return _sharp(lambda: 1 - expansion.cdf(x))
+            return expansion.sf(x)
         return super().sf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
         if sign(x) == 0:
             return self.omega.density_at_zero()
         if expansion := self._sum_at(x):
-            return _sharp(lambda: expansion.pdf(x))
+            return expansion.pdf(x)
         if self.batches:
             return self._inverted("pdf", self._density_transform, x, self.abscissa())
         return super().pdf(x)
@@ -120,14 +120,3 @@ class RationalArrivalsSolution(InvertedSolution):
 
     def _sum_at(self, x: sympy.Expr) -> DelayExpansion | None:
         return self.expansion if self.expansion and self.expansion.reaches(x) else None
-
-
-def _sharp(compute: Callable[[], arb]) -> arb:
-    """The terms of the finite sum alternate, and cancel by an amount that grows with x."""
-    bits = precision()
-    for factor in (1, 2, 4, 8, 16, 32, 64, 128):
-        with working_precision(factor * bits):
-            value = compute()
-        if value.rel_accuracy_bits() >= bits - 24:
-            break
-    return value

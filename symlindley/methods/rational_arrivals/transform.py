@@ -39,8 +39,9 @@ class WaitingTransform(Cached):
 
     @per_precision
     def zeros(self) -> list[tuple[acb, int]]:
-        """The δ_i, with their multiplicities."""
-        return [(-zero, count) for zero, count in self.kernel.left_zeros()] if self.kernel else []
+        """The δ_i with their multiplicities. The lower of a conjugate pair follows the upper."""
+        left = self.kernel.left_zeros() if self.kernel else []
+        return sorted(((-zero, count) for zero, count in left), key=_order)
 
     def multiplicities(self) -> list[int]:
         return [count for _, count in rising(self.zeros, first_precision(1), "the zeros")]
@@ -85,6 +86,13 @@ class WaitingTransform(Cached):
         if b_density == arb.pos_inf():
             return b_density
         return self.formulas().density_at_zero(b_density).real
+
+
+def _order(zero: tuple[acb, int]) -> tuple[object, ...]:
+    """The same at every precision: by the angle to the real axis, which is coarse, then by size."""
+    value, count = zero
+    angle = round(abs(float(value.mid().arg())), 9)
+    return -count, angle, value.real.mid(), bool(value.imag < 0)
 
 
 def _tighter(first: acb, second: acb) -> acb:
