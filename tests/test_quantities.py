@@ -28,6 +28,8 @@ from symlindley.checks.quantities import quantity_checks
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.law import Law
+from symlindley.methods.idle.general import GeneralIdle
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.double_exponential import integrate
 
@@ -162,6 +164,26 @@ def test_an_inverted_sojourn():
     law = Lindley(A=Exponential(1), B=Uniform(0, 1)).solve(8, of="sojourn")
     expected = mp.invertlaplace(lambda s: 0.5 / (s * (s - 1) + 1) / s, 0.5)
     assert close(law.cdf("1/2"), expected, 7) and close(law.mean(), mp.mpf(5) / 6, 7)
+
+
+@pytest.mark.parametrize("B", [Gamma("3/2", rate=3), Pareto("5/2", "1/4")], ids=repr)
+def test_pollaczeks_other_factor_agrees_with_the_kernels_zeros(B):
+    model = Lindley(A=Erlang(2, 2), B=B)
+    known = model.solve(8, of="idle")
+    general = Law(model, GeneralIdle(model.A, B, model.Y), 8, "", "idle")
+    assert all(close(general.lst(s), known.lst(s), 7) for s in (3, "1/10", "-1/2", 1j))
+    assert close(general.sf(1), known.sf(1), 7) and close(general.pdf(1), known.pdf(1), 7)
+
+
+def test_a_lattice():
+    """Steps of ±1 make W geometric with ratio 1/3, and every idle period 1."""
+    model = Lindley(A=Deterministic(2), B=Discrete({1: "3/4", 3: "1/4"}))
+    sojourn, idle = model.solve(of="sojourn"), model.solve(of="idle")
+    assert close(sojourn.pmf(3), mp.mpf(2) / 3 * (mp.mpf(1) / 4 + mp.mpf(1) / 12))
+    assert sojourn.quantile("0.6") == 2 and sojourn.pmf("5/2") == 0
+    assert idle.support() == (1, 1) and close(idle.mean(), 1) and close(idle.pmf(1), 1)
+    assert idle.var() == 0
+    assert Verdict.FAILED not in {check.verdict for check in quantity_checks(sojourn)}
 
 
 def test_heavy_tails():

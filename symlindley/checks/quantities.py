@@ -25,6 +25,7 @@ _INTEGRAL_DIGITS = 10
 _GUARD_DIGITS = 4
 _ESTIMATED_BITS = 80
 _MOST_ESTIMATES = 400  # values of a wait that has no closed form
+_MOST_ATOMS = 2_000
 _POINTS = 16
 _GENERATIONS = 8  # of kinks that the recursion hands on
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -183,6 +184,13 @@ def _table(
         return _value(solution, "sf", midpoint(x), tolerance)
 
     end = ball(solution.upper).mid()
+    if solution.is_discrete:
+        reach = solution.upper
+        if reach is sympy.oo:
+            reach = midpoint(increment.coarse - 2 * tolerance.log() / solution.decay_rate())
+        kinks = list(solution.atoms_between(solution.lower, reach)[: _MOST_ATOMS + 1])
+        if len(kinks) > _MOST_ATOMS:
+            raise Unresolved(f"the law has more than {_MOST_ATOMS:,} atoms that matter.")
     inside = (x for x in map(ball, [solution.lower, *kinks]) if 0 < x < end)
     edges = [*distinct([arb(0), *inside], increment.fine * tolerance), end]
     allowed = tolerance if is_proved else tolerance * 10 ** (_GUARD_DIGITS - 1)

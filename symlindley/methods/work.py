@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
-from flint import arb
+from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
@@ -25,9 +25,17 @@ from symlindley.methods.measures import (
     tail_at,
 )
 from symlindley.methods.no_wait import Zero
-from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.balls import (
+    Ball,
+    Cached,
+    ball,
+    per_precision,
+    precision,
+    working_precision,
+)
 from symlindley.numerics.convolution import Measure, in_order, within
 from symlindley.numerics.decide import compare, sign
+from symlindley.numerics.inversion import SPARE_BITS, Transform
 from symlindley.numerics.number import Accuracy
 
 
@@ -269,6 +277,16 @@ class _Delayed(InvertedSolution):
         if isinstance(self.wait, InvertedSolution):
             return self.wait.abscissa().max(super().abscissa())
         return super().abscissa()
+
+    def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
+        """Inversion cancels a third of the transform's bits, and an estimate has only so many."""
+        bits = precision()
+        if weakest(self.wait.accuracy("lst"), self.B.transform_accuracy()) is not Accuracy.PROVED:
+            with working_precision(bits * 3 // 2):
+                known = self.transform(acb(1, 3) / ball(x)).rel_accuracy_bits()
+            bits = min(bits, max(SPARE_BITS + 2 * known // 3, 2 * SPARE_BITS))
+        with working_precision(bits):
+            return super()._inverted(name, transform, x, abscissa)
 
 
 def slowest(*rates: arb) -> arb:

@@ -14,9 +14,11 @@ from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.deterministic.solution import DelaySolution
+from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.methods.idle.averaged import AveragedIdle
 from symlindley.methods.idle.closed import ConvolvedIdle, DelayIdle, RationalIdle
 from symlindley.methods.idle.derive import derive
+from symlindley.methods.idle.general import GeneralIdle
 from symlindley.methods.measures import is_elementary, may_resonate
 from symlindley.methods.no_wait import NoWait
 from symlindley.numerics.decide import known_sign
@@ -49,6 +51,8 @@ class IdleMethod(Method):
         wait = self.wait.solution()
         if isinstance(wait, DelaySolution):
             return DelayIdle(A, B, Y, wait)
+        if isinstance(wait, PollaczekSolution):
+            return GeneralIdle(A, B, Y)
         averaged = AveragedIdle(A, B, Y, wait)
         is_closed = all(map(is_elementary, (wait, A, B))) and not may_resonate(A, B)
         return (

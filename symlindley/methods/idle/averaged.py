@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import product
 
 import sympy
-from flint import acb, arb
+from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
@@ -18,7 +18,7 @@ from symlindley.methods.work import Work, weakest
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.convolution import in_order
 from symlindley.numerics.decide import compare, sign
-from symlindley.numerics.double_exponential import Integrand, integrate
+from symlindley.numerics.double_exponential import integrate
 from symlindley.numerics.number import Accuracy
 from symlindley.specification import Table
 
@@ -39,10 +39,6 @@ class AveragedIdle(Idle):
         of_work = weakest(*(v.accuracy("cdf") for v, _ in self.works))
         if quantity in ("cdf", "sf", "pdf", "quantile"):
             own = of_work if self.is_finite_sum else Accuracy.ESTIMATED
-        elif quantity == "lst":
-            own = (
-                Accuracy.PROVED if self.has_closed_work or self.is_discrete else Accuracy.ESTIMATED
-            )
         else:
             integrates = quantity == "moment" and not self.B.decay_rate() > 0
             own = Accuracy.ESTIMATED if integrates else Accuracy.PROVED
@@ -72,15 +68,10 @@ class AveragedIdle(Idle):
         return self._capped(self._heavy_moment, _COSTLY, k) / self.chance()
 
     def transform(self, s: Ball) -> Ball:
-        if self.has_closed_work:
+        if not self.is_discrete:
             return super().transform(s)
-        if self.is_discrete:
-            points = self.atoms_between(ZERO, self.upper)
-            return sum((self.pmf(x) * (-s * ball(x)).exp() for x in points), 0 * s)
-        with working_precision(_COSTLY[0] + _SPARE_BITS):
-            integral = self._against_tail(lambda x: (-s * x).exp(), *_COSTLY)
-        value = 1 - s * integral / self.chance()
-        return value if isinstance(s, acb) else value.real
+        points = self.atoms_between(ZERO, self.upper)
+        return sum((self.pmf(x) * (-s * ball(x)).exp() for x in points), 0 * s)
 
     def _over_atoms(self, x: sympy.Expr, value: Callable[[Work, sympy.Expr], arb]) -> arb:
         pairs = product(self.A.atoms(), self.works)
@@ -113,15 +104,19 @@ class AveragedIdle(Idle):
 
     @per_precision
     def _heavy_moment(self, k: int, bits: int, halvings: int) -> arb:
-        """The identity for the moments would subtract infinite ones."""
-        return self._against_tail(lambda x: k * x ** (k - 1), bits, halvings)
+        """∫ k·x^(k−1)·P(A − V > x) dx, for when the identity would subtract infinite moments.
 
-    def _against_tail(self, weight: Callable[[arb], Ball], bits: int, halvings: int) -> Ball:
-        """∫ weight(x)·P(A − V > x) dx. V is outermost, since its values cost most."""
+        V is outermost, since its values cost most.
+        """
         A, scale = self.A, self._scale()
 
-        def over_arrivals(v: sympy.Expr) -> Ball:
-            inner: Integrand = lambda a: weight(ball(a - v)) * A.density(ball(a))  # noqa: E731
+        def weight(x: arb) -> arb:
+            return k * x ** (k - 1)
+
+        def over_arrivals(v: sympy.Expr) -> arb:
+            def inner(a: sympy.Expr) -> arb:
+                return weight(ball(a - v)) * A.density(ball(a))
+
             ends = [a for a in in_order([*breaks_of(A), A.support()[1]]) if compare(a, v) > 0]
             edges = [] if A.is_discrete() else [v, *ends][compare(v, A.support()[0]) < 0 :]
             total = integrate(inner, edges, scale, bits, halvings)

@@ -61,7 +61,12 @@ class Idle(Solution):
         return 1 - self.sf(x) if compare(x, self.lower) else self.pmf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return (self.slope(x) if compare(x, self.upper) else self._last_slope()) / self.chance()
+        shortest, longest = self.A.support()
+        if compare(x, self.upper) == 0:
+            return self._end_slope(longest, x, is_top=True) / self.chance()
+        if all(compare(v.upper, shortest - x) <= 0 for v, _ in self.works):
+            return self._end_slope(shortest, x, is_top=False) / self.chance()
+        return self.slope(x) / self.chance()
 
     def pmf(self, x: sympy.Expr) -> arb:
         return self._mass_at(x) / self.chance() if sign(x) > 0 else arb(0)
@@ -77,6 +82,8 @@ class Idle(Solution):
     def exact_moment(self, k: int) -> sympy.Expr | None:
         if self.A.moment(k) is sympy.oo:
             return sympy.oo
+        if self.lower == self.upper:
+            return self.upper**k
         if self.wait.upper != 0:
             return None
         return (-1) ** k * formulas.increment_moment(self.A, self.B, k) / self._exactly_above(ZERO)
@@ -129,17 +136,18 @@ class Idle(Solution):
         pairs = product(self.A.atoms(), self.works)
         return sum((ball(p * q) * v.pmf(a - x) for (a, p), (v, q) in pairs), arb(0))
 
-    def _last_slope(self) -> arb:
-        """At the end of the support, only an atom at an extreme of A or V leaves a density."""
-        longest = self.A.support()[1]
-        least = longest - self.upper
-        at_longest = sympy.Add(*(p for a, p in self.A.atoms() if compare(a, longest) == 0))
+    def _end_slope(self, a: sympy.Expr, x: sympy.Expr, is_top: bool) -> arb:
+        """The density at an end x of the range of A − V, where A is a.
+
+        Only an atom of A or V at its own end leaves any, and balls could not show it to be 0.
+        """
+        at_a = sympy.Add(*(p for value, p in self.A.atoms() if compare(value, a) == 0))
         total = arb(0)
         for v, q in self.works:
-            if at_longest != 0:
-                total += ball(q * at_longest) * v.pdf(least)
-            if not (mass := v.pmf(least)).is_zero():
-                total += ball(q) * mass * density_at(self.A, longest, from_left=True)
+            if at_a != 0:
+                total += ball(q * at_a) * v.pdf(a - x, from_left=not is_top)
+            if not (mass := v.pmf(a - x)).is_zero():
+                total += ball(q) * mass * density_at(self.A, a, from_left=is_top)
         return total
 
     def _exactly_above(self, x: sympy.Expr) -> sympy.Expr:

@@ -1,0 +1,92 @@
+"""The idle period of the G/G/1 queue, from the other half of Pollaczek's factorisation.
+
+With φ the transform of B − A, the identity for Z = max(0, A − B − W) reads
+1 − E e^(−sZ) = ω(−s)·(1 − φ(−s)). Left of the contour, Pollaczek's integral gives that product,
+also where neither of its factors exists.
+"""
+
+import sympy
+from flint import acb, arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.methods.general import window
+from symlindley.methods.general.origin import Origin
+from symlindley.methods.general.solution import PollaczekSolution
+from symlindley.methods.idle.averaged import AveragedIdle
+from symlindley.numerics.balls import Ball, ball, precision, working_precision
+from symlindley.numerics.decide import sign
+from symlindley.numerics.inversion import SPARE_BITS, Transform, inverse
+from symlindley.numerics.number import Accuracy
+from symlindley.specification import Table
+
+_MOST_BITS = 100  # of an inversion; each term costs a pass over the contour
+_MOST_TERMS = 1_024
+
+
+class _Passage(Origin):
+    def model(self, z: acb) -> acb:
+        return self._model(z)
+
+
+class _BothFactors(PollaczekSolution):
+    """The wait, whose table serves the idle period too."""
+
+    def idle_factor(self, s: Ball) -> acb:
+        """1 − E e^(−sZ)."""
+        with working_precision(self._table_precision()):
+            point, heavy = -acb(s).mid(), self.increment.is_heavy
+            if point.real.is_zero():  # a heavy tail's contour is here
+                point -= (abs(point) * arb(2) ** (16 - precision())).mid()
+            if point.real < self._foot().real:
+                contours = enumerate(self._contours(0))
+                logs = [contour.integral(point) - self._origin(i) for i, contour in contours]
+                value = (window.reconciled(logs) + (self._passed(point) if heavy else 0)).exp()
+                value *= 1 + arb(0, (acb(s).rad() * 2**8 / abs(point)).abs_upper())
+            else:
+                value = self.transform(point) * (1 - self.increment.transform(point))
+            return value * ball(1 - self.increment.tie)  # the contour leaves out steps of 0
+
+    def idle_inverse(self, transform: Transform, x: sympy.Expr) -> arb:
+        """Past the cap, and once an inversion fails to settle, it is not repeated."""
+        bits = min(precision(), _MOST_BITS, SPARE_BITS + 2 * self._most_bits // 3 - 4)
+        known = vars(self).setdefault("_balls", {})
+        before = known.get(key := (transform.__name__, x))
+        if before is None or (before[1].settled and before[0] < bits):
+            with working_precision(bits):
+                known[key] = bits, inverse(transform, ball(x), most_terms=_MOST_TERMS)
+        return known[key][1].value
+
+    def _passed(self, z: acb) -> acb:
+        """One part of the logarithm passes the origin on the left, and so may pass z too."""
+        corner = -self._contours(0)[0].upward[0].panels[0].start.real
+        if not abs(z.real) + abs(z.imag) < corner:
+            return acb(0)
+        return _Passage(self.increment, self._foot(), 0, precision()).model(z)
+
+
+class GeneralIdle(AveragedIdle):
+    wait: _BothFactors
+
+    def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:
+        super().__init__(A, B, Y, _BothFactors(A, B))
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return Accuracy.ESTIMATED
+
+    def exceeds(self, x: sympy.Expr) -> arb:
+        return super().exceeds(x) if self.is_finite_sum else self.wait.idle_inverse(self._tail, x)
+
+    def slope(self, x: sympy.Expr) -> arb:
+        if self.is_finite_sum or sign(x) == 0:  # inversion does not reach 0
+            return super().slope(x)
+        return self.wait.idle_inverse(self._density, x)
+
+    def transform(self, s: Ball) -> Ball:
+        value = 1 - self.wait.idle_factor(s) / self.chance()
+        return value if isinstance(s, acb) else value.real
+
+    def _tail(self, s: acb) -> acb:
+        return self.wait.idle_factor(s) / s
+
+    def _density(self, s: acb) -> acb:
+        return self.chance() - self.wait.idle_factor(s)
