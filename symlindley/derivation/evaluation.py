@@ -14,9 +14,10 @@ from typing import Any
 
 import mpmath
 import sympy
+from flint import acb
 
 from symlindley import limits
-from symlindley.derivation.bridge import LinearForm, common_zero, sampled, to_ball
+from symlindley.derivation import bridge, conditions
 from symlindley.derivation.definitions import (
     Definitions,
     DeterminedBy,
@@ -87,6 +88,9 @@ class Evaluation:
             return self.context.mpf(value.numerator) / value.denominator
         return value
 
+    def sampled(self, enclosure: acb) -> Value:
+        return bridge.sampled(enclosure, self.context, self.noise)
+
     def _compute(self, expression: sympy.Expr, scope: Scope) -> Value:
         if expression.is_Symbol:
             return self._symbol(expression)
@@ -123,15 +127,10 @@ class Evaluation:
 
     def _product(self, values: list[Value]) -> Value:
         exact = math.prod((v for v in values if isinstance(v, Fraction)), start=Fraction(1))
-        rest = [v for v in values if not isinstance(v, Fraction | LinearForm)]
-        product = math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
-        form = next((v for v in values if isinstance(v, LinearForm)), None)
-        return product if form is None else form.times(product)
+        rest = [v for v in values if not isinstance(v, Fraction)]
+        return math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
 
     def _total(self, values: list[Value]) -> Value:
-        if forms := [v for v in values if isinstance(v, LinearForm)]:
-            rest = self._total([v for v in values if not isinstance(v, LinearForm)])
-            return functools.reduce(LinearForm.plus, [*forms, rest])
         if all(isinstance(value, Fraction) for value in values):
             return sum(values, Fraction(0))
         context = self.context
@@ -242,10 +241,11 @@ class Evaluation:
         argument = self.value(call.argument, scope)
         key = (name, order, type(argument), argument)
         if key not in self.known:
-            self.known[key] = self._derivative(name, order, argument)
+            self.known[key] = self.derivative(name, order, argument)
         return self.known[key]
 
-    def _derivative(self, name: str, order: int, argument: Value) -> Value:
+    def derivative(self, name: str, order: int, argument: Value) -> Value:
+        """Of a named function."""
         defined = self.definitions
         if general := defined.of_any_order.get(name):
             scope = dict(zip(general.variables, (argument, Fraction(order)), strict=True))
@@ -257,9 +257,9 @@ class Evaluation:
         if len(self.known.get(key, ())) <= order:
             length = order + 1 if order <= _DIFFERENTIATED else 2 * order
             with working_precision(bits):
-                self.known[key] = defined.computed[name](self.at, to_ball(argument), length)
+                self.known[key] = defined.computed[name](self.at, bridge.to_ball(argument), length)
             self.stalled |= self.known[key][0].rel_accuracy_bits() < bits // 2
-        return math.factorial(order) * sampled(self.known[key][order], self.context, self.noise)
+        return math.factorial(order) * self.sampled(self.known[key][order])
 
     def _Determinant(self, determinant: sympy.Determinant, scope: Scope) -> Value:
         return floating.determinant(self._rows(determinant.arg))
@@ -269,17 +269,10 @@ class Evaluation:
         return floating.solve(self._rows(system.matrix), right_side)
 
     def _determined(self, system: DeterminedBy) -> list[Value]:
-        """Evaluate the conditions with linear forms in the place of the unknowns."""
+        count = len(system.symbols)
+        limits.require_at_most(count**2, limits.FORMULA_TERMS, "the number of terms", "Use solve.")
         with working_precision(self.context.prec):
-            unknowns = LinearForm.unknowns(len(system.symbols))
-            self.known.update(zip(system.symbols, unknowns, strict=True))
-            forms = [
-                self.value(c.residual, {c.index: Fraction(k)} if c.index else None)
-                for c in system.conditions
-                for k in range(c.first, c.last + 1)
-            ]
-            self.known = {k: v for k, v in self.known.items() if not isinstance(v, LinearForm)}
-            return [sampled(value, self.context, self.noise) for value in common_zero(forms)]
+            return list(map(self.sampled, conditions.solved(system, self)))
 
     def _zeros(self, zeros: ZerosOf) -> list[Value]:
         try:
@@ -295,7 +288,7 @@ class Evaluation:
             if start.imag < 0:  # it follows its conjugate
                 found.append(self.context.conj(found[-1]))
                 continue
-            point, size = sampled(start, self.context, self.noise), self.context.inf
+            point, size = self.sampled(start), self.context.inf
             for _ in range(self.context.prec.bit_length()):
                 value, rise = (self.value(slope(multiplicity - k), {s: point}) for k in (1, 0))
                 step = self.rounded(value) / self.rounded(rise)

@@ -8,7 +8,7 @@ import sympy
 from flint import arb
 
 from symlindley import progress
-from symlindley.derivation.definitions import Definitions
+from symlindley.derivation.definitions import Definitions, DeterminedBy
 from symlindley.derivation.evaluation import Evaluation, Value
 from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import ball
@@ -16,6 +16,7 @@ from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb
 from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder, to_digits
 
+_BITS_PER_UNKNOWN = 2  # what a system of partial fractions tends to lose
 _RISES = 9  # plain mpmath is slow, so it stops at 512 times its starting precision
 
 
@@ -27,13 +28,16 @@ def settled(
     *,
     input_bits: int,
     analytic_in: sympy.Symbol | None,
+    earlier: dict[int, Evaluation] | None = None,
 ) -> list[Any]:
     """The formulas' values, once two precisions agree on all their digits.
 
     ``analytic_in`` is approached as a limit, since a transform has removable singularities.
+    ``earlier`` keeps the work of each precision for later calls at the same values.
     """
     before: list[Value] | None = None
-    least = first_precision(digits, input_bits)
+    unknowns = sum(isinstance(m, DeterminedBy) for m in definitions.constants.values())
+    least = first_precision(digits, input_bits + _BITS_PER_UNKNOWN * unknowns)
     for _, bits in zip(range(_RISES + 1), ladder(least), strict=False):
         progress.report("evaluating in mpmath at %d bits", bits)
         point = dict(at)
@@ -41,6 +45,9 @@ def settled(
         if moved:
             point[analytic_in] += sympy.Rational(1, 2 ** (bits // 2))
         evaluation = Evaluation(definitions, point, bits)
+        if earlier is not None:
+            evaluation = earlier.setdefault(bits, evaluation)
+            evaluation.terms = 0
         try:
             values = [evaluation.value(formula) for formula in formulas]
         except ZeroDivisionError:

@@ -27,10 +27,7 @@ def state_roots(setting: Setting, K: NamedFunction) -> Points:
     """Write the step ``roots``."""
     draft, s, n = setting.draft, setting.draft.s, setting.n
     closed = _by_radicals(setting, K) or _by_lambert(setting)
-    if closed:
-        roots = Points(draft, "xi", [1] * n, closed.roots)
-    else:
-        roots = _named(setting, K)
+    roots = Points(draft, "xi", [1] * n, closed.roots) if closed else _named(setting, K)
     count = say("exactly one zero") if n == 1 else say("exactly {} zeros", n)
     opening = (
         say("By Rouché's theorem, {} has ", K(s)) + count + say(" in the open left half-plane")

@@ -9,6 +9,7 @@ import sympy
 
 from symlindley.derivation.definitions import ZerosOf
 from symlindley.derivation.draft import SHOWN_DIGITS, Draft
+from symlindley.derivation.evaluation import Evaluation
 from symlindley.derivation.notation import DOTS, InOrder, NamedFunction, named, numeral
 from symlindley.derivation.settling import settled
 from symlindley.derivation.steps import Line, say
@@ -49,6 +50,7 @@ class Setting:
         self.c, self.constants = draft.sequence("c", self.n)
         self.psi = named(draft.letter("psi").name)
         self.sampled = draft.is_numeric  # whether values are shown beside the constants
+        self._evaluations: dict[int, Evaluation] = {}
         if self.p.free_symbols:
             draft.nonzero += [self.p, 1 - self.p]
 
@@ -109,9 +111,11 @@ class Setting:
         if all(definitions.abbreviations.get(f, f).is_Rational for f in formulas):
             return [None] * len(formulas)
         try:
-            bits = draft.model.input_bits
             found = settled(
-                formulas, definitions, {}, SHOWN_DIGITS, input_bits=bits, analytic_in=None
+                *(formulas, definitions, {}, SHOWN_DIGITS),
+                input_bits=draft.model.input_bits,
+                analytic_in=None,
+                earlier=self._evaluations,
             )
         except (UndecidedError, LimitExceededError):  # the formulas stand without their values
             self.sampled = False
