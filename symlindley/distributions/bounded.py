@@ -128,7 +128,8 @@ class Beta(Distribution):
 
     def pieces(self) -> list[Piece]:
         a, b, t = self.a, self.b, VARIABLE
-        if a.is_Integer and b.is_Integer and (polynomial := self.polynomial_cdf()):
+        is_short = a.is_Integer and b.is_Integer and a + b - 1 <= limits.DEGREE
+        if is_short and (polynomial := self.polynomial_cdf()):
             return [polynomial.piece()]
         scale = sympy.gamma(a + b) / (sympy.gamma(a) * sympy.gamma(b))
         density = scale * t ** (a - 1) * (1 - t) ** (b - 1)

@@ -18,6 +18,7 @@ from symlindley.numerics.integrals import ShareIntegral, share_integrals
 
 Term = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # c, p and r
 
+_BOUND = sympy.Dummy("u", positive=True)  # the variable of an integral that stays unevaluated
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
 
@@ -70,7 +71,9 @@ class Segment(Cached):
         first, last = piece.ends()
         if k == 0:
             return last - first
-        inside = ShareIntegral(VARIABLE ** (k - 1) * piece.cdf, (VARIABLE, piece.low, piece.high))
+        inside = ShareIntegral(
+            _BOUND ** (k - 1) * piece.at(_BOUND), (_BOUND, piece.low, piece.high)
+        )
         return piece.high**k * last - piece.low**k * first - k * inside
 
     def _integral(self, p: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
