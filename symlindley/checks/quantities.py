@@ -36,7 +36,8 @@ def quantity_checks(law: Law) -> list[Check]:
 
     They take the wait's law as given; that has checks of its own.
     """
-    wait = law.model.solve(law.digits).solution
+    model: Any = law.model
+    wait = model.solve(law.digits).solution
     is_proved = all(part.accuracy("sf") is Accuracy.PROVED for part in (wait, law.solution))
     digits = min(law.digits, _DIGITS if is_proved else _ESTIMATED_DIGITS)
     with working_precision(bits_for_tolerance(digits + _GUARD_DIGITS)):
@@ -122,7 +123,8 @@ def _density(name: str, law: Law, wait: Solution, digits: int) -> Check:
 
 
 def _moments(name: str, law: Law, wait: Solution, digits: int) -> Check:
-    model, solution, digits = law.model, law.solution, min(digits, _INTEGRAL_DIGITS)
+    model: Any = law.model
+    solution, digits = law.solution, min(digits, _INTEGRAL_DIGITS)
     if solution.accuracy("sf") is not Accuracy.PROVED or not solution.decay_rate() > 0:
         return Check.inapplicable(name, "The tail is heavy or estimated, so it is not integrated.")
     tolerance = _tolerance(digits + 2)

@@ -1,5 +1,7 @@
 """The steps that follow the wait's, in the derivation of another quantity."""
 
+from collections.abc import Collection
+
 import sympy
 
 from symlindley.derivation.draft import Draft
@@ -83,8 +85,11 @@ class Sequel:
         formula = _factored(formula)
         return formula if sympy.count_ops(formula) <= _SHORT else None
 
-    def invert(self, transform: sympy.Expr | None, *, trust_poles: bool) -> None:
-        """Add the density and the cdf, if the transform is a short product of linear factors."""
+    def invert(self, transform: sympy.Expr | None, expected: Collection[sympy.Expr] | None) -> None:
+        """Add the density and the cdf, if the transform is a short product of linear factors.
+
+        A pole that is neither negative nor ``expected`` may be one that failed to cancel.
+        """
         s, x = self.draft.s, self.draft.x
         if transform is None or not transform.has(s) or not transform.is_rational_function(s):
             return
@@ -96,7 +101,9 @@ class Sequel:
         ]
         if not sum(order for _, order in poles) == sympy.degree(bottom, s) <= _MOST_POLES:
             return
-        if not (trust_poles or all(known_sign(pole) == -1 for pole, _ in poles)):
+        if expected is not None and any(
+            known_sign(r) != -1 and r not in expected for r, _ in poles
+        ):
             return
         numerator = tuple(sympy.Poly(top / sympy.LC(bottom, s), s).all_coeffs()[::-1])
         factors = tuple(((-pole, sympy.S.One), order) for pole, order in poles)

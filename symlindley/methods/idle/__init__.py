@@ -54,9 +54,11 @@ class IdleMethod(Method):
         if isinstance(wait, PollaczekSolution):
             return GeneralIdle(A, B, Y)
         averaged = AveragedIdle(A, B, Y, wait)
-        is_closed = all(map(is_elementary, (wait, A, B))) and not may_resonate(A, B)
+        is_closed = is_elementary(wait) and is_elementary(A) and is_elementary(B)
         return (
-            ConvolvedIdle(A, B, Y, wait) if is_closed and not averaged.is_finite_sum else averaged
+            ConvolvedIdle(A, B, Y, wait)
+            if is_closed and not (averaged.is_finite_sum or may_resonate(A, B))
+            else averaged
         )
 
     def derive(self, draft: Draft) -> None:
@@ -65,4 +67,4 @@ class IdleMethod(Method):
 
     def _factors(self) -> Table:
         """Y plays no part if nobody waits."""
-        return ((sympy.S.One, sympy.S.One),) if isinstance(self.wait, NoWait) else tuple(self.Y)
+        return Table([(sympy.S.One, sympy.S.One)]) if isinstance(self.wait, NoWait) else self.Y

@@ -61,8 +61,8 @@ def derive(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> None:
         draft.step(
             "idle_identity",
             say(
-                "Let {} and {} be the transforms of {} and {}. For imaginary {}, and wherever its "
-                "terms continue to, @idle gives",
+                "Let {} and {} be the transforms of {} and {}. For imaginary {}, and beyond by "
+                "analytic continuation, @idle gives",
                 *(alpha(s), beta(s), a, b, s),
             ),
             Line(InOrder(expectation(sympy.exp(-s * J)), -sympy.S.One), identity),
@@ -77,7 +77,8 @@ def derive(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> None:
             InOrder(sympy.S.One, InOrder(expectation(sympy.exp(-s * J)), -sympy.S.One) / name),
             formulas.transform(s, alpha(s) * beta(-s), omega, Y, chance),
         )
-    sequel.invert(transform, trust_poles=False)
+    rationals = filter(None, (A.rational_transform(), B.rational_transform()))
+    sequel.invert(transform, [pole for part in rationals for pole, _ in part.exact_poles or ()])
 
     def of_x(k: int) -> sympy.Expr:
         return formulas.increment_moment(A, B, k)

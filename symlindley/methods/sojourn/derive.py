@@ -50,7 +50,7 @@ def derive(draft: Draft, B: Distribution) -> None:
     if (constant := B.constant()) is not None:
         _shift(sequel, constant)
     else:
-        sequel.invert(transform, trust_poles=True)
+        sequel.invert(transform, expected=None)
     mean = sympy.oo if B.mean() is sympy.oo else sequel.wait_mean() + B.mean()
     sequel.mean(say("The means add:"), InOrder(expectation(W), expectation(b)), mean)
 
