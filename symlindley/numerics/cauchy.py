@@ -18,6 +18,7 @@ Function = Callable[[acb], acb]
 RATIO = 3  # of the distances from the origin to the two ends of a panel
 _BITS_PER_NODE = 1.8  # what a panel with that ratio gains
 _LAST = 4  # coefficients that stand for those left out
+_MONOMIAL_LOSS = 3  # bits for each node, when a polynomial is written in powers of t
 _SLOWEST = 0.999  # a ratio of successive panels above this is not convergence
 
 
@@ -29,14 +30,15 @@ class GaussRule:
             *(arb.legendre_p_root(n, j, weight=True) for j in range(n)), strict=True
         )
         pairs = list(zip(self.nodes, self.weights, strict=True))
-        self.barycentric = [(-1) ** j * ((1 - x * x) * w).sqrt() for j, (x, w) in enumerate(pairs)]
         self.last = acb_mat(
             [[(k + 0.5) * w * x.legendre_p(k) for x, w in pairs] for k in range(n - _LAST, n)]
         )
         legendre = arb_poly(fmpq_poly.legendre_p(n))
         self.denominator = acb_poly(legendre)
-        columns = [(legendre // arb_poly([-x, 1]) * w).coeffs() for x, w in pairs]
-        self.numerator = acb_mat(columns).transpose()
+        others, slope = [legendre // arb_poly([-x, 1]) for x in self.nodes], legendre.derivative()
+        rows = list(zip(others, pairs, strict=True))
+        self.numerator = acb_mat([(p * w).coeffs() for p, (_, w) in rows]).transpose()
+        self.lagrange = acb_mat([(p * (1 / slope(x))).coeffs() for p, (x, _) in rows]).transpose()
 
     def left_out(self, values: list[acb]) -> arb:
         """An estimate of the distance between a function and its polynomial."""
@@ -46,7 +48,7 @@ class GaussRule:
 
 @functools.lru_cache(maxsize=128)
 def _rule(n: int, bits: int) -> GaussRule:
-    with working_precision(bits + 2 * n):
+    with working_precision(bits + (_MONOMIAL_LOSS + 2) * n):
         return GaussRule(n)
 
 
@@ -70,6 +72,16 @@ class Panel:
         column = acb_mat(len(self.values), 1, self.values)
         return acb_poly([c.mid() for c in (self.rule.numerator * column).entries()])
 
+    @functools.cached_property
+    def _polynomials(self) -> tuple[acb_poly, acb_poly]:
+        """p, and the integral of (p(x) − p(t))/(x − t) over [−1, 1]."""
+        n = len(self.values)
+        column = self.rule.lagrange * acb_mat(n, 1, self.values)
+        coefficients = [c.mid() for c in column.entries()]
+        means = acb_poly([0 if k % 2 else arb(2) / (k + 1) for k in range(n)])
+        product = (acb_poly(coefficients[::-1]) * means).coeffs() + [acb(0)] * n
+        return acb_poly(coefficients), acb_poly(product[: n - 1][::-1])
+
     def cauchy(self, s: acb) -> tuple[acb, arb]:
         """∫ f(z)/(z − s) dz, and its error."""
         t = ((s - self.centre) / self.half).mid()
@@ -77,14 +89,10 @@ class Panel:
         if distance > 2:
             gauss = -self._numerator(t).mid() / rule.denominator(t).mid()
             return gauss, 4 * self.error / distance
-        inverses = [1 / (x - t) for x in rule.nodes]
-        shares = [b * inverse for b, inverse in zip(rule.barycentric, inverses, strict=True)]
-        at_t = _dot(shares, self.values).mid() / sum(shares, acb(0)).mid()
-        weights = [w * inverse for w, inverse in zip(rule.weights, inverses, strict=True)]
-        missed = (((t - 1) / (t + 1)).log() - sum(weights, acb(0))).mid()
-        if missed.contains(0) or abs(missed) < arb(2) ** (8 - precision()):
-            missed = at_t = acb(0)  # only rounding is left, and extrapolation would magnify it
-        return _dot(weights, self.values) + at_t * missed, 16 * self.error
+        with working_precision(precision() + _MONOMIAL_LOSS * len(self.values)):
+            polynomial, quotient = self._polynomials
+            exact = polynomial(t) * ((t - 1) / (t + 1)).log() + quotient(t)
+        return exact, 16 * self.error
 
     def over_power(self, k: int) -> tuple[acb, arb]:
         """∫ f(z)/z^k dz, and its error."""

@@ -17,6 +17,7 @@ from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.calculus import WrongForm
 from symlindley.checks.steps.deterministic import AlternatingRules
 from symlindley.checks.steps.deterministic_delay import DelayRules
+from symlindley.checks.steps.general import GeneralRules
 from symlindley.checks.steps.no_wait import NoWaitRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
@@ -40,6 +41,7 @@ _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
     ({"second_order_ode", "delay_equation"}, DelayRules),
     ({"second_order_ode"}, AlternatingRules),
     ({"cleared_kernel"}, RationalArrivalsRules),
+    ({"cauchy_integral"}, GeneralRules),
 )
 _SEQUELS: dict[str, type[Rules]] = {"sojourn": SojournRules, "idle": IdleRules}
 _NO_WAIT = ("atom", "density", "cdf", "lst", "mean")

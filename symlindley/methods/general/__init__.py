@@ -20,7 +20,7 @@ from symlindley.methods.general.solution import PollaczekSolution
 
 @dataclass(frozen=True)
 class GeneralMethod(Method):
-    name = "G/G/1 by Wiener–Hopf factorisation (Pollaczek)"
+    name = "G/G/1 (Pollaczek and Spitzer)"
     A: Distribution
     B: Distribution
 

@@ -55,9 +55,10 @@ class Contour:
     unseen: arb = field(default_factory=arb)
     near_ties: arb = field(default_factory=arb)
 
-    def integral(self, s: acb) -> acb:
-        """I(s)."""
-        value = (self._upper(s) - self._upper(s.conjugate()).conjugate()) / acb(0, 2 * arb.pi())
+    def integral(self, s: acb, *, residues: bool = True) -> acb:
+        """I(s). Without residues, the part of it that varies slowly between the rays."""
+        upper, lower = (self._upper(point, residues) for point in (s, s.conjugate()))
+        value = (upper - lower.conjugate()) / acb(0, 2 * arb.pi())
         return widened(value, self.unseen) if abs(s) > self.height else value
 
     def coefficient(self, k: int) -> arb:
@@ -67,8 +68,8 @@ class Contour:
         total -= sum((path.over_power(k + 1) for path in self.downward), acb(0))
         return total.imag / arb.pi()
 
-    def _upper(self, s: acb) -> acb:
-        upward: list[Path | Ray] = [*self.upward, *self.rays]
+    def _upper(self, s: acb, residues: bool) -> acb:
+        upward: list[Path | Ray] = [*self.upward, *(r if residues else r.path for r in self.rays)]
         total = sum((part.cauchy(s) for part in upward), acb(0))
         return total - sum((path.cauchy(s) for path in self.downward), acb(0))
 
@@ -142,7 +143,7 @@ class Line:
             parts, size, bound = {sides.pop(): self._whole}, self._modulus, 0.5
         elif alpha and beta:
             split = delays.SplitLogarithm(alpha, beta)
-            parts, size, bound = {k: self._part(split, k) for k in sides}, split.size, 0.125
+            parts, size, bound = {k: self._part(split, k) for k in sides}, split.size, 1 / 32
         else:
             return
         for _ in range(_DOUBLINGS):
@@ -166,7 +167,7 @@ class Line:
 
     def _part(self, split: delays.SplitLogarithm, side: int) -> Function:
         def part(z: acb) -> acb:
-            value = split.part(z, side, self.tolerance / 2**16)
+            value = split.part(z, side, self.tolerance / 2**10)
             if not value.is_finite():
                 raise _TooLarge
             return value

@@ -29,8 +29,6 @@ from symlindley.numerics.balls import midpoint
 
 Solver = Callable[[Distribution, Distribution], Solution]
 
-_OVER_TWO_PI_I = sympy.Pow(2 * sympy.pi * sympy.I, -1, evaluate=False)
-
 
 @dataclass
 class _Numbers:
@@ -144,11 +142,11 @@ def _cauchy(
     s, z, epsilon, zero = draft.s, draft.letter("z"), draft.letter("epsilon"), sympy.S.Zero
     heavy, ties = _is_heavy(B), bool(A.atoms() and B.atoms())
     line = zero if heavy else -epsilon
-    ends = _path(line)
+    ends = _path(draft, line)
     L, kernel = logarithm.xreplace({s: z}), 1 / (z - s)
 
     def integral(weight: sympy.Expr) -> sympy.Expr:
-        return SideBySide(_OVER_TWO_PI_I, sympy.Integral(L * weight, (z, *ends)))
+        return sympy.Integral(L * weight, (z, *ends)) / _two_pi_i(draft)
 
     if heavy:
         where = say(
@@ -181,14 +179,14 @@ def _lines(left: sympy.Expr, value: sympy.Expr, known: dict[sympy.Expr, sympy.Ex
 
 def _cdf(draft: Draft, numbers: _Numbers) -> None:
     x, s, gamma = draft.x, draft.s, draft.letter("gamma")
-    inverse = sympy.Integral(sympy.exp(s * x) * omega(s) / s, (s, *_path(gamma)))
+    inverse = sympy.Integral(sympy.exp(s * x) * omega(s) / s, (s, *_path(draft, gamma)))
     value = draft.computed_function("F_W", numbers.cdf)(x)
     draft.step(
         "cdf",
         say(
             "For any {}, Bromwich's integral inverts @lst where it is continuous:", _positive(gamma)
         ),
-        Line(F(x), SideBySide(_OVER_TWO_PI_I, inverse), where=say("{}", _positive(x))),
+        Line(F(x), inverse / _two_pi_i(draft), where=say("{}", _positive(x))),
         formula=value,
         everywhere=sympy.Piecewise((0, x < 0), (value, True)),
     )
@@ -201,10 +199,15 @@ def _plain_integral(integrand: sympy.Expr, z: sympy.Symbol, line: sympy.Expr) ->
     return sympy.Integral(on_line, (y, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
 
 
-def _path(line: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+def _two_pi_i(draft: Draft) -> sympy.Expr:
+    """For display. SymPy would move its own i to the numerator."""
+    return 2 * sympy.pi * draft.letter("i")
+
+
+def _path(draft: Draft, line: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     """The ends of a vertical line, for display."""
-    top = sympy.Mul(sympy.I, sympy.oo, evaluate=False)
-    bottom = sympy.Mul(-1, sympy.I, sympy.oo, evaluate=False)
+    top = sympy.Mul(draft.letter("i"), sympy.oo, evaluate=False)
+    bottom = sympy.Mul(-1, *top.args, evaluate=False)
     return (InOrder(line, bottom), InOrder(line, top)) if line != 0 else (bottom, top)
 
 

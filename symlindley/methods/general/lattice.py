@@ -38,7 +38,7 @@ class Lattice:
             for b, q in B.atoms():
                 table[sympy.expand(b - a)] += p * q
         unit = sympy.expand(B.support()[1] - A.support()[0])
-        ratios = {x: x / unit if (x / unit).is_Rational else sympy.cancel(x / unit) for x in table}
+        ratios = {x: exact_ratio(x, unit) for x in table}
         if not all(ratio.is_Rational for ratio in ratios.values()):
             return None
         up = math.lcm(*(int(ratio.q) for ratio in ratios.values()))
@@ -134,6 +134,10 @@ class _Multiples(Sequence[sympy.Expr]):
     def __getitem__(self, index: int | slice) -> sympy.Expr:
         chosen = self.indices[index]
         return _Multiples(self.span, chosen) if isinstance(chosen, range) else self.span * chosen
+
+
+def exact_ratio(value: sympy.Expr, unit: sympy.Expr) -> sympy.Expr:
+    return value / unit if (value / unit).is_Rational else sympy.cancel(value / unit)
 
 
 def _coefficient(numerator: arb_poly, denominator: arb_poly, n: int) -> arb:

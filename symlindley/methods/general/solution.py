@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -13,6 +14,7 @@ from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.general import window
 from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
 from symlindley.methods.general.increment import Increment
+from symlindley.methods.general.kinks import DelayLattice, ForkedInversion
 from symlindley.methods.general.origin import Origin
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.inversion import Transform
@@ -55,7 +57,10 @@ class PollaczekSolution(InvertedSolution):
             return (-1) ** k * math.factorial(k) * series[k]
 
     def transform(self, s: Ball) -> Ball:
-        with working_precision(self._table_precision()):
+        return self._transform(s, self._table_precision())
+
+    def _transform(self, s: Ball, bits: int) -> Ball:
+        with working_precision(bits):
             point, contours = acb(s).mid(), self._contours(0)
             if point.real.is_zero():  # a heavy tail's contour is here, and s must be right of it
                 point += (abs(point) * arb(2) ** (16 - precision())).mid()
@@ -68,9 +73,50 @@ class PollaczekSolution(InvertedSolution):
         return value if isinstance(s, acb) else value.real
 
     def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
-        """Inversion cancels a third of the table's bits, so it aims no higher than the rest."""
+        if (forked := self._forked(name, x)) is not None:
+            return forked
+        # Plain inversion cancels a third of the table's bits, so it aims no higher than the rest.
         with working_precision(min(precision(), _AIM + 2 * self._most_bits // 3 - 4)):
             return super()._inverted(name, transform, x, abscissa)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in super().__getstate__().items() if key != "_kinks"}
+
+    def _forked(self, name: str, x: sympy.Expr) -> arb | None:
+        """The value by a forked line, if W has kinks and x lies among them."""
+        if self._kinks is None or x == 0:
+            return None
+        with working_precision(precision() + _AIM):
+            value = self._forked_at(name == "pdf", x, self._table_precision())
+        return 1 - value if value is not None and name == "cdf" else value
+
+    def _forked_at(self, density: bool, x: sympy.Expr, bits: int) -> arb | None:
+        known = vars(self).setdefault("_balls", {})
+        if (key := ("forked", density, x, bits)) not in known:
+            with working_precision(bits):
+                known[key] = self._along_fork(density, x)
+        return known[key]
+
+    def _along_fork(self, density: bool, x: sympy.Expr) -> arb | None:
+        contour, bits = self._contours(0)[0], precision()
+        if self._kinks is None or not contour.rays:
+            return None
+        # Near the first singularity, so that a far tail keeps its digits.
+        rate, step = self.decay_rate().mid(), 1 / ball(x)
+        line = step.min(rate / 4) - rate if rate > 0 else step.min(self._foot().imag)
+        inversion = ForkedInversion(self._kinks, contour, self._origin(0), x, line.mid())
+        if not inversion.is_practical():
+            return None
+        transform = functools.partial(self._transform, bits=bits)
+        if density:
+            value = inversion.value(transform, (-self._origin(0)).exp(), lambda s: acb(1))
+        else:
+            value = inversion.value(transform, arb(1), lambda s: -1 / s)
+        return value if value.is_finite() else None  # as where the density jumps
+
+    @functools.cached_property
+    def _kinks(self) -> DelayLattice | None:
+        return DelayLattice.of(self.increment.A, self.increment.B)
 
     @functools.cached_property
     def _most_bits(self) -> int:

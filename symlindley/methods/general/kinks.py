@@ -1,0 +1,168 @@
+"""Inverts ω where the cdf has kinks, by forking Bromwich's line as Pollaczek's is forked.
+
+Let the delays be multiples of h, and u = e^(−sh). Between the rays of Pollaczek's contour,
+ω(s) = E(s)/Q(u), where E varies slowly, and so do the coefficients of the polynomial Q, the factor
+of 1 − φ that holds the delays from 0 up. In the series of e^(sx)/Q(u), the terms with a delay of at
+most x decay to the left, and the others to the right.
+"""
+
+import math
+
+import sympy
+from flint import acb, acb_poly, arb
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.methods.general import delays
+from symlindley.methods.general.contour import GUARD_BITS, Contour
+from symlindley.methods.general.lattice import exact_ratio
+from symlindley.numerics import decide
+from symlindley.numerics.balls import ball, precision, working_precision
+from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment, widened
+
+_MOST_TURNS = 4_000  # radians that e^(sx) turns through below the fork; further out, W is smooth
+_MOST_STEPS = 4_000  # x/h
+_EVALUATIONS = 10_000  # on one part of the line
+
+
+class DelayLattice:
+    """The terms of φ, with delays that are whole multiples of ``span``."""
+
+    def __init__(self, alpha: list[delays.Term], beta: list[delays.Term], span: sympy.Expr) -> None:
+        self.alpha, self.beta, self.span = alpha, beta, span
+        self.steps = [[int(exact_ratio(b.delay - a.delay, span)) for b in beta] for a in alpha]
+        self.down = max(0, -min(map(min, self.steps)))
+        self.up = max(map(max, self.steps))
+
+    @classmethod
+    def of(cls, A: Distribution, B: Distribution) -> "DelayLattice | None":
+        """None if W has no kinks, or if they lie on no lattice within the limit."""
+        alpha, beta = delays.terms(A), delays.terms(B)
+        if not alpha or not beta or (A.atoms() and B.atoms()):
+            return None
+        longest = beta[-1].delay - alpha[0].delay
+        if decide.sign(longest) <= 0:
+            return None
+        ratios = [exact_ratio(b.delay - a.delay, longest) for a in alpha for b in beta]
+        if not all(ratio.is_Rational for ratio in ratios):
+            return None
+        up = math.lcm(*(int(ratio.q) for ratio in ratios))
+        return cls(alpha, beta, longest / up) if up * (1 - min(ratios)) <= limits.LATTICE else None
+
+    def factor(self, s: acb, tolerance: arb) -> tuple[acb_poly, arb]:
+        """Q and its error. Dividing 1 − φ by either factor improves the other."""
+        alpha = [term.value(-s) * (-s * ball(term.delay)).exp() for term in self.alpha]
+        beta = [term.value(s) * (s * ball(term.delay)).exp() for term in self.beta]
+        whole = [acb(k == self.down) for k in range(self.down + self.up + 1)]
+        for a, row in zip(alpha, self.steps, strict=True):
+            for b, step in zip(beta, row, strict=True):
+                whole[self.down + step] -= a * b
+        error = 4 * sum((c.rad() for c in whole), arb(0))
+        whole = [c.mid() for c in whole]
+        factor = whole[self.down :]
+        forward, backward = acb_poly(whole), acb_poly(whole[::-1])
+        size = 2 * sum(map(abs, alpha), arb(0)) * sum(map(abs, beta), arb(0))
+        rest = size if self.down else arb(0)
+        if not rest < 0.5:
+            return acb_poly(factor), arb.pos_inf()
+        while rest > tolerance:
+            other = _padded(backward // acb_poly(factor[::-1]), self.down + 1)
+            factor = _padded(forward // acb_poly([*other[:0:-1], 1]), self.up + 1)
+            rest *= size * size
+        return acb_poly(factor), error + rest
+
+
+class ForkedInversion:
+    """The function with transform ``outer(s)``·(ω(s) − ``constant``), at one x > 0."""
+
+    def __init__(
+        self, lattice: DelayLattice, contour: Contour, origin: arb, x: sympy.Expr, line: arb
+    ) -> None:
+        self.lattice, self.contour, self.origin, self.x, self.line = (
+            lattice,
+            contour,
+            origin,
+            x,
+            line,
+        )
+        self.bits = precision() - GUARD_BITS - 16
+        self.tolerance = arb(2) ** -self.bits
+        self.count = decide.floor(x / lattice.span) + 1  # of the terms that go left
+        ray = contour.rays[0]
+        self.tilt = abs(ray.tilt) / 2
+        self.fork = acb(line, 1.5 * ray.fork.imag + abs(line - ray.fork.real) / self.tilt).mid()
+
+    def is_practical(self) -> bool:
+        return self.count <= _MOST_STEPS and bool(self.fork.imag * ball(self.x) < _MOST_TURNS)
+
+    def value(self, transform: Function, constant: arb, outer: Function) -> arb:
+        def below(s: acb) -> acb:
+            return self._wave(s) * outer(s) * (transform(s) - constant)
+
+        def left(s: acb) -> acb:
+            slow, head, _, error = self._series(s)
+            u = (-s * ball(self.lattice.span)).exp()
+            value = self._wave(s) * (slow * head(u) - constant)
+            return outer(s) * widened(value, error * abs(self._wave(s) * u ** (self.count - 1)))
+
+        def right(s: acb) -> acb:
+            slow, head, factor, error = self._series(s)
+            u = (-s * ball(self.lattice.span)).exp()
+            rest = acb_poly((head * factor).coeffs()[self.count :])
+            return (
+                -outer(s)
+                * self._wave(s)
+                * u**self.count
+                * slow
+                * widened(rest(u), error)
+                / factor(u)
+            )
+
+        paths = [self._vertical(below), self._ray(left, -1), self._ray(right, 1)]
+        total = sum((path.over_power(0) for path in paths), acb(0))
+        return total.imag / arb.pi() * (self.line * ball(self.x)).exp()
+
+    def _wave(self, s: acb) -> acb:
+        return ((s - self.line) * ball(self.x)).exp()
+
+    def _series(self, s: acb) -> tuple[acb, acb_poly, acb_poly, arb]:
+        """E(s), the terms of 1/Q that go left, Q, and the error of those terms."""
+        slow = (self.contour.integral(s, residues=False) - self.origin).exp()
+        factor, error = self.lattice.factor(s, self.tolerance / 2**16)
+        backward = acb_poly(_padded(factor, self.lattice.up + 1)[::-1])
+        power = acb_poly([0] * (self.count - 1 + self.lattice.up) + [1])
+        head = acb_poly(_padded(power // backward, self.count)[::-1])
+        return slow, head, factor, 4 * error * self.count
+
+    def _vertical(self, function: Function) -> Path:
+        path, budget = Path(), Budget(_EVALUATIONS)
+        start, step = acb(self.line), (1 / ball(self.x)).min(self.fork.imag) / 4
+        longest = self.bits / 4 / ball(self.x)
+        while start.imag < self.fork.imag:
+            above = start.imag + step.min(longest)
+            end = acb(self.line, self.fork.imag if above * 1.125 > self.fork.imag else above).mid()
+            path.panels += segment(function, start, end, self._tolerance(end), budget, arb(1))
+            start, step = end, (RATIO - 1) * end.imag
+        return path
+
+    def _ray(self, function: Function, side: int) -> Path:
+        direction = acb(side * self.tilt, 1) * self.fork.imag / 4
+
+        def point(step: int) -> acb:
+            return (self.fork + direction * (RATIO**step - 1)).mid()
+
+        return open_path(function, point, self._tolerance, self._precision, Budget(_EVALUATIONS))
+
+    def _tolerance(self, s: acb) -> arb:
+        return self.tolerance / abs(s)
+
+    def _precision(self, s: acb) -> int:
+        with working_precision(64):
+            phase = float((1 + abs(s) * ball(self.x + self.lattice.span)).log()) * 1.4427
+        return self.bits + GUARD_BITS + 16 + 32 * (int(phase) // 32)
+
+
+def _padded(polynomial: acb_poly, length: int) -> list[acb]:
+    """The centres of the coefficients. Division widens balls far more than it errs."""
+    coefficients = [c.mid() for c in polynomial.coeffs()]
+    return coefficients + [acb(0)] * (length - len(coefficients))
