@@ -21,6 +21,7 @@ from symlindley import (
     Lindley,
     LogNormal,
     MixedErlang,
+    Mixture,
     PhaseType,
     Uniform,
 )
@@ -139,6 +140,14 @@ def test_the_arrivals_that_defeat_the_simple_iteration():
             return mpmath.quad(weighted, [0, a], method="gauss-legendre") / math.factorial(19)
 
         assert agree(w.atom(), (below(mpmath.mpf("0.4")) + 3 * below(mpmath.mpf("1.2"))) / 4, 15)
+
+
+def test_the_search_does_not_lose_a_zero_to_infinity():
+    generator = np.zeros((23, 23))
+    generator[:15, :15], generator[15:, 15:] = in_series([12] * 15), in_series([14] * 8)
+    B = Mixture([HALF, HALF], [Erlang(15, 12), Erlang(8, 14)])
+    start = [HALF, *[0] * 14, HALF, *[0] * 7]
+    assert_matches_chain(discrete({Rational(6, 5): 1}), start, generator, {1: 1}, B)
 
 
 def test_without_arrival_times_the_service_is_all():

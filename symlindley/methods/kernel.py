@@ -17,6 +17,7 @@ from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import LimitExceededError
 from symlindley.methods.kernel_function import KernelFunction
 from symlindley.methods.kernel_guesses import guesses_near_poles, starts_near_poles
+from symlindley.numerics import series
 from symlindley.numerics.balls import (
     Cached,
     NeedsPrecision,
@@ -28,7 +29,7 @@ from symlindley.numerics.balls import (
 )
 from symlindley.numerics.decide import compare
 from symlindley.numerics.zero_search import searches
-from symlindley.numerics.zeros import LeftHalfPlane, Zero, certified, upper_half
+from symlindley.numerics.zeros import LeftHalfPlane, Taylor, Zero, certified, upper_half
 
 _LEFT = LeftHalfPlane()
 _SMALL_POLYNOMIAL = 4  # up to this degree, isolating all roots is faster than guessing some
@@ -103,7 +104,14 @@ class Kernel(Cached):
         yield near
         if not self._has_polynomial(_FACTORED_POLYNOMIAL):
             starts = starts_near_poles(function, known or near, self.count)
-            yield from searches(function.taylor, starts, _LEFT)
+            yield from searches(self._levelled(function), starts, _LEFT)
+
+    def _levelled(self, function: KernelFunction) -> Taylor:
+        """The kernel, made to grow like s^count: a search would chase a zero at infinity."""
+        if self.weight != 1 or self.count < self.rational.degree:
+            return function.taylor
+        rate = ball(1 / self.other.mean())
+        return lambda s, length: series.product(function.taylor(s, length), [s - rate, 1], length)
 
     @cached_property
     def _numerator(self) -> tuple[sympy.Expr, list[Any]]:

@@ -1,5 +1,6 @@
 """A search for all zeros of an analytic function in a region: Aberth's iteration.
 
+It works best if the function, divided by the factors of its zeros, is nearly constant there.
 It gives guesses only. :func:`symlindley.numerics.zeros.certified` proves them.
 """
 
@@ -15,20 +16,22 @@ from symlindley.numerics.zeros import GUESS_BITS, Region, Taylor, Zero, box
 
 _SWEEPS = 120
 _ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside
+_HORIZON = 1000  # times the largest start: a point past it is lost
 _DOUBLE_TOLERANCE = 1e-11
 
 
 def searches(taylor: Taylor, starts: Sequence[acb], region: Region) -> Iterator[list[Zero]]:
     """Guesses from one start for each zero: first in doubles, then at the working precision."""
     points = list(starts)
+    seed = precision()  # a higher precision takes another path
     doubles = [complex(start) for start in starts]
     if len(set(doubles)) == len(doubles) and all(1e-100 < abs(z) < 1e100 for z in doubles):
         with working_precision(GUESS_BITS):
-            doubles = _aberth(taylor, doubles, region, complex, _DOUBLE_TOLERANCE, _SWEEPS)
+            doubles = _aberth(taylor, doubles, region, complex, _DOUBLE_TOLERANCE, _SWEEPS, seed)
         yield _symmetric([(z, 1) for z in doubles])
         points = _shaken([acb(z) for z in doubles], arb(_DOUBLE_TOLERANCE))
     tolerance = arb(2) ** (8 - precision())
-    points = _aberth(taylor, points, region, acb.mid, tolerance, _SWEEPS + precision())
+    points = _aberth(taylor, points, region, acb.mid, tolerance, _SWEEPS + precision(), seed)
     yield _symmetric(_grouped(taylor, points))
 
 
@@ -39,10 +42,11 @@ def _aberth(
     rounded: Callable[[acb], Any],
     tolerance: Any,
     sweeps: int,
+    seed: int,
 ) -> list[Any]:
     """Newton's method on the function divided by the factors of all the other points."""
-    points, escapes, rng = list(starts), [0] * len(starts), random.Random(0)
-    moving = list(range(len(points)))
+    points, escapes, rng = list(starts), [0] * len(starts), random.Random(seed)
+    moving, horizon = list(range(len(points))), _HORIZON * max(abs(z) for z in starts)
     for _ in range(sweeps + 2 * len(points)):
         unsettled = []
         for i in moving:
@@ -61,9 +65,9 @@ def _aberth(
             if not region.contains(after):
                 escapes[i] += 1
                 after = region.mirrored(after)
-                if escapes[i] % _ESCAPES == 0 or not region.contains(after):
-                    after = rounded(acb(_between(rng.choice(starts), rng.choice(points), rng)))
-                    after = after if region.contains(after) else starts[i]
+            if escapes[i] == _ESCAPES or not region.contains(after) or abs(after) > horizon:
+                after = rounded(acb(_between(rng.choice(starts), rng.choice(starts), rng)))
+                after, escapes[i] = after if region.contains(after) else starts[i], 0
             points[i] = after
             if not abs(step) < tolerance * abs(after):
                 unsettled.append(i)
