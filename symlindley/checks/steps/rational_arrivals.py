@@ -5,7 +5,7 @@ from functools import cached_property
 import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.calculus import WrongForm, linear, waves
+from symlindley.checks.steps.calculus import WrongForm, collected, linear, waves
 from symlindley.checks.steps.rules import MOMENTS, Rules, rule
 from symlindley.derivation.definitions import ZerosOf
 from symlindley.derivation.notation import Named, rewritten
@@ -83,8 +83,8 @@ class RationalArrivalsRules(Rules):
 
     @rule("With this constant the transform tends to 1 at zero.")
     def constant(self) -> bool:
-        zeros = self.opened("factorisation", 1).diff(self.s).xreplace({self.s: _ZERO})
-        leading = sympy.Poly(self.opened("factorisation", 1), self.s).LC()
+        _, shape = self.opened("factorisation", 1).as_independent(self.s, as_Add=False)
+        zeros, leading = self._taylor(shape, 2)[1], sympy.Poly(shape, self.s).LC()
         slope = self._taylor(self.opened("cleared_kernel"), 2)[1]
         return self.vanish(self.opened("constant") * zeros - slope * leading)
 
@@ -97,7 +97,7 @@ class RationalArrivalsRules(Rules):
     def atom(self) -> bool:
         b_0 = sum((mass for value, mass in self.steps.model.B.atoms() if is_zero(value)), _ZERO)
         top, bottom = (
-            sympy.Poly(part.xreplace({_BETA: b_0}), self.s).coeff_monomial(self.s**self.degree)
+            collected(part.xreplace({_BETA: b_0}), [self.s]).get(self.s**self.degree, _ZERO)
             for part in self._fraction()
         )
         return self.vanish(self.opened("atom") * bottom - top)
@@ -171,8 +171,8 @@ class RationalArrivalsRules(Rules):
     def _taylor(self, polynomial: sympy.Expr, length: int) -> list[sympy.Expr]:
         B, s = self.steps.model.B, self.s
         beta = sum((-s) ** k * B.moment(k) / sympy.factorial(k) for k in range(length))
-        whole = polynomial.xreplace({_BETA: beta})
-        return [whole.diff(s, k).xreplace({s: _ZERO}) / sympy.factorial(k) for k in range(length)]
+        terms = collected(polynomial.xreplace({_BETA: beta}), [s])
+        return [terms.get(s**k, _ZERO) for k in range(length)]
 
     def _expansion(self, length: int) -> list[sympy.Expr]:
         top, bottom = (self._taylor(part, length + 1)[1:] for part in self._fraction())

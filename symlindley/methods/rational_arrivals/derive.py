@@ -27,7 +27,6 @@ from symlindley.numerics import series
 from symlindley.numerics.balls import ball
 from symlindley.numerics.precision import to_digits
 
-_COMPARED_DEGREE = 6  # past this, holding the moments against the solver's is slow in SymPy
 _LINES = 10  # in one display, so that a page can break between displays
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
 
@@ -153,6 +152,9 @@ class Steps:
             if moment is not sympy.oo:
                 draft.define(self.moments[k], moment)
             lines.append(Line(self.moments[k], moment))
+            if isinstance(moment, sympy.Piecewise):  # infinite at some values of the symbols
+                cases = ((int(value is not sympy.oo), test) for value, test in moment.args)
+                draft.nonzero.append(sympy.Piecewise(*cases))
         beta = self.names.beta
         at_zero = {beta(0, k): (-1) ** k * m for k, m in enumerate(self.moments)}
         self.h = [
@@ -210,10 +212,7 @@ class Steps:
         mean = sympy.factor(slope[0]) + sum(count / zero for zero, count in zeros)
         variance = sympy.factor(h[2] / h[1]) ** 2 + sympy.factor(-slope[1] - slope[0] ** 2)
         variance -= sum(count / zero**2 for zero, count in zeros)
-        if self.degree <= _COMPARED_DEGREE:
-            _, first, second = self.formulas.moments(self.moments)
-            require_equal(sympy.cancel(mean - first), _ZERO)
-            require_equal(sympy.cancel(variance - second + first**2), _ZERO)
+        self._require_shared_moments(mean, variance)
         spread = InOrder(expectation(draft.W**2), -(expectation(draft.W) ** 2))
         for order, name, left, formula, sentence in (
             (1, "mean", expectation(draft.W), mean, "The expansion of {} at zero gives the mean"),
@@ -224,6 +223,20 @@ class Steps:
                 sentence += ", which is infinite because {} is:"
                 parts, formula = [*parts, self.moments[order + 1]], sympy.oo
             draft.step(name, say(sentence, *parts), Line(left, formula, self._value(formula)))
+
+    def _require_shared_moments(self, mean: sympy.Expr, variance: sympy.Expr) -> None:
+        """At one rational point, since cancelling in all the letters can take minutes."""
+        shared = self.formulas
+        letters = sympy.Tuple(mean, variance, shared.slack, *shared.u, *shared.v, *self.moments)
+        symbols = sorted(letters.free_symbols, key=str)
+        point = {s: sympy.Rational(101 + 37 * k * k, 257 + k) for k, s in enumerate(symbols)}
+        u, v, zeros, moments, (slack, variance, mean) = (
+            [sympy.S(item).xreplace(point) for item in part]
+            for part in (shared.u, shared.v, shared.zeros, self.moments, letters[2::-1])
+        )
+        _, first, second = Formulas(u, v, zeros, slack, shared.b_0).moments(moments)
+        require_equal(sympy.cancel(mean - first), _ZERO)
+        require_equal(sympy.cancel(variance - second + first**2), _ZERO)
 
     def _value(self, formula: sympy.Expr) -> sympy.Expr | None:
         """The digits that are shown beside a formula in the zeros."""

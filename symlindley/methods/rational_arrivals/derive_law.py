@@ -29,15 +29,14 @@ def law_steps(
         _inversion(draft)
         return
     k = draft.letter("k", integer=True, nonnegative=True)
-    ratio = U / V * sympy.exp(-s * b)
     expansion = sympy.Sum(c * product / V * (U / V) ** k * sympy.exp(-k * b * s), (k, 0, sympy.oo))
     is_explicit = erlang is not None and erlang[0] <= _EXPLICIT_DEGREE
     draft.step(
         "delay_expansion",
         say(
-            "For large {}, @lst is a geometric series in {}. Its term of index {} is a rational "
+            "For large {}, @lst is a geometric series. Its term of index {} is a rational "
             "function, delayed by {}:",
-            *(s, ratio, k, k * b),
+            *(s, k, k * b),
         ),
         Line(omega(s) / s, expansion),
         formula=equation(omega(s) / s, expansion),
