@@ -28,7 +28,7 @@ _WEAKEST_CONTRACTION = 1e-6  # the least 1 − c
 _MOST_EXTRA_DIGITS = 30
 _SINGULAR_DIGITS = 10
 _ESTIMATED_DIGITS = 7
-_VALUES_PER_DIGIT = 100
+_VALUES_PER_DIGIT = 60
 
 
 def lindley_checks(law: Law) -> list[Check]:

@@ -80,11 +80,10 @@ def fixed_point(
     increment = Increment(model, tolerance)
     end = ball(upper).mid()
 
-    values = 0
+    asked: list[arb] = []
 
     def tail(x: arb) -> arb:
-        nonlocal values
-        values += 1
+        asked.append(x)
         return survival(midpoint(x)) if x < end else arb(0)
 
     kinks = [*_kinks(model, increment.breaks, end, digits + 16), *map(ball, breakpoints)]
@@ -101,13 +100,17 @@ def fixed_point(
     # Past the end F is 1, and TF must be so too.
     beyond = [(reach + increment.coarse).mid()] if reach is edges[-1] else []
     points = _sample([edge for edge in edges if edge <= reach] + beyond, increment.fine)
-    size, where = arb(0), points[0]
+    size, where, last = arb(0), points[0], arb.pos_inf()
+    asked.clear()
     for done, x in enumerate(points):
         progress.report("the residual at point %d of %d", done + 1, len(points))
         gap = abs(_mapped_tail(model, table, increment.tail, x) - sharp_value(tail, x, tolerance))
         if gap.mid() > size:
             size, where = gap.mid(), x
-        if values > most_values and x > 2 * increment.coarse and not end.is_finite():
+        if len(asked) > most_values and not (last.is_finite() or end.is_finite()):
+            # What made the table dear may be a fault, so the points go on to its end.
+            last = max(*asked, (2 * increment.coarse).mid())
+        if x > last:
             points, reach = points[: done + 1], max(edge for edge in edges if edge <= x)
             break
     exact_points = list(map(midpoint, points))
