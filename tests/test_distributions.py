@@ -223,6 +223,16 @@ def test_many_phases():
     assert sl.Erlang(1000, 1).transform(arb(1)).overlaps(arb(2) ** -1000)
 
 
+def test_matrices_and_cases_in_jupyter():
+    assert r"-3 & 1 \\ 0 & -2" in sl.PhaseType([1, 0], [[-3, 1], [0, -2]])._repr_latex_()
+    assert r"\begin{cases}" in sl.FromCDF("x/2 if x < 1/2 else x")._repr_latex_()
+
+
+def test_an_integral_with_singular_irrational_ends():
+    mean = sl.FromCDF("2*asin(x/sqrt(2))/pi", upper="sqrt(2)").mean()
+    assert close(ball(mean), 2 * mp.sqrt(2) / mp.pi)
+
+
 def test_symbols():
     law = read("PhaseType([1, 0], [[-(a + b), a], [0, -c]])")
     a, b, c = sorted(law.free_symbols, key=str)

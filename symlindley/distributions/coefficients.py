@@ -102,7 +102,7 @@ def lowest_terms(numerator: Coefficients, factors: Factors) -> tuple[Coefficient
     if are_rational(numerator, *(factor for factor, _ in factors)):
         top = to_flint(numerator)
         for factor, power in factors:
-            while power and (top % to_flint(factor)).is_zero():
+            while power and _divides(to_flint(factor), top):
                 top, power = top // to_flint(factor), power - 1
             kept.append((factor, power))
         numerator = from_flint(top)
@@ -112,6 +112,10 @@ def lowest_terms(numerator: Coefficients, factors: Factors) -> tuple[Coefficient
                 numerator, power = quotient, power - 1
             kept.append((factor, power))
     return numerator, tuple((factor, power) for factor, power in kept if power)
+
+
+def _divides(monic: fmpq_poly, polynomial: fmpq_poly) -> bool:
+    return bool((polynomial(-monic[0]) if monic.degree() == 1 else polynomial % monic) == 0)
 
 
 def _equal(left: Coefficients, right: Coefficients) -> bool:

@@ -79,16 +79,22 @@ def tabulated(distribution: Distribution) -> CdfTable:
         high = math.inf if piece.high is sympy.oo else scale(piece.high)
         if low < high:
             points.append((low, points[-1][1]))
-            points += rising(functools.partial(_points, piece, low, high), 128, "a table of a cdf")
+            points += rising(
+                functools.partial(_points, distribution, piece, low, high), 128, "a table of a cdf"
+            )
     top = distribution.support()[1]
     end = points[-1][0] if top is sympy.oo else scale(top)
     nodes, levels = np.array([*points, (end, points[-1][1]), (end, 1.0)]).T
     return CdfTable(nodes.copy(), np.maximum.accumulate(levels.clip(0, 1)))
 
 
-def _points(piece: Piece, low: float, high: float) -> list[tuple[float, float]]:
+def _points(
+    distribution: Distribution, piece: Piece, low: float, high: float
+) -> list[tuple[float, float]]:
     """Nodes with their levels, halving each cell until a straight line fits."""
-    enclose = _enclosure(piece.cdf)
+    # With many phases the cdf is a long formula, and the law's own tail is much quicker.
+    has_phases = distribution.rational_transform() is not None
+    enclose = (lambda x: 1 - distribution.tail(x)) if has_phases else _enclosure(piece.cdf)
     # A formula need not be defined at the very ends of its piece.
     first, last = math.nextafter(low, high), math.nextafter(high, low)
 

@@ -11,7 +11,6 @@ from symlindley.distributions.cases import split
 from symlindley.distributions.parameters import positive, shown
 from symlindley.distributions.pieces import X, named, without_flat_ends
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics import series
 from symlindley.numerics.balls import ball, ball_function, working_precision
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import NumberLike, exact, exact_real
@@ -93,8 +92,8 @@ def _require_cdf(pieces: list[Piece], at_upper: sympy.Expr) -> None:
         )
     for piece in pieces:
         numeric = sympy.Tuple(piece.low, piece.high, piece.cdf).free_symbols == {VARIABLE}
-        if numeric and (where := _fall(piece)):
-            raise _refusal(f"it falls {where}", "Change the formula or upper")
+        if numeric and (fall := _fall(piece)):
+            raise _refusal(f"it falls {fall}", "Change the formula or upper")
 
 
 def _is_real(value: sympy.Expr) -> bool:
@@ -116,7 +115,7 @@ def _fall(piece: Piece) -> str | None:
     stretch = None if on_unit.is_zero else negative_stretch(on_unit.all_coeffs()[::-1])
     if stretch is None:
         return None
-    first, last = (f"{series.horner([float(low), float(width)], u):.6g}" for u in stretch)
+    first, last = (f"{float(low) + float(width) * u:.6g}" for u in stretch)
     return f"near x = {first}" if first == last else f"between x = {first} and x = {last}"
 
 

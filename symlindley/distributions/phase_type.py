@@ -140,12 +140,16 @@ class PhaseType(Distribution):
         found: dict[int, Any] = {}
         if exact.are_rational(self.alpha, *rates):
             whole = exact.to_flint(denominator)
+            result = whole * to_fmpq(atom)
+            last_use = {j: i for i in order for j in self._moves[i]}
             for i in order:
-                onward = (found[j] * to_fmpq(rate) for j, rate in self._moves[i].items())
-                total = sum(onward, whole * to_fmpq(self._exits[i]))
-                found[i] = total // exact.to_flint((-self.T[i][i], sympy.S.One))
-            parts = (found[i] * to_fmpq(self.alpha[i]) for i in order if self.alpha[i] != 0)
-            return exact.from_flint(sum(parts, whole * to_fmpq(atom)))
+                total = whole * to_fmpq(self._exits[i])
+                for j, rate in self._moves[i].items():  # each can take a megabyte, so none lingers
+                    total += (found.pop(j) if last_use[j] == i else found[j]) * to_fmpq(rate)
+                found[i] = total / exact.to_flint((-self.T[i][i], sympy.S.One))
+                if self.alpha[i] != 0:
+                    result += found[i] * to_fmpq(self.alpha[i])
+            return exact.from_flint(result)
         for i in order:
             terms = [(rate, found[j]) for j, rate in self._moves[i].items()]
             total = exact.combination([(self._exits[i], denominator), *terms])

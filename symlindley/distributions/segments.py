@@ -32,7 +32,7 @@ class Segment(Cached):
     def terms(self) -> list[Term] | None:
         """The density as Σ c·t^p·e^(rt) with p > −1, if it is such a sum."""
         terms = self._any_terms
-        return None if any(known_sign(p + 1) != 1 for _, p, _ in terms or ()) else terms
+        return None if any(known_sign(p + 1) in (-1, 0) for _, p, _ in terms or ()) else terms
 
     @cached_property
     def _any_terms(self) -> list[Term] | None:
@@ -82,7 +82,7 @@ class Segment(Cached):
         if not z.has(sympy.I) and is_zero(z):
             if is_zero(p + 1):
                 return sympy.log(high / low)
-            return (high ** (p + 1) - low ** (p + 1)) / (p + 1)
+            return (high ** (p + 1) - (low and low ** (p + 1))) / (p + 1)
 
         def primitive(t: sympy.Expr) -> sympy.Expr:
             if not p.is_Integer:

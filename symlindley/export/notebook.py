@@ -50,6 +50,15 @@ def _term(value: Any) -> str:
     if isinstance(value, Table):
         pairs = ", ".join(f"{_term(key)}: {_term(item)}" for key, item in value)
         return rf"\left\lbrace {pairs} \right\rbrace"
+    if isinstance(value, tuple) and _is_square(value):
+        rows = r" \\ ".join(" & ".join(map(_term, row)) for row in value)
+        return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
+    if isinstance(value, sympy.Basic) and value.has(sympy.Piecewise):
+        return str(sympy.latex(value))
     if isinstance(value, tuple):
         return rf"\left[{', '.join(map(_term, value))}\right]"
     return math(SETTER.inline(sympy.Integer(value) if isinstance(value, int) else value))
+
+
+def _is_square(rows: tuple[Any, ...]) -> bool:
+    return all(type(row) is tuple and len(row) == len(rows) for row in rows)

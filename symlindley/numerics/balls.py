@@ -245,6 +245,8 @@ def _beta_share(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
 
 def _hypergeometric(upper: list[Ball], lower: list[Ball], z: Ball) -> Ball:
     z = _alike(z, *upper, *lower)
+    if len(upper) > len(lower) and isinstance(z, acb) and not _off_cut(1 - z if lower else -z):
+        return acb(arb.nan(), arb.nan())
     return (
         z.hypgeom_1f1(*upper, *lower) if len(upper) == len(lower) == 1 else z.hypgeom(upper, lower)
     )
@@ -278,6 +280,7 @@ ANALYTIC = sympy.Dummy("analytic")
 _ANALYTIC_WHERE: dict[str, Callable[..., bool]] = {
     "Pow": lambda base, _: _off_cut(base),
     "log": _off_cut,
+    "Ei": _off_cut,
     "LambertW": lambda z, branch=0: branch == 0 and _off_cut(z + arb(-1).exp()),
     "betainc_regularized": lambda a, b, low, z: _off_cut(z) and _off_cut(1 - z),
     **dict.fromkeys(("lowergamma", "uppergamma", "expint"), lambda _, z: _off_cut(z)),

@@ -21,13 +21,15 @@ class ShareIntegral(sympy.Integral):
 
     def enclosure(self) -> Callable[[Scope], Ball]:
         ((t, *ends),) = self.limits
-        integrand = ball_function(self.function)
+        last = self.function.xreplace({t: ends[1]})
+        if last.has(sympy.nan, sympy.zoo):
+            last = sympy.limit(self.function, t, ends[1], "-")
+        top = ball_function(last)
         low, high = map(ball_function, ends)
 
         def enclose(at: Scope) -> Ball:
             a, b = low(at), high(at)
-            top = integrand({**at, t: b})
-            return share_integrals(self.function, t, a, b, arb(0), [0], top, at)[0].real
+            return share_integrals(self.function, t, a, b, arb(0), [0], top(at), at)[0].real
 
         return enclose
 
