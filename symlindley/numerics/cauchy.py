@@ -134,7 +134,7 @@ class Path:
         if not ratio < _SLOWEST:
             return arb.pos_inf()
         last = self.last_size * (abs(self.panels[-1].end) / self.growth) ** (1 - k)
-        return 4 * last * self.growth.max(1 / self.growth) ** (k - 1) / (1 - ratio)
+        return 4 * last * self.growth.max(1 / self.growth) ** abs(k - 1) / (1 - ratio)
 
 
 def segment(

@@ -29,6 +29,14 @@ class Increment(Cached):
         pairs = ((p * q, a - b) for a, p in self.A.atoms() for b, q in self.B.atoms())
         return sympy.Add(*(mass for mass, gap in pairs if is_zero(gap)))
 
+    @cached_property
+    def gap(self) -> sympy.Expr:
+        """The step of the lattice that holds the atoms of X; 0 if it has none or none is known."""
+        places = [b - a for a, _ in self.A.atoms() for b, _ in self.B.atoms()]
+        if not places or not all(place.is_Rational for place in places):
+            return sympy.S.Zero
+        return abs(sympy.gcd_list(places))
+
     @property
     def is_heavy(self) -> bool:
         return bool(self.B.decay_rate().is_zero())

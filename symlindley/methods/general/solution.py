@@ -40,8 +40,7 @@ class PollaczekSolution(InvertedSolution):
 
     def atom(self) -> arb:
         with working_precision(self._table_precision()):
-            ties = self._contours(0)[0].near_ties
-            return (arb(0, 2 * ties.abs_upper()) - self._coefficient(0, 0)).exp()
+            return (-window.exponent_at_zero(self._contours(0), ball(self.increment.gap))).exp()
 
     def moment(self, k: int) -> arb:
         if self.increment.B.moment(k + 1) is sympy.oo:

@@ -17,6 +17,7 @@ _HEIGHT = 2_048  # in units of one over the largest delay
 _SHARES = (1, 0.5, 0.25)
 _CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−56 at 0.2 and 1
 _PANELS = 64
+_RESOLVED = 24  # radians that a wave turns through below the fade, for the fade to remove it
 
 
 def windowed(line: Line) -> list[Contour]:
@@ -37,8 +38,19 @@ def _faded(panels: list[Panel], height: arb) -> Contour:
         if panel.end.imag > height / 5:
             unseen = unseen.max(panel.size)
     # The mean level of the logarithm is −Σ P(S_n ≈ 0)/n: sums whose sign the window cannot tell.
-    near_ties = abs(level) / (height * _WIDTH * arb.pi().sqrt())
+    near_ties = -level / (height * _WIDTH * arb.pi().sqrt())
     return Contour([Path(faded)], height=height / 5, unseen=4 * unseen, near_ties=near_ties)
+
+
+def exponent_at_zero(contours: list[Contour], gap: arb) -> arb:
+    """−log π0, if atoms of the sums S_n other than 0 are at least ``gap`` from it.
+
+    A window counts half of the sums that it cannot tell from 0, and they should count for none.
+    """
+    if gap * contours[-1].height > _RESOLVED:
+        return reconciled([c.coefficient(0) - c.near_ties / 2 for c in contours])
+    doubt = arb(0, 2 * contours[0].near_ties.abs_upper())
+    return reconciled([c.coefficient(0) for c in contours]) + doubt
 
 
 def reconciled(values: list[acb]) -> acb:
