@@ -172,7 +172,8 @@ def test_pollaczeks_other_factor_agrees_with_the_kernels_zeros(B):
     known = model.solve(8, of="idle")
     general = Law(model, GeneralIdle(model.A, B, model.Y), 8, "", "idle")
     assert all(close(general.lst(s), known.lst(s), 7) for s in (3, "1/10", "-1/2", 1j))
-    assert close(general.sf(1), known.sf(1), 7) and close(general.pdf(1), known.pdf(1), 7)
+    assert close(general.moment(3), known.moment(3), 7)  # which this Pareto law lacks
+    assert close(general.sf("1/3"), known.sf("1/3"), 7) and close(general.pdf(1), known.pdf(1), 7)
 
 
 def test_a_lattice():

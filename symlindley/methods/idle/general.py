@@ -5,6 +5,8 @@ With φ the transform of B − A, the identity for Z = max(0, A − B − W) rea
 also where neither of its factors exists.
 """
 
+import math
+
 import sympy
 from flint import acb, arb
 
@@ -13,6 +15,7 @@ from symlindley.methods.general import window
 from symlindley.methods.general.origin import Origin
 from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.methods.idle.averaged import AveragedIdle
+from symlindley.methods.work import slowest
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
 from symlindley.numerics.decide import sign
 from symlindley.numerics.inversion import SPARE_BITS, Transform, inverse
@@ -21,6 +24,7 @@ from symlindley.specification import Table
 
 _MOST_BITS = 100  # of an inversion; each term costs a pass over the contour
 _MOST_TERMS = 1_024
+_NODES, _RADIUS = 64, 0.9375  # of the circle that gives a moment which B lacks
 
 
 class _Passage(Origin):
@@ -52,8 +56,10 @@ class _BothFactors(PollaczekSolution):
         known = vars(self).setdefault("_balls", {})
         before = known.get(key := (transform.__name__, x))
         if before is None or (before[1].settled and before[0] < bits):
+            with working_precision(2 * bits):  # the series would magnify the rounding of x
+                point = ball(x)
             with working_precision(bits):
-                known[key] = bits, inverse(transform, ball(x), most_terms=_MOST_TERMS)
+                known[key] = bits, inverse(transform, point, most_terms=_MOST_TERMS)
         return known[key][1].value
 
     def _passed(self, z: acb) -> acb:
@@ -80,6 +86,23 @@ class GeneralIdle(AveragedIdle):
         if self.is_finite_sum or sign(x) == 0:  # inversion does not reach 0
             return super().slope(x)
         return self.wait.idle_inverse(self._density, x)
+
+    def moment(self, k: int) -> arb:
+        if self.B.moment(k) is not sympy.oo or not self.A.decay_rate() > 0 or k > _NODES // 8:
+            return super().moment(k)
+        # The transform is analytic left of 0, so its series about a point on the right reaches 0.
+        centre = (slowest(self.A.decay_rate(), 1 / ball(self.A.mean())) / 8).mid()
+        turns = [acb(arb(2 * j + 1) / _NODES).exp_pi_i() for j in range(_NODES)]
+        values = [self.transform(centre * (1 + _RADIUS * turn)) for turn in turns]
+        terms = [
+            sum(
+                value / (-_RADIUS * turn) ** n for value, turn in zip(values, turns, strict=True)
+            ).real
+            * math.perm(n, k)
+            for n in range(k, _NODES)
+        ]
+        left_out = 4 * sum(abs(term) for term in terms[-_NODES // 4 :])
+        return (sum(terms) + arb(0, left_out.upper())) / (_NODES * centre**k)
 
     def transform(self, s: Ball) -> Ball:
         value = 1 - self.wait.idle_factor(s) / self.chance()
