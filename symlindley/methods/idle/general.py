@@ -101,7 +101,7 @@ class GeneralIdle(AveragedIdle):
             * math.perm(n, k)
             for n in range(k, _NODES)
         ]
-        left_out = 4 * sum(abs(term) for term in terms[-_NODES // 4 :])
+        left_out = 4 * sum(map(abs, terms[-_NODES // 4 :]), arb(0))
         return (sum(terms) + arb(0, left_out.upper())) / (_NODES * centre**k)
 
     def transform(self, s: Ball) -> Ball:
