@@ -210,6 +210,25 @@ def test_a_zero_at_a_pole_of_the_service_time(Y):
     assert_matches_chain(arrivals, start, generator, Y)
 
 
+@pytest.mark.parametrize(
+    ("A", "B", "p", "atom"),
+    [
+        (Exponential(1), Exponential(2), 0, Rational(5, 7)),  # P(W > 0) = α(μ)/(1 + α(μ)/2)
+        (Erlang(2, 2), Exponential(Rational(9, 5)), 1, Rational(5, 9)),  # σ = α(μ − μσ) = 4/9
+    ],
+)
+def test_a_rational_atom_decides_the_tie_of_a_quantile(A, B, p, atom):
+    w = Lindley(A=A, B=B, p=p).solve()
+    assert w.quantile(atom) == 0 < w.quantile(atom + TINY) and agree(w.sf(0), 1 - atom, 30)
+
+
+def test_rates_forty_orders_apart():
+    B = HyperExponential([HALF, HALF], [1, 10**40])
+    instant = Mixture([HALF, HALF], [Exponential(1), Deterministic(0)])
+    got, want = (Lindley(A=Deterministic(1), B=b).solve(digits=35).mean() for b in (B, instant))
+    assert agree(got, want, 35)
+
+
 def test_d_m_1_follows_lambert_w():
     w = Lindley(A=Deterministic(1), B=Exponential(2)).solve(digits=40)
     with mpmath.workdps(60):

@@ -5,6 +5,7 @@ Rouché's theorem there are as many zeros as D has (Boxma and Vlasiou 2006, belo
 the kernel also vanishes at 0, and that is one of them if the rational law has the larger mean.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,7 @@ from symlindley.numerics.balls import (
     Cached,
     NeedsPrecision,
     ball,
+    from_fmpq,
     per_precision,
     precision,
     to_fmpq,
@@ -34,6 +36,7 @@ from symlindley.numerics.zeros import LeftHalfPlane, Taylor, Zero, certified, up
 _LEFT = LeftHalfPlane()
 _SMALL_POLYNOMIAL = 4  # up to this degree, isolating all roots is faster than guessing some
 _FACTORED_POLYNOMIAL = 60  # and up to this one, faster than a search
+_EXACT_POLYNOMIAL = 8
 _FAILURES = 5  # precisions at which the search may fail
 
 
@@ -87,6 +90,14 @@ class Kernel(Cached):
             )
         raise NeedsPrecision
 
+    def rational_zeros(self) -> list[tuple[sympy.Expr, int]] | None:
+        """The same zeros exactly, if they are few and all rational."""
+        if not self._has_polynomial(_EXACT_POLYNOMIAL):
+            return None
+        assert self._polynomial is not None
+        zeros = [(from_fmpq(root), int(m)) for root, m in self._polynomial.roots() if root < 0]
+        return zeros if sum(m for _, m in zeros) == self.count else None
+
     @per_precision
     def function(self) -> KernelFunction:
         centre, shifted = self._numerator
@@ -133,11 +144,12 @@ class Kernel(Cached):
         """The kernel times φ's denominator and without the zero at 0, if all is rational."""
         other = self.other.rational_transform()
         assert other is not None
-        own = (self.rational.numerator, self.rational.denominator)
-        parts = (*own, other.numerator, other.denominator, (self.weight,))
+        factors = [factor for factor, _ in (*self.rational.factors, *other.factors)]
+        parts = (self.rational.numerator, other.numerator, (self.weight,), *factors)
         if not all(c.is_Rational for part in parts for c in part):
             return None
-        top, bottom, other_top, other_bottom, weight = map(_exact, parts)
+        top, other_top, weight = map(_exact, parts[:3])
+        bottom, other_bottom = _denominator(self.rational), _denominator(other)
         minus = fmpq_poly([0, -1])
         polynomial = bottom * other_bottom(minus) - weight * top * other_top(minus)
         return polynomial.right_shift(1) if self.weight == 1 else polynomial
@@ -154,6 +166,11 @@ class Kernel(Cached):
 
 def _exact(coefficients: tuple[sympy.Expr, ...]) -> fmpq_poly:
     return fmpq_poly([to_fmpq(c) for c in coefficients])
+
+
+def _denominator(transform: RationalTransform) -> fmpq_poly:
+    powers = (_exact(factor) ** power for factor, power in transform.factors)
+    return math.prod(powers, start=fmpq_poly([1]))
 
 
 def _enclosed(number: Any) -> arb:

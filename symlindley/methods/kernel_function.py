@@ -9,6 +9,8 @@ from symlindley.numerics import series
 from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.zeros import Zero, box
 
+_BLOCK = 32
+
 
 class KernelFunction:
     """The kernel in balls, with D in factors. It may be evaluated at any lower precision."""
@@ -22,9 +24,12 @@ class KernelFunction:
         deflate: bool,
     ) -> None:
         self.poles, self.other, self.deflate = poles, other, deflate
-        self._derivatives, self._centre = [numerator], centre
-        self.bits = precision()
-        self._guard = max(numerator.degree(), 0)  # bits that Horner's rule may lose
+        self._polynomial, self._centre, self._bits = numerator, centre, precision()
+        self._derivatives: list[list[acb_poly]] = []
+        degree = numerator.degree()
+        self._constant = numerator[0] if degree == 0 else None
+        # Terms cancel, unless they are powers of the distance to the only pole.
+        self._guard = min(degree, 2 * _BLOCK) if poles[0][1] >= degree and centre != 0 else degree
 
     def taylor(self, s: acb, length: int) -> list[acb]:
         """The series at s of the kernel, divided by s if it vanishes at 0."""
@@ -38,8 +43,8 @@ class KernelFunction:
             other = [self.other.transform(-s)]
         else:
             other = series.mirrored(self.other.transform_series(-s, length))
-        if not self._guard:
-            return [self._derivatives[0][0] * c for c in other]
+        if self._constant is not None:
+            return [self._constant * c for c in other]
         return series.product(self._numerator(s, length), other, length)
 
     def denominator(self, s: acb, length: int, without: acb | None = None) -> list[acb]:
@@ -51,14 +56,23 @@ class KernelFunction:
         return factors[0] if factors else [acb(1), *[acb(0)] * (length - 1)]
 
     def _numerator(self, s: acb, length: int) -> list[acb]:
-        if len(self._derivatives) < length:
-            with working_precision(self.bits):
-                while len(self._derivatives) < length:
-                    share = arb(1) / len(self._derivatives)
-                    self._derivatives.append(self._derivatives[-1].derivative() * share)
+        while len(self._derivatives) < length:
+            terms = self._polynomial.coeffs()
+            blocks = [acb_poly(terms[k : k + _BLOCK]) for k in range(0, len(terms), _BLOCK)]
+            self._derivatives.append(blocks)
+            with working_precision(self._bits):
+                share = arb(1) / len(self._derivatives)
+                self._polynomial = self._polynomial.derivative() * share
         with working_precision(precision() + self._guard):
             offset = s - self._centre
-            return [derivative(offset) for derivative in self._derivatives[:length]]
+            return [_blockwise(blocks, offset) for blocks in self._derivatives[:length]]
+
+
+def _blockwise(blocks: list[acb_poly], x: acb) -> acb:
+    """Horner's rule on two levels, since each of its steps widens a complex ball."""
+    if len(blocks) == 1:
+        return blocks[0](x)
+    return acb_poly([block(x) for block in blocks])(_power_series(x, _BLOCK, 1)[0])
 
 
 def _power_series(base: acb, m: int, length: int) -> list[acb]:

@@ -54,14 +54,15 @@ def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> lis
     """The values of s − z. Half turn j belongs to the root e^(iπj/m) of ±1."""
     value, slope = _h(kernel, pole, pole)
     if not (slope.is_finite() and value.is_finite()):
-        return []
+        return [acb(0)]  # h vanishes, or underflows: the zeros sit at the pole
     is_real = pole.imag.is_zero()
     odd = is_real and bool(value.real < 0)
     sign = -1 if odd else 1
     turns = range(m - (m - odd) % 2, -1, -2) if is_real else range(0, 2 * m, 2)
     start = (acb(0), (sign * value).log().mid(), slope)
     t, log, slope = start
-    offsets, full_turn = [], acb(0, 2 * arb.pi())
+    offsets: list[acb] = []
+    full_turn = acb(0, 2 * arb.pi())
     for j in turns:
         on_axis = is_real and j in (0, m)
         if is_real and j == 0:
@@ -91,8 +92,8 @@ def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> lis
 
 def _h(kernel: KernelFunction, pole: acb, s: acb) -> tuple[acb, acb]:
     """h(s) and h'(s)/h(s)."""
-    top, top_slope = kernel.source(s, 2)
+    top, top_slope = map(acb.mid, kernel.source(s, 2))
     if len(kernel.poles) == 1:
-        return top.mid(), (top_slope / top).mid()
+        return top, (top_slope / top).mid()
     bottom, bottom_slope = kernel.denominator(s, 2, without=pole)
     return (top / bottom).mid(), (top_slope / top - bottom_slope / bottom).mid()

@@ -100,7 +100,7 @@ def _grouped(taylor: Taylor, points: list[acb]) -> list[Zero]:
             else:
                 apart.append(group)
         groups = [*apart, merged]
-    return [((sum(group) / len(group)).mid(), len(group)) for group in groups]
+    return [((sum(group, acb(0)) / len(group)).mid(), len(group)) for group in groups]
 
 
 def _symmetric(points: list[tuple[Any, int]]) -> list[Zero]:

@@ -94,14 +94,14 @@ def _simple(taylor: Taylor, guess: acb, region: Region) -> acb | None:
         step = acb(step.real) if is_real else step
         if not step.is_finite() or value.contains(0):
             if bits == top:
-                return _newton_ball(taylor, point, slope, is_real)[0]
+                return _newton_ball(taylor, point, slope, region)[0]
             bits = min(2 * bits, top)
             continue
         point, size = (point - step.mid()).mid(), step.abs_upper()
         strays += not size < last * 0.75
         last, right = size, min(2 * (exponent(point.abs_upper()) - exponent(size)), bits)
         if 2 * right > top + 8:
-            zero, is_tight = _newton_ball(taylor, point, slope, is_real)
+            zero, is_tight = _newton_ball(taylor, point, slope, region)
             if is_tight:
                 return zero
             strays += size < point.abs_upper() * arb(2) ** -top
@@ -110,12 +110,12 @@ def _simple(taylor: Taylor, guess: acb, region: Region) -> acb | None:
     return None
 
 
-def _newton_ball(taylor: Taylor, point: acb, slope: acb, is_real: bool) -> tuple[acb | None, bool]:
+def _newton_ball(taylor: Taylor, point: acb, slope: acb, region: Region) -> tuple[acb | None, bool]:
     """A ball with a zero in it, and whether rounding alone accounts for its radius.
 
     If z − f(z)/f'(B) lies in a convex B about z, Brouwer's theorem puts a zero there.
     """
-    value = taylor(point, 1)[0]
+    value, is_real = taylor(point, 1)[0], point.imag.is_zero()
     step = value / slope.mid()
     if not step.is_finite():
         return None, False
@@ -124,7 +124,7 @@ def _newton_ball(taylor: Taylor, point: acb, slope: acb, is_real: bool) -> tuple
     around = acb(around.real) if is_real else around
     zero = point - value / taylor(around, 2)[1]
     zero = acb(zero.real) if is_real else zero
-    if not (zero.is_finite() and around.contains(zero)):
+    if not (zero.is_finite() and region.contains(around) and around.contains(zero)):
         return None, False
     return zero, bool(zero.rad() < 64 * (step.rad() + rounding))
 

@@ -55,7 +55,7 @@ def classical_moments(poles: Roots, zeros: Roots, order: int) -> list[Scalar]:
         sum(m / _power(-xi, k) for xi, m in zeros) - sum(m / _power(-z, k) for z, m in poles)
         for k in range(1, order + 1)
     ]
-    taylor = [1]
+    taylor: Series = [1]
     for k in range(1, order + 1):
         taylor.append(sum(map(operator.mul, sums, reversed(taylor))) / k)
     return [math.factorial(k) * c for k, c in enumerate(taylor)]

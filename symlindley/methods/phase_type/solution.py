@@ -4,19 +4,30 @@ import functools
 import operator
 
 import sympy
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat, fmpq_mat
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.closed_form import ClosedForm, Terms
 from symlindley.methods.kernel import Kernel
 from symlindley.methods.phase_type import formulas
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision, working_precision
+from symlindley.numerics import series
+from symlindley.numerics.balls import (
+    Ball,
+    NeedsPrecision,
+    ball,
+    from_fmpq,
+    per_precision,
+    to_fmpq,
+    working_precision,
+)
 from symlindley.numerics.decide import is_zero
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.zeros import Zero, exponent
 from symlindley.specification import Table
+
+_EXACT_PHASES = 6
 
 
 class RationalSolution(ClosedForm):
@@ -38,6 +49,15 @@ class RationalSolution(ClosedForm):
 
     def zeros(self) -> list[Zero]:
         return self.beta.poles() if self.p == 0 else self.kernel.left_zeros()
+
+    def _rational_roots(self) -> tuple[formulas.Roots, formulas.Roots] | None:
+        """The poles and the zeros, if they are few and rational. Then the atom is rational too."""
+        alpha = self.A.rational_transform()
+        if alpha is None or max(alpha.degree, self.beta.degree) > _EXACT_PHASES:
+            return None
+        zeros = self.beta.exact_poles if self.p == 0 else self.kernel.rational_zeros()
+        poles = zeros and self.beta.exact_poles
+        return (poles, zeros) if zeros and poles and all(z.is_Rational for z, _ in poles) else None
 
     @per_precision
     def terms(self) -> Terms:
@@ -70,6 +90,8 @@ class ClassicalSolution(RationalSolution):
         slack = 1 - B.mean() / A.mean()
         if A.exponential_rate() is not None:
             self.exact_atom = slack
+        elif roots := self._rational_roots():
+            self.exact_atom = formulas.classical_atom(*roots)
         # In heavy traffic a zero nears the one at 0, and its proof divides by their gap thrice.
         self.expected_loss = 3 * _bits_below_one(slack) + self.beta.degree.bit_length()
 
@@ -107,6 +129,20 @@ class ReflectedSolution(RationalSolution):
             instant = top[degree]
             self.exact_atom = instant * (1 - self.p) / (1 - self.p * instant)
             self._starts_flat = is_zero(top[degree - 1] - instant * bottom[degree - 1])
+        elif roots := self._rational_roots():
+            source = self._exact_source if self.p == 0 else None
+            rows = formulas.conditions(*roots, self.p, self.reflections, source)
+            if all(c.is_Rational for row in rows for c in row):
+                inverse = fmpq_mat([list(map(to_fmpq, row)) for row in rows]).inv()
+                self.exact_atom = from_fmpq(inverse[degree, 0])
+
+    def _exact_source(self, s: sympy.Expr, length: int) -> list[sympy.Expr]:
+        """The series of N(s)·α(−s), for a rational α."""
+        alpha = self.A.rational_transform()
+        assert alpha is not None
+        top, bottom = (series.shifted(c, -s, length) for c in (alpha.numerator, alpha.denominator))
+        mirrored = series.mirrored(series.quotient(top, bottom))
+        return series.product(series.shifted(self.beta.numerator, s, length), mirrored, length)
 
     @per_precision
     def coefficients(self) -> list[acb]:
