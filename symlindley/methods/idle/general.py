@@ -94,14 +94,12 @@ class GeneralIdle(AveragedIdle):
         centre = (slowest(self.A.decay_rate(), 1 / ball(self.A.mean())) / 8).mid()
         turns = [acb(arb(2 * j + 1) / _NODES).exp_pi_i() for j in range(_NODES)]
         values = [self.transform(centre * (1 + _RADIUS * turn)) for turn in turns]
-        terms = [
-            sum(
-                value / (-_RADIUS * turn) ** n for value, turn in zip(values, turns, strict=True)
-            ).real
-            * math.perm(n, k)
+        samples = list(zip(values, turns, strict=True))
+        terms: list[arb] = [
+            math.perm(n, k) * sum(f / (-_RADIUS * turn) ** n for f, turn in samples).real
             for n in range(k, _NODES)
         ]
-        left_out = 4 * sum(map(abs, terms[-_NODES // 4 :]), arb(0))
+        left_out: arb = 4 * sum(map(abs, terms[-_NODES // 4 :]), arb(0))
         return (sum(terms) + arb(0, left_out.upper())) / (_NODES * centre**k)
 
     def transform(self, s: Ball) -> Ball:
