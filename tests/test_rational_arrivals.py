@@ -220,8 +220,7 @@ def test_the_steps_evaluate_to_the_law_and_pass_their_rules(A, B):
         wanted |= {"cdf": w.cdf(2), "density": w.pdf(2), "variance": w.var()}
     for name, value in wanted.items():
         assert agree(steps.evaluate(name, at | {"s": 1, "x": 2}, 12), value, 11), name
-    own = steps.names[steps.names.index("cleared_kernel") :]
-    assert {check.verdict for check in step_checks(steps, only=own)} == {Verdict.PASSED}
+    assert {check.verdict for check in step_checks(steps)} == {Verdict.PASSED}
     assert markdown_hazards(steps.markdown()) == []
 
 

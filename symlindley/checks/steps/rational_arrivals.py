@@ -6,7 +6,8 @@ import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.calculus import WrongForm, collected, linear, waves
-from symlindley.checks.steps.rules import MOMENTS, Rules, rule
+from symlindley.checks.steps.opening import OpeningRules
+from symlindley.checks.steps.rules import MOMENTS, rule
 from symlindley.derivation.definitions import ZerosOf
 from symlindley.derivation.notation import Named, rewritten
 from symlindley.numerics import series
@@ -18,7 +19,7 @@ _BETA, _OMEGA = sympy.Dummy("beta"), sympy.Dummy("omega")
 _ZERO = sympy.S.Zero
 
 
-class RationalArrivalsRules(Rules):
+class RationalArrivalsRules(OpeningRules):
     @cached_property
     def parameters(self) -> tuple[sympy.Expr, ...]:  # type: ignore[override]
         model = self.steps.model
