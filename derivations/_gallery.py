@@ -26,9 +26,11 @@ To add a page, add a script that calls `write_page`. Its docstring gives the tit
 - M. Vlasiou and I. J. B. F. Adan (2005), *Exact solution to a Lindley-type equation on a bounded
   support*. Equation numbers are those of the preprint.
 - O. J. Boxma and M. Vlasiou (2006), *On queues with service and interarrival times depending on
-  waiting times*. Section 4 has the M/D model.
+  waiting times*. Section 3 has phase-type B, and section 4 the M/D model.
+- N. Selvaraju, *Introduction to Queueing Theory*, lecture 44: *G/G/1 Queues: Lindley's Integral
+  Equation*.
 
-Our copies of both were read by machine, so a slip in a printed formula may belong to the copy.
+Our copies of them were read by machine, so a slip in a printed formula may belong to the copy.
 """
 
 

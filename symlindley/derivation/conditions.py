@@ -131,9 +131,8 @@ def _folded(operation: Callable[[Entry, Entry], Entry], entries: list[Entry]) ->
     """Numbers are combined first, so that a row is touched once."""
     numbers = [entry for entry in entries if not isinstance(entry, LinearForm)]
     forms = [entry for entry in entries if isinstance(entry, LinearForm)]
-    return functools.reduce(
-        operation, forms + [functools.reduce(operation, numbers)] if numbers else forms
-    )
+    combined = [functools.reduce(operation, numbers)] if numbers else []
+    return functools.reduce(operation, forms + combined)
 
 
 def _entry(value: Value) -> Entry:

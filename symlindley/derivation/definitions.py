@@ -104,7 +104,7 @@ class Definitions:
             formula = substituted(rewritten(self.unrolled(formula), self._written_out), letters)
         return formula
 
-    def unrolled(self, formula: sympy.Basic) -> sympy.Basic:
+    def unrolled(self, formula: sympy.Basic, *, inside: bool = False) -> sympy.Basic:
         """The formula with its sums and products over sequences written term by term."""
         if not self.sequences or not formula.has(sympy.Sum, sympy.Product):
             return formula
@@ -113,11 +113,11 @@ class Definitions:
         for whole in formula.atoms(sympy.Sum, sympy.Product):
             *inner, (index, first, last) = whole.limits
             names = {call.name for call in whole.atoms(Named)}
-            if first.is_Integer and last.is_Integer and names & indexed:
+            if first.is_Integer and last.is_Integer and (inside or names & indexed):
                 body = whole.func(whole.function, *inner) if inner else whole.function
                 parts = (body.xreplace({index: sympy.S(k)}) for k in range(first, last + 1))
                 join = sympy.Add if isinstance(whole, sympy.Sum) else sympy.Mul
-                changes[whole] = join(*map(self.unrolled, parts))
+                changes[whole] = join(*(self.unrolled(part, inside=True) for part in parts))
         return substituted(formula, changes)
 
     def termwise(self, formula: sympy.Basic) -> sympy.Basic:

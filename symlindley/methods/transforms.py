@@ -11,8 +11,10 @@ from symlindley.derivation.evaluation import missing_value
 from symlindley.derivation.notation import NamedFunction, expectation
 from symlindley.derivation.steps import Line
 from symlindley.distributions.base import Distribution
+from symlindley.numerics.reader import height
 
 _LONGEST = 250  # operations in a formula that is still worth printing
+_LONGEST_NUMBER = 64  # bits, past which rate^shape is not multiplied out
 
 
 @dataclass(frozen=True)
@@ -52,5 +54,8 @@ def stated_transform(
     if formula is None:
         return function, [Line(function(s), definition)]
     draft.function(name, s, formula)
-    printable = sympy.count_ops(formula) <= _LONGEST
+    if (gamma := law.gamma_parameters()) and height(formula) > _LONGEST_NUMBER:
+        shape, rate = gamma
+        formula = sympy.Pow(rate / (rate + s), shape, evaluate=False)
+    printable = sympy.count_ops(formula) <= _LONGEST and height(formula) <= 4 * _LONGEST_NUMBER
     return function, [Line(function(s), formula if printable else definition)]

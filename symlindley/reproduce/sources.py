@@ -14,13 +14,14 @@ from symlindley.reproduce.rows import Outcome, Row
 class Source:
     name: str
     authors: str
-    year: int
+    year: int | None
     title: str
     modules: tuple[str, ...]  # in this package, each with a list ``ROWS``
 
     @property
     def citation(self) -> str:
-        return f"{self.authors} ({self.year}), {self.title}"
+        dated = f"{self.authors} ({self.year})" if self.year else self.authors
+        return f"{dated}, {self.title}"
 
     def rows(self) -> list[Row]:
         modules = (import_module(f"{__package__}.{module}") for module in self.modules)
@@ -40,7 +41,14 @@ SOURCES = (
         "Boxma and Vlasiou",
         2006,
         "On queues with service and interarrival times depending on waiting times",
-        ("boxma_vlasiou_deterministic",),
+        ("boxma_vlasiou_phase_type", "boxma_vlasiou_deterministic"),
+    ),
+    Source(
+        "selvaraju-lecture",
+        "Selvaraju",
+        None,
+        "Introduction to Queueing Theory, lecture 44: G/G/1 queues, Lindley's integral equation",
+        ("selvaraju",),
     ),
 )
 
@@ -67,7 +75,8 @@ def find_source(text: str) -> Source:
     ('boxma-vlasiou', 'vlasiou-adan')
     """
     words = _words(text)
-    found = [s for s in SOURCES if words and words <= _words(f"{s.name} {s.authors} {s.year}")]
+    labels = {s: f"{s.name} {s.authors} {s.year or ''}" for s in SOURCES}
+    found = [s for s, label in labels.items() if words and words <= _words(label)]
     if len(found) == 1:
         return found[0]
     if found:

@@ -19,6 +19,7 @@ from symlindley.checks.steps.deterministic import AlternatingRules
 from symlindley.checks.steps.deterministic_delay import DelayRules
 from symlindley.checks.steps.general import GeneralRules
 from symlindley.checks.steps.no_wait import NoWaitRules
+from symlindley.checks.steps.phase_type import PHASES, ClassicalRules, ReflectedRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
 from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
@@ -40,6 +41,8 @@ _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
     ({"ode_system"}, UniformRules),
     ({"second_order_ode", "delay_equation"}, DelayRules),
     ({"second_order_ode"}, AlternatingRules),
+    ({"poles", "liouville"}, ClassicalRules),
+    ({"poles", "partial_fractions"}, ReflectedRules),
     ({"cleared_kernel"}, RationalArrivalsRules),
     ({"cauchy_integral"}, GeneralRules),
 )
@@ -89,6 +92,9 @@ def too_large_for_steps(model: Any) -> str | None:
     limit = SYMBOLIC_DEGREE if model.free_symbols else DEGREE
     if cdf is not None and cdf.degree > limit:
         return f"The cdf of B has degree {cdf.degree}; steps are checked exactly up to {limit}."
+    beta = model.B.rational_transform() if hasattr(model, "B") else None
+    if beta is not None and beta.degree > PHASES:
+        return f"B has {beta.degree} phases; steps are checked exactly up to {PHASES}."
     return None
 
 

@@ -24,7 +24,7 @@ from symlindley.methods.phase_type.derive_points import (
 from symlindley.numerics.number import ComplexNumber
 from symlindley.specification import Table
 
-LISTED = 8  # of a longer sequence, only so many values are shown
+LISTED = 7  # of a longer sequence, only so many values are shown
 _COMPARED = 12  # symbolic poles whose coincidences are watched for
 
 
