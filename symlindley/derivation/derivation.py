@@ -111,7 +111,7 @@ class Derivation:
                 values,
                 digits,
                 input_bits=max([special.input_bits, *map(height, values.values())]),
-                analytic_in=self.transform_variable if name == "lst" else None,
+                analytic_in=self.transform_variable if name.endswith("lst") else None,
             )
         except SingularCase:
             others = {str(k): v for k, v in values.items() if k not in parameters}

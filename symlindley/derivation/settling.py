@@ -74,6 +74,8 @@ def settled(
 def _agreed(coarse: Value, fine: Value, digits: int) -> Number | ComplexNumber | None:
     if isinstance(fine, Fraction):
         return to_digits(lambda: ball(sympy.Rational(fine)), digits, "an exact value")
+    if fine == coarse == fine.context.inf:  # a moment that does not exist
+        return Number.from_ball(arb.pos_inf(), digits, Accuracy.PROVED)
     if not fine.context.isfinite(fine) or not fine.context.isfinite(coarse) or not fine:
         return None
     tolerance = fine.context.ldexp(1, -bits_for(digits) - GUARD_BITS)

@@ -27,8 +27,8 @@ from symlindley.numerics.exact import NumberLike, exact_real
 from symlindley.specification import Table
 
 _SOLVED = (
-    "Solved are: exponential A with deterministic B for any p, and exponential A with a "
-    "polynomial cdf of B on [0, upper] for p = 0."
+    "Below p = 1, solved are B with a rational transform, and exponential A with deterministic B, "
+    "or at p = 0 a polynomial cdf. Use simulate for others."
 )
 
 
