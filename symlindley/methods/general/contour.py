@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from symlindley.methods.general import delays
 from symlindley.methods.general.increment import Increment
-from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
+from symlindley.numerics.balls import NeedsPrecision, ball, precision, working_precision
 from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment, widened
 from symlindley.numerics.decide import sign
 
@@ -85,6 +85,7 @@ class Line:
         self.increment, self.foot, self.evaluations = increment, foot, evaluations
         self.bits, self.tolerance = bits, arb(2) ** -bits
         places = delays.breakpoints(increment.A) | delays.breakpoints(increment.B)
+        self._spare_bits = 0
         self.has_delays = places != {0}
         self.reach = functools.reduce(arb.max, map(ball, [increment.B.mean(), *places])).mid()
 
@@ -96,7 +97,7 @@ class Line:
                     ray.path = self._followed(ray)
             except _TooLarge:
                 continue
-            return Contour([self.vertical(self.increment.logarithm, rays[0].fork.imag)], rays=rays)
+            return Contour([self.vertical(self.logarithm, rays[0].fork.imag)], rays=rays)
         return None
 
     def has_rays(self) -> bool:
@@ -135,18 +136,20 @@ class Line:
         sides = {sign(b - a) for a in delays.breakpoints(A) for b in delays.breakpoints(B)} - {0}
         height = (2 / self.reach).max(2 * abs(self.foot)).mid()
         if not sides:
-            yield [Ray(self.increment.logarithm, acb(self.foot.real, height), 0)]
+            yield [Ray(self.logarithm, acb(self.foot.real, height), 0)]
             return
         alpha, beta = delays.terms(A), delays.terms(B)
         size: Callable[[acb], arb]
         if len(sides) == 1:
-            parts, size, bound = {sides.pop(): self._whole}, self._modulus, 0.5
+            parts, size = {min(sides): self._whole}, self._modulus
         elif alpha and beta:
             split = delays.SplitLogarithm(alpha, beta)
-            parts, size, bound = {k: self._part(split, k) for k in sides}, split.size, 1 / 32
+            parts, size = {k: self._part(split, k) for k in sides}, split.size
         else:
             return
-        for _ in range(_DOUBLINGS):
+        for doubling in range(_DOUBLINGS):
+            # A higher fork shortens the series of a split logarithm, but lengthens the vertical.
+            bound = 0.5 if len(sides) == 1 else min(max(2**doubling / 1024, 1 / 32), 0.2)
             fork = acb(self.foot.real, height)
             for tilt in _TILTS:
                 rays = [Ray(part, fork, side * tilt) for side, part in parts.items()]
@@ -160,10 +163,24 @@ class Line:
         return abs(self.increment.transform(z))
 
     def _whole(self, z: acb) -> acb:
-        value = self.increment.transform(z)
+        value = self._transform(z)
         if not abs(value) < 1:
             raise _TooLarge
         return (-value).log1p()
+
+    def logarithm(self, z: acb) -> acb:
+        return (-self._transform(z)).log1p()
+
+    def _transform(self, z: acb) -> acb:
+        """φ. Where it is small it needs few bits, and those are dear if it takes quadrature."""
+        with working_precision(max(precision() - self._spare_bits, 48)):
+            value = self.increment.transform(z)
+        if self._spare_bits and not value.rad() * 2**14 < self.tolerance:
+            value = self.increment.transform(z)
+        size = abs(value).mid()
+        small = -min(float(size.log()), 0) * 1.4427 if size > 0 and size.is_finite() else 0
+        self._spare_bits = 16 * (int(min(small, self.bits)) // 16 + 1) if small > 1 else 0
+        return value
 
     def _part(self, split: delays.SplitLogarithm, side: int) -> Function:
         def part(z: acb) -> acb:

@@ -11,7 +11,6 @@ import math
 import sympy
 from flint import acb, acb_poly, arb
 
-from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.methods.general import delays
 from symlindley.methods.general.contour import GUARD_BITS, Contour
@@ -20,8 +19,9 @@ from symlindley.numerics import decide
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment, widened
 
-_MOST_TURNS = 4_000  # radians that e^(sx) turns through below the fork; further out, W is smooth
-_MOST_STEPS = 4_000  # x/h
+_MOST_TURNS = 600  # radians that e^(sx) turns through below the fork; further out, W is smooth
+_MOST_STEPS = 1_000  # x/h
+_MOST_DEGREE = 128  # of 1 − φ in u, since it is factored at every node
 _EVALUATIONS = 10_000  # on one part of the line
 
 
@@ -47,7 +47,7 @@ class DelayLattice:
         if not all(ratio.is_Rational for ratio in ratios):
             return None
         up = math.lcm(*(int(ratio.q) for ratio in ratios))
-        return cls(alpha, beta, longest / up) if up * (1 - min(ratios)) <= limits.LATTICE else None
+        return cls(alpha, beta, longest / up) if up * (1 - min(ratios)) <= _MOST_DEGREE else None
 
     def factor(self, s: acb, tolerance: arb) -> tuple[acb_poly, arb]:
         """Q and its error. Dividing 1 − φ by either factor improves the other."""
