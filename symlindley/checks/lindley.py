@@ -84,7 +84,9 @@ def _precise_checks(law: Law) -> list[Check]:
                 most_values=_VALUES_PER_DIGIT * max(finer, _ESTIMATED_DIGITS),
                 atoms_between=law.solution.atoms_between,
             )
-            has_density = plan.has_density and not solution.is_discrete
+            has_density = plan.has_density and not law.solution.atoms_between(
+                sympy.S.Zero, residual.points[-1]
+            )
             identities = Identities(model, solution, residual, allowed).all(has_density)
         except NotFinite as obstacle:
             return [Check.measured(name, arb.nan(), allowed, f"Stopped: {obstacle}")]

@@ -88,7 +88,7 @@ class Law:
         point, place = self._located(x)
         if place:
             return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
-        return self.atom() if sign(point) == 0 else self._number("cdf", self.solution.cdf, point)
+        return self.atom() if sign(point) == 0 else self._at("cdf", point)
 
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
@@ -97,7 +97,7 @@ class Law:
             return self._number("mass", lambda: 1 - self.solution.mass())
         if place:
             return self._exactly(sympy.S(int(place < 0)))
-        return self._number("sf", self.solution.sf, point)
+        return self._at("sf", point)
 
     def pdf(self, x: NumberLike) -> Number:
         """The density beside the atom: at a jump, from the right; at the upper end, from within."""
@@ -109,7 +109,7 @@ class Law:
             point, place = upper, 0
         if place:
             return self._exactly(sympy.S.Zero)
-        return self._number("pdf", self.solution.pdf, point)
+        return self._at("pdf", point)
 
     def pmf(self, x: NumberLike) -> Number:
         """P(W = x)."""
@@ -137,10 +137,11 @@ class Law:
         end = self._decided(search.upper_end, "the range of the quantile")
         if (step := self._step_over(level, end)) is not None:
             return self._exactly(step)
-        if self.solution.accuracy("quantile") is not Accuracy.PROVED:
+        search.accuracy = self.solution.accuracy_at("quantile", end)
+        if search.accuracy is not Accuracy.PROVED:
             with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
                 search()  # a cheap start for the dear steps
-        return self._number("quantile", search)
+        return self._number("quantile", search, accuracy=search.accuracy)
 
     ppf = quantile
 
@@ -271,13 +272,23 @@ class Law:
     def _exactly(self, value: sympy.Expr) -> Number:
         return to_digits(lambda: ball(value), self.digits, "an exact value")
 
-    def _number(self, quantity: str, compute: Callable[..., Ball], *arguments: Any) -> Any:
+    def _at(self, quantity: str, x: sympy.Expr) -> Number:
+        accuracy = self.solution.accuracy_at(quantity, x)
+        return self._number(quantity, getattr(self.solution, quantity), x, accuracy=accuracy)
+
+    def _number(
+        self,
+        quantity: str,
+        compute: Callable[..., Ball],
+        *arguments: Any,
+        accuracy: Accuracy | None = None,
+    ) -> Any:
         return to_digits(
             lambda: compute(*arguments),
             self.digits,
             f"the {quantity}",
             expected_loss=self.solution.expected_loss,
-            accuracy=self.solution.accuracy(quantity),
+            accuracy=accuracy or self.solution.accuracy(quantity),
         )
 
 

@@ -23,13 +23,14 @@ class QuantileSearch:
         self.in_tail = bool(ball(q) > 0.5)
         self.low: sympy.Expr = solution.lower
         self.high: sympy.Expr = solution.upper
+        self.accuracy = solution.accuracy("quantile")
         self.guess: sympy.Expr | None = None
         self.uncertainty = arb(0)  # how far the last guess may be from the quantile
 
     def __call__(self) -> arb:
         self.upper_end()
         x = self._newton()
-        if self.solution.accuracy("quantile") is not Accuracy.PROVED:
+        if self.accuracy is not Accuracy.PROVED:
             return self._estimated(x)
         # Ask for more than the digits need when the precision allows, so that rounding settles.
         for bits in (max(self.bits, precision() * 3 // 4), self.bits):

@@ -29,6 +29,10 @@ class Solution(Cached):
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.PROVED
 
+    def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
+        """Of the cdf, tail or density at x, or of a quantile up to x, where that depends on x."""
+        return self.accuracy(quantity)
+
     def atom(self) -> arb:
         raise NotImplementedError
 
