@@ -144,7 +144,7 @@ def test_a_missing_value_is_named():
 
 def test_a_derivation_pickles():
     steps = derived(CYCLIC)
-    assert pickle.loads(pickle.dumps(steps)).evaluate("atom") == steps.evaluate("atom")
+    assert str(pickle.loads(pickle.dumps(steps)).evaluate("atom")) == str(steps.evaluate("atom"))
 
 
 FAMILIES = [

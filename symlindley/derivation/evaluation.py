@@ -282,7 +282,8 @@ class Evaluation:
             raise ZeroDivisionError from None
         if tuple(multiplicity for _, multiplicity in located) != zeros.multiplicities:
             raise SingularCase
-        (s,), found = zeros.function.variables, []
+        (s,) = zeros.function.variables
+        found: list[Value] = []
         slope = functools.cache(lambda order: zeros.function.expr.diff(s, order))
         for start, multiplicity in located:
             if start.imag < 0:  # it follows its conjugate

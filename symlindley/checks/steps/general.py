@@ -3,13 +3,14 @@
 import sympy
 
 from symlindley.checks.steps.calculus import WrongForm
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.opening import OpeningRules
+from symlindley.checks.steps.rules import rule
 from symlindley.derivation.notation import Named, rewritten
 
 _C, _D, _K, _OMEGA, _PSI, _AT_ZERO, _SLOPE = sympy.symbols("C D K w p a b", cls=sympy.Dummy)
 
 
-class GeneralRules(Rules):
+class GeneralRules(OpeningRules):
     def opened(self, name: str) -> sympy.Expr:
         """A step with its functions as symbols; for an equation, the difference of its sides."""
         at_s = {"C": _C, "D": _D, "K": _K, "omega": _OMEGA, "psi": _PSI}

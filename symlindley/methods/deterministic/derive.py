@@ -49,13 +49,16 @@ def derive(draft: Draft, rate: sympy.Expr, b: sympy.Expr, p: sympy.Expr) -> None
 def _integral_equations(setting: Setting) -> tuple[sympy.Expr, sympy.Expr]:
     draft, lam, b, p = setting.draft, setting.lam, setting.b, setting.p
     x, y, pi_0, Y = draft.x, draft.letter("y"), draft.pi_0, draft.letter("Y")
+    is_symbolic = bool(draft.definitions.expanded(p).free_symbols)
     draft.step(
         "model",
         say(
             "Let {} be exponential with rate {}, let {}, and let {} be 1 with probability {} and "
-            "{} otherwise. We seek the mass {} at zero and the density {} of the solution of",
-            *(draft.letter("A"), lam, Line(draft.letter("B"), b), Y, p, -1, pi_0, f(x)),
-        ),
+            "{} otherwise",
+            *(draft.letter("A"), lam, Line(draft.letter("B"), b), Y, p, -1),
+        )
+        + (say(", where ") + calculus.between(0, p, sympy.S.One) if is_symbolic else ())
+        + say(". We seek the mass {} at zero and the density {} of the solution of", pi_0, f(x)),
         Line(calculus.recursion(draft, Y)),
         draft.stated(*setting.parameters),
         formula=sympy.Tuple(lam, b, p),

@@ -38,9 +38,9 @@ def derive_constants(setting: Setting, roots: Points) -> None:
     )
     V, general = _reflected_transform(setting, roots, c_0)
     if setting.p == 0:
-        sentence, displays, equations = _principal_parts(setting, V)
+        sentence, lines, equations = _principal_parts(setting, V)
     else:
-        sentence, displays, equations = _vanishing(setting, V)
+        sentence, lines, equations = _vanishing(setting, V)
     mass = c_0 + sympy.Add(*fractions(setting, roots, sympy.S.Zero))
     equations.append((mass, sympy.S.One, None))
     draft.step(
@@ -57,7 +57,7 @@ def derive_constants(setting: Setting, roots: Points) -> None:
         "derivatives",
         say("where, by @partial_fractions,"),
         general,
-        *displays,
+        lines,
         formula=general.left,
         keep=(c_0, *setting.constants),
     )
@@ -166,7 +166,7 @@ def _principal_parts(
     values = [draft.definitions.abbreviations[letter] for letter in letters]
     if setting.n <= LISTED and sum(map(sympy.count_ops, values)) <= 20 * LISTED:
         lines += map(Line, letters, values)
-    return sentence, [lines] if lines else [], equations
+    return sentence, lines, equations
 
 
 def _partial_fractions(setting: Setting) -> list[sympy.Expr]:

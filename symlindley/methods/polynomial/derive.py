@@ -24,6 +24,7 @@ from symlindley.methods.polynomial.derive_law import derive_law
 from symlindley.methods.polynomial.derive_uniform import derive_uniform
 from symlindley.methods.polynomial.setting import Setting, polynomial_in
 from symlindley.methods.polynomial.solution import exact_constants
+from symlindley.numerics.decide import is_zero, known_sign
 
 reflection = named("g")
 
@@ -37,6 +38,17 @@ def derive(draft: Draft, rate: sympy.Expr, cdf: PolynomialCdf) -> None:
     _characteristic_polynomial(setting, _ode_system(setting, ode))
     finish = derive_uniform if cdf.degree == 1 else derive_law
     finish(setting, ode, _conditions(setting, residuals))
+
+
+def _assumptions(setting: Setting, at_upper: sympy.Expr) -> list[Line]:
+    """What symbolic coefficients must satisfy: the cdf ends at 1, and has its full degree."""
+    cdf, lines = setting.cdf, []
+    if not is_zero(cdf.expression(cdf.upper) - 1):
+        terms = (c * setting.upper**i for i, c in enumerate(cdf.coefficients))
+        lines.append(Line(at_upper, InOrder(*terms), sympy.S.One))
+    if known_sign(cdf.coefficients[-1]) is None:
+        lines.append(Line(sympy.Ne(cdf.coefficients[-1], 0, evaluate=False)))
+    return lines
 
 
 def _integral_equation(setting: Setting) -> list[sympy.Expr]:
@@ -56,6 +68,7 @@ def _integral_equation(setting: Setting) -> list[sympy.Expr]:
         opening,
         Line(recursion),
         [Line(F_B(x), InOrder(*terms)), *draft.stated(mu, u)],
+        _assumptions(setting, F_B(u)),
         formula=F_B(x),
         source="(1.1), (2.1)",
     )
