@@ -222,6 +222,13 @@ def test_a_rational_atom_decides_the_tie_of_a_quantile(A, B, p, atom):
     assert w.quantile(atom) == 0 < w.quantile(atom + TINY) and agree(w.sf(0), 1 - atom, 30)
 
 
+def test_arrivals_in_large_batches_keep_the_tail_rate():
+    A = Discrete({0: Rational(29, 30), 16: Rational(1, 30)})
+    B = HyperExponential(["1/10", "1/5", "1/2", "1/5"], [3, "26/7", "34/7", "24/7"])
+    rate = Rational(str(Lindley(A=A, B=B).solve(digits=30).decay_rate()))
+    assert 0 < rate < 3 and agree((A.lst(rate) * B.lst(-rate)).evalf(40), 1, 29)
+
+
 def test_rates_forty_orders_apart():
     B = HyperExponential([HALF, HALF], [1, 10**40])
     instant = Mixture([HALF, HALF], [Exponential(1), Deterministic(0)])

@@ -121,7 +121,9 @@ class Kernel(Cached):
         """The kernel, made to grow like s^count: a search would chase a zero at infinity."""
         if self.weight != 1 or self.count < self.rational.degree:
             return function.taylor
-        rate = ball(1 / self.other.mean())
+        # The factor s/(s − rate) would be exact for an exponential law with an atom at 0.
+        scale = max(abs(pole).mid() for pole, _ in function.poles)
+        rate = ((1 - self.other.transform(scale)) * ball(1 / self.other.mean())).mid()
         return lambda s, length: series.product(function.taylor(s, length), [s - rate, 1], length)
 
     @cached_property

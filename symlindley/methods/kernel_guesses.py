@@ -6,6 +6,7 @@ is carried from each zero to the next, because its principal branch would lose s
 """
 
 import cmath
+import random
 
 from flint import acb, arb
 
@@ -27,6 +28,8 @@ def guesses_near_poles(kernel: KernelFunction, count: int) -> list[Zero]:
     for pole, m in poles:
         with working_precision(GUESS_BITS):
             offsets = _offsets(kernel, pole, m, is_short and pole is dominant)
+            if pole is dominant and not is_short and offsets and offsets[-1].real < 0:
+                offsets[-1] = _bisected(kernel, pole)
         if all(abs(t) < resolution * abs(pole) for t in offsets) and len(offsets) > 0:
             guesses.append((pole.mid(), m))
         else:
@@ -36,18 +39,21 @@ def guesses_near_poles(kernel: KernelFunction, count: int) -> list[Zero]:
 
 def starts_near_poles(kernel: KernelFunction, guesses: list[Zero], count: int) -> list[acb]:
     """``count`` distinct points in the left half-plane, near the guesses, for a search."""
+
+    def gap(z: acb) -> arb:
+        nearest = min(abs(z - pole).mid() for pole, _ in kernel.poles).min(-z.real)
+        return nearest.max(abs(z) * arb(2) ** (24 - precision()))
+
     points: list[acb] = []
     for guess, m in guesses:
-        points += [guess] * m + ([] if guess.imag.is_zero() else [guess.conjugate()] * m)
-    spare = [z * (1 + cmath.rect(0.5, k)) for z, m in kernel.poles for k in range(m)]
-    points = [z for z in points if z.is_finite() and z.real < 0]
+        for z in [guess] if guess.imag.is_zero() else [guess, guess.conjugate()]:
+            near = gap(z) / (100 * count)  # two guesses this close have found the same zero
+            if z.is_finite() and z.real < 0 and not any(abs(z - w) < near for w in points):
+                points += [z] * m
+    spare = [z + z.real * acb(cmath.rect(0.5, k)) for z, m in kernel.poles for k in range(m)]
+    random.Random(precision()).shuffle(spare)
     points = (points + spare)[:count]
-    starts = []
-    for k, z in enumerate(points):
-        gap = min(abs(z - pole).mid() for pole, _ in kernel.poles).min(-z.real)
-        gap = gap.max(abs(z) * arb(2) ** (24 - precision()))
-        starts.append((z + gap * acb(cmath.rect(0.2 / count, k + 1))).mid())
-    return starts
+    return [(z + gap(z) * acb(cmath.rect(0.2 / count, k + 1))).mid() for k, z in enumerate(points)]
 
 
 def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> list[acb]:
@@ -88,6 +94,17 @@ def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> lis
             t, log, slope = (t + step).mid(), (principal + windings * full_turn).mid(), next_slope
         offsets.append((t + step).mid())
     return offsets
+
+
+def _bisected(kernel: KernelFunction, pole: acb) -> acb:
+    """The offset of the one real zero between the dominant pole and 0."""
+    at_pole = kernel.taylor(pole, 1)[0].real
+    low, high = arb(0), -pole.real.mid()
+    for _ in range(_STEPS):
+        middle = ((low + high) / 2).mid()
+        is_before = kernel.taylor(pole + middle, 1)[0].real * at_pole > 0
+        low, high = (middle, high) if is_before else (low, middle)
+    return acb(low)
 
 
 def _h(kernel: KernelFunction, pole: acb, s: acb) -> tuple[acb, acb]:

@@ -16,6 +16,7 @@ from symlindley.numerics.zeros import GUESS_BITS, Region, Taylor, Zero, box
 
 _SWEEPS = 120
 _ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside
+_PATIENCE = 25  # sweeps without progress, after which a point starts afresh
 _HORIZON = 1000  # times the largest start: a point past it is lost
 _DOUBLE_TOLERANCE = 1e-11
 
@@ -47,7 +48,8 @@ def _aberth(
     """Newton's method on the function divided by the factors of all the other points."""
     points, escapes, rng = list(starts), [0] * len(starts), random.Random(seed)
     moving, horizon = list(range(len(points))), _HORIZON * max(abs(z) for z in starts)
-    for _ in range(sweeps + 2 * len(points)):
+    least: dict[int, tuple[Any, int]] = {}  # each point's smallest step, and its sweep
+    for sweep in range(sweeps + 2 * len(points)):
         unsettled = []
         for i in moving:
             z = points[i]
@@ -65,9 +67,13 @@ def _aberth(
             if not region.contains(after):
                 escapes[i] += 1
                 after = region.mirrored(after)
-            if escapes[i] == _ESCAPES or not region.contains(after) or abs(after) > horizon:
+            if i not in least or abs(step) < least[i][0]:
+                least[i] = abs(step), sweep
+            is_trapped = escapes[i] == _ESCAPES or sweep > least[i][1] + _PATIENCE + len(points)
+            if is_trapped or not region.contains(after) or abs(after) > horizon:
                 after = rounded(acb(_between(rng.choice(starts), rng.choice(starts), rng)))
                 after, escapes[i] = after if region.contains(after) else starts[i], 0
+                del least[i]
             points[i] = after
             if not abs(step) < tolerance * abs(after):
                 unsettled.append(i)
