@@ -15,7 +15,7 @@ from symlindley.progress import logger
 
 _PATIENCE = 0.5  # seconds
 _ASCII = {"∫": "integral", "Σ": "sum", "≈": "~=", "≤": "<=", "≥": ">=", "∞": "inf", "·": "*"}
-_ASCII |= {"−": "-", "…": "...", "⌊": "floor(", "⌋": ")"}
+_ASCII |= {"−": "-", "…": "...", "⌊": "floor(", "⌋": ")", "≠": "!=", "Π": "product"}
 
 
 def echo(text: str, *, err: bool = False) -> None:

@@ -1,5 +1,6 @@
 """The letters of the derivations for B with a rational transform β = N/D, and their values."""
 
+import contextlib
 import dataclasses
 import itertools
 from collections.abc import Sequence
@@ -21,10 +22,13 @@ from symlindley.methods.phase_type.derive_points import (
     Points,
     rational_transform,
 )
+from symlindley.methods.phase_type.solution import ReflectedSolution
 from symlindley.numerics.number import ComplexNumber
+from symlindley.numerics.precision import to_digits
 from symlindley.specification import Table
 
 LISTED = 7  # of a longer sequence, only so many values are shown
+_SOLVED_FOR_VALUES = 40  # phases, up to which the constants of a linear system get their values
 _COMPARED = 12  # symbolic poles whose coincidences are watched for
 
 
@@ -50,6 +54,7 @@ class Setting:
         self.c, self.constants = draft.sequence("c", self.n)
         self.psi = named(draft.letter("psi").name)
         self.sampled = draft.is_numeric  # whether values are shown beside the constants
+        self.from_solver: dict[sympy.Expr, sympy.Expr] = {}
         self._evaluations: dict[int, Evaluation] = {}
         if self.p.free_symbols:
             draft.nonzero += [self.p, 1 - self.p]
@@ -93,6 +98,15 @@ class Setting:
         ]
         return lines + [Line(DOTS)] * (bool(lines) and len(letters) > LISTED)
 
+    def spare_the_system(self, atom: sympy.Expr) -> None:
+        """A large linear system takes seconds, so only ``solve``'s mass at zero is shown."""
+        if self.sampled and self.n > _SOLVED_FOR_VALUES and self.p != 1:
+            solution = ReflectedSolution(self.A, self.B, Table(self.Y))
+            loss, self.sampled = solution.expected_loss, False
+            with contextlib.suppress(UndecidedError, LimitExceededError):
+                value = to_digits(solution.atom, SHOWN_DIGITS, "the atom", expected_loss=loss)
+                self.from_solver[atom] = numeral(value)
+
     def valued(self, line: Line) -> Line:
         """The line with the value of its right side."""
         return dataclasses.replace(line, value=self.values([line.right])[0])
@@ -100,7 +114,7 @@ class Setting:
     def values(self, formulas: Sequence[sympy.Expr]) -> list[sympy.Expr | None]:
         """Digits to show beside formulas, if the model has no symbols."""
         if not self.sampled:
-            return [None] * len(formulas)
+            return [self.from_solver.get(formula) for formula in formulas]
         draft, definitions = self.draft, self.draft.definitions
         if not definitions.constants and self.n <= LISTED:
             try:

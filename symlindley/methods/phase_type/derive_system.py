@@ -224,8 +224,9 @@ def _named(setting: Setting, equations: list[Equation], c_0: sympy.Symbol) -> No
         for left, right, run in equations
     )
     setting.draft.constants(DeterminedBy(unknowns, tuple(conditions)))
+    setting.spare_the_system(c_0)
     values = setting.listed([c_0]) + setting.listed(setting.constants)
-    sentence = "The law is unique, so they have one solution" + (":" if values else ".")
+    sentence = "The law is unique, so they have one solution" + (", with" if values else ".")
     setting.draft.step("coefficients", say(sentence), values, formula=sympy.Tuple(*unknowns))
 
 
