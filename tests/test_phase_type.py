@@ -229,6 +229,14 @@ def test_arrivals_in_large_batches_keep_the_tail_rate():
     assert 0 < rate < 3 and agree((A.lst(rate) * B.lst(-rate)).evalf(40), 1, 29)
 
 
+def test_heavy_traffic_does_not_draw_two_guesses_to_one_zero():
+    B = HyperExponential(["1/31", "30/31"], ["26/7", "27/7"])
+    A = Deterministic(B.mean() * (1 + Rational(1, 10**12)))
+    w = Lindley(A=A, B=B).solve()
+    kingman = (B.moment(2) - B.mean() ** 2) / (2 * (A.mean() - B.mean()))
+    assert agree(w.mean(), kingman, 10) and w.mean() < kingman
+
+
 def test_rates_forty_orders_apart():
     B = HyperExponential([HALF, HALF], [1, 10**40])
     instant = Mixture([HALF, HALF], [Exponential(1), Deterministic(0)])

@@ -114,7 +114,9 @@ class Kernel(Cached):
         near = guesses_near_poles(function, self.count)
         yield near
         if not self._has_polynomial(_FACTORED_POLYNOMIAL):
-            starts = starts_near_poles(function, known or near, self.count)
+            # If the guesses misled a search at a lower precision, start from the poles alone.
+            hints = known or ([] if self._failures % 2 else near)
+            starts = starts_near_poles(function, hints, self.count)
             yield from searches(self._levelled(function), starts, _LEFT)
 
     def _levelled(self, function: KernelFunction) -> Taylor:

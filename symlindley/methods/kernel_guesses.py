@@ -30,6 +30,10 @@ def guesses_near_poles(kernel: KernelFunction, count: int) -> list[Zero]:
             offsets = _offsets(kernel, pole, m, is_short and pole is dominant)
             if pole is dominant and not is_short and offsets and offsets[-1].real < 0:
                 offsets[-1] = _bisected(kernel, pole)
+        if pole is not dominant:  # right of the dominant pole, only its own zero is real
+            offsets = [
+                t for t in offsets if not (t.imag.is_zero() and (pole + t).real > dominant.real)
+            ]
         if all(abs(t) < resolution * abs(pole) for t in offsets) and len(offsets) > 0:
             guesses.append((pole.mid(), m))
         else:
