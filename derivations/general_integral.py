@@ -18,8 +18,8 @@ for A in [Gamma("1/2", rate="1/2"), Gamma("3/2", rate="3/2"), Deterministic(1)]:
 write_page(
     __file__,
     "## Derivation",
-    r"Let $A$ and $B$ be gamma distributed, with transforms $\alpha$ and $\beta$. Lindley's equation"
-    r" says that the transform $\omega$ of the wait, times the kernel",
+    r"Let $A$ and $B$ be gamma distributed, with transforms $\alpha$ and $\beta$. Lindley's"
+    r" equation says that the transform $\omega$ of the wait, times the kernel",
     steps.markdown("kernel"),
     r"is a function $\psi$ that is analytic and bounded in the left half-plane. Let $F_n$ be the"
     " distribution function of a sum of $n$ copies of $B - A$. The series of the logarithm splits"

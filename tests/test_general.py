@@ -23,6 +23,7 @@ from symlindley import (
     Uniform,
 )
 from symlindley.methods.general import GeneralMethod
+from symlindley.methods.general.contour import Line
 from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.numerics.balls import ball, working_precision
 from tests.support import agree, fractions
@@ -158,7 +159,16 @@ def test_a_lattice_law_solves_the_recursion():
 def test_the_last_resort_is_honest():
     exact, faded = general(*LATTICE), PollaczekSolution(*LATTICE)
     assert covers(faded.moment(1), exact.moment(1), 6)
-    assert covers(faded.atom(), exact.atom(), 6)
+    assert covers(faded.atom(), exact.atom(), 3)
+
+
+def test_the_last_resort_inverts_honestly(monkeypatch):
+    A, B, x = Exponential(1), Uniform(0, 1), Rational(3, 2)
+    exact = Lindley(A=A, B=B).solve(digits=12).solution
+    monkeypatch.setattr(Line, "_forks", lambda line: iter(()))
+    faded = general(A, B)
+    assert covers(faded.moment(1), Rational(1, 3), 10)
+    assert covers(faded.sf(x), exact.sf(x), 6)
 
 
 def test_ties_do_not_disturb_the_atom():

@@ -1,7 +1,7 @@
 """The contour of Pollaczek's integral I(s) = (1/2πi) ∫ log(1 − φ(z))/(z − s) dz, tabulated.
 
-Only its upper half is kept. It rises along Re z = −θ/2, or along the imaginary axis if B has a heavy
-tail. Where φ oscillates, the contour forks into rays on which the oscillating terms decay.
+Only its upper half is kept. It rises along Re z = −θ/2, or along the imaginary axis if B has a
+heavy tail. Where φ oscillates, the contour forks into rays on which the oscillating terms decay.
 """
 
 import functools
@@ -139,6 +139,7 @@ class Line:
             yield [Ray(self.logarithm, acb(self.foot.real, height), 0)]
             return
         alpha, beta = delays.terms(A), delays.terms(B)
+        parts: dict[int, Function]
         size: Callable[[acb], arb]
         if len(sides) == 1:
             parts, size = {min(sides): self._whole}, self._modulus

@@ -72,10 +72,14 @@ class PollaczekSolution(InvertedSolution):
         return value if isinstance(s, acb) else value.real
 
     def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
+        if not self._has_rays:
+            with working_precision(window.BITS + GUARD_BITS):
+                value = self._faded(name == "pdf", x)
+            return 1 - value if name == "cdf" else value
         if (forked := self._forked(name, x)) is not None:
             return forked
         # Plain inversion cancels a third of the table's bits, so it aims no higher than the rest.
-        with working_precision(min(precision(), _AIM + 2 * self._most_bits // 3 - 4)):
+        with working_precision(min(precision(), _AIM + 2 * self._cap // 3 - 4)):
             return super()._inverted(name, transform, x, abscissa)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -118,11 +122,13 @@ class PollaczekSolution(InvertedSolution):
         return DelayLattice.of(self.increment.A, self.increment.B)
 
     @functools.cached_property
-    def _most_bits(self) -> int:
+    def _has_rays(self) -> bool:
         with working_precision(_TRIAL_BITS + GUARD_BITS):
-            if not Line(self.increment, self._foot(), _TRIAL_BITS, self.evaluations).has_rays():
-                return window.SHARP_BITS
-        return self._cap
+            return Line(self.increment, self._foot(), _TRIAL_BITS, self.evaluations).has_rays()
+
+    @per_precision
+    def _faded(self, density: bool, x: sympy.Expr) -> arb:
+        return window.inverted(self._contours(0), ball(x), density)
 
     @property
     def _cap(self) -> int:

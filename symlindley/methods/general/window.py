@@ -11,12 +11,14 @@ from flint import acb, arb
 from symlindley.methods.general.contour import Contour, Line
 from symlindley.numerics.cauchy import Panel, Path
 
-BITS = 56
-SHARP_BITS = 36  # about what is left of them after the fade
+BITS = 40
+_ALIAS = 20  # what inversion aliases is e^−20
+_MOST_TERMS = 600
 _HEIGHT = 2_048  # in units of one over the largest delay
 _SHARES = (1, 0.5, 0.25)
-_CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−56 at 0.2 and 1
+_CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−60 at 0.2 and 1
 _PANELS = 64
+_ROUGH = 2.0**-32
 _RESOLVED = 24  # radians that a wave turns through below the fade, for the fade to remove it
 
 
@@ -24,6 +26,9 @@ def windowed(line: Line) -> list[Contour]:
     """Contours of falling height."""
     height = (_HEIGHT / line.reach).max(64 * abs(line.foot)).mid()
     panels = line.vertical(line.increment.logarithm, height, height / _PANELS).panels
+    # Where the budget ran out, a lower window does better.
+    rough = (panel.start.imag for panel in panels if panel.error > _ROUGH)
+    height = next(rough, height).max(height / _PANELS)
     return [_faded(panels, height * share) for share in _SHARES]
 
 
@@ -47,10 +52,31 @@ def exponent_at_zero(contours: list[Contour], gap: arb) -> arb:
 
     A window counts half of the sums that it cannot tell from 0, and they should count for none.
     """
-    if gap * contours[-1].height > _RESOLVED:
+    if gap * contours[0].height > _RESOLVED:
         return reconciled([c.coefficient(0) - c.near_ties / 2 for c in contours])
     doubt = arb(0, 2 * contours[0].near_ties.abs_upper())
     return reconciled([c.coefficient(0) for c in contours]) + doubt
+
+
+def inverted(contours: list[Contour], x: arb, density: bool) -> arb:
+    """The tail or density by the trapezoid rule, so near the axis that errors hardly grow.
+
+    The sums are compared as complex numbers, since at a jump only their imaginary parts drift.
+    """
+    period = 8 * x.max(_HEIGHT / (5 * contours[0].height))
+    step, line = 2 * arb.pi() / period, _ALIAS / period
+    share = (_MOST_TERMS * step / contours[0].height).min(1)
+    sums = []
+    for contour in contours:
+        origin, height, total = contour.coefficient(0), contour.height * share, acb(0)
+        for k in range(int(float(height / step))):
+            s = acb(line, k * step).mid()
+            omega = (contour.integral(s) - origin).exp()
+            term = omega - (-origin).exp() if density else (1 - omega) / s
+            fade = ((s.imag / height - _CENTRE) / _WIDTH).erfc() / 2
+            total += term * fade * (s * x).exp() / (1 if k else 2)
+        sums.append(total * step / arb.pi())
+    return reconciled(sums).real + arb(0, 4 * arb(-_ALIAS).exp().upper()) / (x if density else 1)
 
 
 def reconciled(values: list[acb]) -> acb:
