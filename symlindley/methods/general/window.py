@@ -14,6 +14,8 @@ from symlindley.numerics.cauchy import Panel, Path
 BITS = 40
 _ALIAS = 20  # what inversion aliases is e^−20
 _MOST_TERMS = 600
+_INVERSION_ERROR = 1e-7  # from those aliases, and from the ends of its own fade
+_SAFETY = 8
 _HEIGHT = 2_048  # in units of one over the largest delay
 _SHARES = (1, 0.5, 0.25)
 _CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−60 at 0.2 and 1
@@ -67,16 +69,18 @@ def inverted(contours: list[Contour], x: arb, density: bool) -> arb:
     step, line = 2 * arb.pi() / period, _ALIAS / period
     share = (_MOST_TERMS * step / contours[0].height).min(1)
     sums = []
-    for contour in contours:
+    for contour in contours[:2]:
         origin, height, total = contour.coefficient(0), contour.height * share, acb(0)
+        atom = (-origin).exp()  # taken out, since its jump would blur far along the axis
         for k in range(int(float(height / step))):
             s = acb(line, k * step).mid()
-            omega = (contour.integral(s) - origin).exp()
-            term = omega - (-origin).exp() if density else (1 - omega) / s
-            fade = ((s.imag / height - _CENTRE) / _WIDTH).erfc() / 2
+            term = ((contour.integral(s) - origin).exp() - atom) / (1 if density else s)
+            fade = (8 * s.imag / height - 4).erfc() / 2
             total += term * fade * (s * x).exp() / (1 if k else 2)
-        sums.append(total * step / arb.pi())
-    return reconciled(sums).real + arb(0, 4 * arb(-_ALIAS).exp().upper()) / (x if density else 1)
+        total *= step / arb.pi()
+        sums.append(total if density else 1 - atom - total)
+    floor = _INVERSION_ERROR / (x.min(period / 8) if density else 1)
+    return sums[0].real + arb(0, (_SAFETY * abs(sums[0] - sums[1]) + floor).abs_upper())
 
 
 def reconciled(values: list[acb]) -> acb:
@@ -85,5 +89,5 @@ def reconciled(values: list[acb]) -> acb:
     if not others:
         return best
     near, far = abs((best - others[0]).mid()), abs((others[0] - others[1]).mid())
-    blur = arb(0, (8 * near.max(far)).abs_upper())
+    blur = arb(0, (_SAFETY * near.max(far)).abs_upper())
     return best + (acb(blur, blur) if isinstance(best, acb) else blur)
