@@ -14,8 +14,10 @@ from symlindley.numerics.precision import rising
 _BITS = 64
 
 
-def is_costly(solution: Solution) -> bool:
-    return solution.accuracy("sf") is not Accuracy.PROVED and not isinstance(solution, ClosedForm)
+def is_costly(solution: Solution, x: sympy.Expr) -> bool:
+    """Whether the tail has no closed form out to x."""
+    is_proved = solution.accuracy_at("sf", x) is Accuracy.PROVED
+    return not (is_proved or isinstance(solution, ClosedForm))
 
 
 class Centres(Solution):

@@ -29,6 +29,7 @@ _MOST_EXTRA_DIGITS = 30
 _SINGULAR_DIGITS = 10
 _ESTIMATED_DIGITS = 7
 _VALUES_PER_DIGIT = 60
+_CLOSED_RANGE = 40  # mean service times
 
 
 def lindley_checks(law: Law) -> list[Check]:
@@ -51,14 +52,17 @@ class _Plan:
 
 def _planned(law: Law) -> _Plan:
     model, solution = law.model, law.solution
-    if is_costly(solution):
+    far = _CLOSED_RANGE * sympy.Min(model.B.mean(), 10**100)
+    # Atoms beside a density break the table at every one of them.
+    is_mixed = not solution.is_discrete and solution.atoms_between(sympy.S.Zero, far)
+    if is_mixed or is_costly(solution, far):
         centres = Centres(solution)
         gaps = {b - a for a, b in product(breaks_of(model.A), breaks_of(model.B))}
         kinks = [x for x in gaps if sign(x) > 0 and compare(x, solution.upper) < 0][:4]
         kinks = kinks or [sympy.Min(model.B.mean(), 1)]
         reached = -math.log10(centres.error("sf", kinks) + 1e-300)
         digits = min(law.digits, _ESTIMATED_DIGITS, int(reached) - 2)
-        remark = f" The cdf is estimated, and is checked to {digits} digits."
+        remark = f" The cdf is estimated or has many jumps, and is checked to {digits} digits."
         return _Plan(
             centres, digits, remark, 1, centres.error("pdf", kinks) < 10.0 ** -(digits + 2)
         )
