@@ -48,7 +48,7 @@ if TYPE_CHECKING:
         Weibull,
     )
     from symlindley.laws.law import Law
-    from symlindley.models import Lindley
+    from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
     from symlindley.numerics.number import Number
 
 __version__ = "0.1.0"
@@ -56,6 +56,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Bernstein",
     "Beta",
+    "BusyPeriod",
     "Derivation",
     "Deterministic",
     "Discrete",
@@ -81,6 +82,7 @@ __all__ = [
     "Pareto",
     "PhaseType",
     "Polynomial",
+    "PriorityBusyPeriod",
     "RoughFloatWarning",
     "SymlindleyError",
     "Triangular",

@@ -10,7 +10,7 @@ PIECES = 1_000  # of the formula of FromCDF
 PARTS = 10_000  # values of Discrete, parts of Mixture
 CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
-PHASES = 5_000  # the degree of B's rational transform, at p = 1
+SOLVED_PHASES = 5_000  # the degree of B's rational transform, at p = 1
 REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
 DELAY_TERMS = 400_000  # these four bound the finite sum for rational A; past them it inverts
 DELAY_EXPONENT = 30_000
@@ -22,6 +22,14 @@ INTEGRAL_MOMENT = 100  # the order of a moment by Pollaczek's integral
 INTEGRAL_BITS = 400  # of that integral; past them it gives fewer digits than asked, and says so
 QUADRATURE_INTEGRAL_BITS = 200  # the same, if a transform needs quadrature
 LATTICE = 2_000  # steps from the least B − A to the greatest; past this, the integral takes over
+PRIORITY_CLASSES = 50
+SWITCHOVER_CLASSES = 10  # each doubles the number of Kendall equations
+PRIORITY_MOMENT = 100
+PRIORITY_ATOM_TERMS = 500_000  # sums of two atoms, for the atoms of a priority busy period up to x
+BUSY_TERMS = 50_000  # of Takács' series, for constant or Erlang B; past them it inverts
+BUSY_GAMMA_TERMS = 1_000  # the same, for any other gamma law
+BUSY_SUMS = 300_000  # additions in the table of the sums of a discrete B
+BUSY_PERIOD_POINTS = 20_000  # of an inversion over a whole period of B's lattice
 SIMULATION_STEPS = 20_000_000  # every observation is kept, for quantiles
 VERIFIED_DIGITS = 200  # past this, verify checks this many, and says so
 NUMBER_DIGITS = 20_000  # of a numerator or denominator, so that any result can be fed back

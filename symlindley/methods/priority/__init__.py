@@ -1,0 +1,20 @@
+"""The busy period of the M_r/G_r/1 queue with pre-emption and loss (Bejan, 2006, section 1.1).
+
+A higher class interrupts a service, whose customer is lost, or a switch, which starts afresh.
+"""
+
+from symlindley.derivation.draft import Draft
+from symlindley.laws.solution import Solution
+from symlindley.methods.base import Method
+from symlindley.methods.priority.classes import Classes
+from symlindley.methods.priority.solution import PrioritySolution
+
+
+class PriorityMethod(Method):
+    name = "Newton's method on the nested Kendall equations"
+
+    def __init__(self, classes: Classes) -> None:
+        self.classes = classes
+
+    def solution(self) -> Solution:
+        return PrioritySolution(self.classes)
