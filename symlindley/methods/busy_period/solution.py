@@ -1,0 +1,127 @@
+"""The busy period of any B: the transform, the moments, and the law by inversion."""
+
+import sympy
+from flint import arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.laws.inverted import InvertedSolution
+from symlindley.methods.busy_period import formulas
+from symlindley.methods.busy_period.root import KendallRoot
+from symlindley.numerics.balls import (
+    Ball,
+    ball,
+    from_fmpq,
+    midpoint,
+    per_precision,
+    precision,
+    to_fmpq,
+    working_precision,
+)
+from symlindley.numerics.decide import compare, is_zero
+from symlindley.numerics.number import Accuracy
+
+_EXACT_ORDER = 60  # of a rational moment; past it, balls are faster
+_WRITTEN_ORDER = 4  # of any other
+_MASS_DENOMINATOR = 10**9
+
+
+class BusySolution(InvertedSolution):
+    """The first service is the whole period if it takes no time, so B's atom at 0 is Π's."""
+
+    exact_atom: sympy.Expr
+
+    def __init__(self, rate: sympy.Expr, B: Distribution) -> None:
+        self.rate, self.B, self.service = rate, B, B
+        self.root = KendallRoot(rate, B)
+        self.lower = B.support()[0]
+        self.exact_atom = sympy.Add(*(mass for value, mass in B.atoms() if is_zero(value)))
+        if self.root.mean == 0:
+            self.upper = sympy.S.Zero
+        if self.root.overload > 0:
+            self.exact_mass = self._rational_mass()
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        if quantity in ("lst", "mass", "decay rate"):
+            return self.B.transform_accuracy()
+        return super().accuracy(quantity)
+
+    def transform(self, s: Ball) -> Ball:
+        return self.root(s)
+
+    def atom(self) -> arb:
+        return ball(self.exact_atom)
+
+    @per_precision
+    def mass(self) -> arb:
+        return self.root(arb(0))
+
+    def decay_rate(self) -> arb:
+        """A tail that holds mass at infinity does not fall to zero."""
+        if self.root.mean == 0:
+            return arb.pos_inf()
+        return arb(0) if self.root.overload >= 0 else -self.root.branch_point()
+
+    def exact_moment(self, k: int) -> sympy.Expr | None:
+        if self.root.overload >= 0 or self.B.moment(k) is sympy.oo:
+            return sympy.oo
+        if k > _EXACT_ORDER:
+            return None
+        service = [self.B.moment(j) for j in range(1, k + 1)]
+        if all(value.is_Rational for value in (self.rate, *service)):
+            return from_fmpq(formulas.moment(to_fmpq(self.rate), list(map(to_fmpq, service))))
+        return formulas.moment(self.rate, service) if k <= _WRITTEN_ORDER else None
+
+    def moment(self, k: int) -> arb:
+        if (known := self.exact_moment(k)) is not None:
+            return ball(known)
+        return formulas.moment(ball(self.rate), [ball(self.B.moment(j + 1)) for j in range(k)])
+
+    def typical_size(self) -> arb:
+        return 1 / ball(self.rate) if self.root.mean is sympy.oo else ball(self.root.mean)
+
+    def continuous_transform(self, s: Ball) -> Ball:
+        """The transform of the part that has a density."""
+        return self.root(s) - self.atom()
+
+    def continuous_mass(self) -> arb:
+        """All but the atoms. It holds the mass at infinity."""
+        return 1 - self.atom()
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        if compare(x, self.lower) == 0:
+            return self.atom()
+        return self.atom() + self._inverted(
+            "cdf", lambda s: self.continuous_transform(s) / s, x, arb(0)
+        )
+
+    def sf(self, x: sympy.Expr) -> arb:
+        if compare(x, self.lower) == 0:
+            return self.continuous_mass()
+        line = arb(0) if self.root.overload > 0 else self._line(x)
+        return self._inverted(
+            "sf", lambda s: (self.continuous_mass() - self.continuous_transform(s)) / s, x, line
+        )
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        if compare(x, self.lower) == 0:  # one service, during which nobody comes
+            return self.B.density(ball(x)) * (-ball(self.rate * (1 - self.exact_atom) * x)).exp()
+        return self._inverted("pdf", self.continuous_transform, x, self._line(x))
+
+    def _line(self, x: sympy.Expr) -> arb:
+        """The branch point, to well within 1/x. Starting there keeps the digits of a far tail."""
+        size = max(0, int(float(ball(x * self.rate).log())))
+        with working_precision(max(precision(), 64 * (size // 32 + 2))):
+            return self.root.branch_point().upper().min(0)
+
+    def _rational_mass(self) -> sympy.Expr | None:
+        """The mass if it is a short fraction, so that a quantile at that level can be decided."""
+        if (beta := self.B.rational_transform()) is None or not self.rate.is_Rational:
+            return None
+        with working_precision(128):
+            mass = self.mass()
+            if not mass.is_finite():
+                return None
+            guess = midpoint(mass).limit_denominator(_MASS_DENOMINATOR)
+            if not (guess < 1 and mass.overlaps(ball(guess))):
+                return None
+        return guess if is_zero(beta.expression(self.rate * (1 - guess)) - guess) else None

@@ -1,0 +1,50 @@
+"""The busy period of the M/G/1 queue."""
+
+import sympy
+
+from symlindley.derivation.draft import Draft
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.parameters import shown
+from symlindley.errors import InvalidInputError, abridged
+from symlindley.methods.base import Method
+from symlindley.methods.busy_period import BusyPeriodMethod
+from symlindley.methods.busy_period.derive import kendall
+from symlindley.models.base import Model
+from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact import NumberLike, exact_real
+
+
+class BusyPeriod(Model):
+    """The time for which a server stays busy, with Poisson arrivals at ``rate`` and service B.
+
+    Its transform solves Kendall's equation π(s) = β(s + λ − λπ(s)). Above load one the period
+    may never end, and ``mass()`` is the probability that it does.
+
+    >>> from symlindley import Exponential
+    >>> BusyPeriod(1, Exponential(2)).solve(digits=12).lst(1)
+    0.585786437627
+    """
+
+    keywords = ("rate", "B")
+    assumptions = {"rate": "positive"}
+    quantities = ("length",)
+    rate: sympy.Expr
+    B: Distribution
+
+    def __init__(self, rate: NumberLike, B: Distribution) -> None:
+        value = exact_real(rate, "the arrival rate")
+        if known_sign(value) in (-1, 0) or value.is_nonpositive:
+            raise InvalidInputError(f"the arrival rate must be positive, not {shown(value)}.")
+        if not isinstance(B, Distribution):
+            raise InvalidInputError(
+                "B must be a distribution, such as Exponential(2) or Deterministic(1), "
+                f"not {abridged(B)}."
+            )
+        self._store(rate=value, B=B)
+
+    def equation(self) -> sympy.Eq:
+        """Kendall's equation, for display."""
+        return kendall(Draft(self), self.rate)
+
+    def method(self, of: str) -> Method:
+        return BusyPeriodMethod(self.rate, self.B)
