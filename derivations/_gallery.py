@@ -29,6 +29,8 @@ To add a page, add a script that calls `write_page`. Its docstring gives the tit
   waiting times*. Section 3 has phase-type B, and section 4 the M/D model.
 - N. Selvaraju, *Introduction to Queueing Theory*, lecture 44: *G/G/1 Queues: Lindley's Integral
   Equation*.
+- A. Iu. Bejan (2006), *Numerical treatment of the Kendall equation in the analysis of priority
+  queueing systems*.
 
 Our copies of them were read by machine, so a slip in a printed formula may belong to the copy.
 """

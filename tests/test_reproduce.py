@@ -3,6 +3,7 @@
 import json
 import re
 
+import mpmath
 import pytest
 import sympy
 from click.testing import CliRunner
@@ -26,6 +27,9 @@ ERRATA = {
     ("vlasiou-adan", "2.12"),
     ("vlasiou-adan", "2.17"),
     ("boxma-vlasiou", "theorem-3"),
+    ("bejan", "sigma"),
+    ("bejan", "load"),
+    ("bejan", "17"),
 }
 
 
@@ -71,7 +75,22 @@ def test_a_row_fails_if_the_derived_side_is_wrong_at_the_25th_digit(key, monkeyp
     ROWS[key].run()  # fills the caches with right values, before the library is spoiled
     step, evaluate, cdf, pdf = (Derivation.__getitem__, Derivation.evaluate, Law.cdf, Law.pdf)
     shift = Rational(1, 10**25)
-    if ROWS[key].statement is None and key[1] != "2.10":
+    if key[0] == "boxma-vlasiou" and key[1] in ("3.3", "3.7", "theorem-2"):  # compared in numbers
+        other = Derivation.evaluate
+
+        def moved_values(*arguments, **options):
+            values = other(*arguments, **options)
+            with mpmath.workdps(60):
+                factor = 1 + mpmath.mpf(10) ** -24
+                return (
+                    [v * factor for v in values] if isinstance(values, tuple) else values * factor
+                )
+
+        monkeypatch.setattr(Derivation, "evaluate", moved_values)
+    elif key[0] == "bejan" and key[1] not in ("load", "mean", "second-moment", "variance"):
+        lst = Law.lst
+        monkeypatch.setattr(Law, "lst", lambda law, at: lst(law, at + shift))
+    elif ROWS[key].statement is None and key[1] != "2.10":
         monkeypatch.setattr(Derivation, "__getitem__", lambda *a: spoiled(step(*a)))
     else:
         monkeypatch.setattr(Law, "cdf", lambda law, at: cdf(law, at + shift * 10**3))

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from symlindley import progress
+from symlindley.checks.busy_period import busy_period_checks
 from symlindley.checks.lindley import lindley_checks
+from symlindley.checks.priority_classes import BUSY_MODELS
 from symlindley.checks.report import Check, Report
 from symlindley.checks.simulation import simulation_check
 from symlindley.checks.steps import step_checks, too_large_for_steps
@@ -17,7 +19,10 @@ from symlindley.numerics.exact import exact_integer
 _LARGEST_SEED = 2**63
 
 # Each model's own checks. Simulation is added to all.
-_CHECKS: dict[type, Callable[[Law], list[Check]]] = {Lindley: lindley_checks}
+_CHECKS: dict[type, Callable[[Law], list[Check]]] = {
+    Lindley: lindley_checks,
+    **dict.fromkeys(BUSY_MODELS, busy_period_checks),
+}
 
 
 def verify_law(law: Law, seed: Any) -> Report:

@@ -25,8 +25,8 @@ def reproduce(
 ) -> None:
     """Compare the formulas and figures that SOURCE prints with those derived here.
 
-    SOURCE is vlasiou-adan, boxma-vlasiou or selvaraju-lecture, with or without the year, or one
-    author's name.
+    SOURCE is vlasiou-adan, boxma-vlasiou, selvaraju-lecture or bejan, with or without the year, or
+    one author's name.
     Without it, every source runs. An erratum counts as reproduced if the printed form fails and
     the corrected one holds. The exit status is 1 if a row is not reproduced.
 

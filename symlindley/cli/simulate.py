@@ -16,7 +16,7 @@ from symlindley.errors import InvalidInputError
     default="1000000",
     metavar="STEPS",
     show_default=True,
-    help=f"Steps of the recursion, up to {limits.SIMULATION_STEPS:,}.",
+    help=f"Steps of the recursion, or 10 per busy period, up to {limits.SIMULATION_STEPS:,}.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="The random seed.")
 @click.option(

@@ -9,6 +9,7 @@ from symlindley.errors import InvalidInputError, abridged
 from symlindley.methods.base import Method
 from symlindley.methods.busy_period import BusyPeriodMethod
 from symlindley.methods.busy_period.derive import kendall
+from symlindley.methods.kendall_schemes import Iterated, Schemes
 from symlindley.models.base import Model
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
@@ -48,3 +49,36 @@ class BusyPeriod(Model):
 
     def method(self, of: str) -> Method:
         return BusyPeriodMethod(self.rate, self.B)
+
+    def iterate(
+        self,
+        s: NumberLike | complex,
+        *,
+        start: NumberLike = 0,
+        tolerance: NumberLike = "1e-15",
+        cap: int = 10_000,
+    ) -> Iterated:
+        """π(s) by the plain iteration (17) of Bejan (2006), until a step is below ``tolerance``."""
+        return self._schemes(tolerance, cap).plain(s, start)
+
+    def iterate_two_sided(
+        self, s: NumberLike, *, tolerance: NumberLike = "1e-15", cap: int = 10_000
+    ) -> Iterated:
+        """π(s) enclosed by the iteration (19), from below and from above."""
+        return self._schemes(tolerance, cap).two_sided(s)
+
+    def iterate_on_grid(
+        self,
+        step: NumberLike,
+        points: int,
+        *,
+        two_sided: bool = False,
+        tolerance: NumberLike = "1e-15",
+        cap: int = 10_000,
+    ) -> list[Iterated]:
+        """π at 0, step, 2·step, …, each point started from the two before it, as in (18)."""
+        return self._schemes(tolerance, cap).grid(step, points, two_sided)
+
+    def _schemes(self, tolerance: NumberLike, cap: int) -> Schemes:
+        self.require_numbers("iterate")
+        return Schemes(self.rate, self.B, tolerance, cap)

@@ -50,6 +50,13 @@ SOURCES = (
         "Introduction to Queueing Theory, lecture 44: G/G/1 queues, Lindley's integral equation",
         ("selvaraju",),
     ),
+    Source(
+        "bejan",
+        "Bejan",
+        2006,
+        "Numerical treatment of the Kendall equation in the analysis of priority queueing systems",
+        ("bejan",),
+    ),
 )
 
 Outcomes = dict[Source, list[Outcome]]

@@ -12,7 +12,8 @@ from symlindley.checks.claims.reading import read_claim
 from symlindley.checks.claims.result import Finding, Outcome, Route
 from symlindley.checks.claims.sampling import Values, judge_at, random_values
 from symlindley.checks.claims.values import ValueClaim, judge_value, prove_value, read_values
-from symlindley.errors import InvalidInputError
+from symlindley.errors import InvalidInputError, NoMethodError
+from symlindley.models import Lindley
 from symlindley.numerics.exact import rough_floats, warn_if_rough
 
 __all__ = ["Finding", "Outcome", "Route", "check_claim"]
@@ -25,6 +26,11 @@ _PROVED = (
 
 def check_claim(model: Any, cdf: Any, pdf: Any, atom: Any, value: Any, digits: int) -> Outcome:
     """The verdict on each claim that is not None. An atom without a density is a claimed value."""
+    if not isinstance(model, Lindley) and (cdf is not None or pdf is not None):
+        raise NoMethodError(
+            f"{type(model).__name__} has an equation for its transform only, so a formula in x "
+            'cannot be held against it. Claim values instead, such as "cdf(2)=0.71".'
+        )
     if pdf is not None and atom is None:
         raise InvalidInputError("a density needs its atom, P(W = 0). Give that too, even if 0.")
     formulas: list[tuple[sympy.Expr, sympy.Expr | None]] = []

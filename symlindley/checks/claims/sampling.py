@@ -10,6 +10,7 @@ import sympy
 from symlindley import progress
 from symlindley.checks.claims.result import Finding, Route
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.models import Lindley
 from symlindley.numerics.decide import compare
 
 Values = dict[sympy.Symbol, sympy.Expr]
@@ -31,7 +32,7 @@ def random_values(model: Any, formulas: Iterable[sympy.Expr]) -> list[Values]:
         try:
             special = model.subs(values)
             special.require_stable()
-            heavy = has_sum and _is_heavy(special)
+            heavy = has_sum and isinstance(special, Lindley) and _is_heavy(special)
             defined = not any(f.xreplace(values).has(sympy.zoo, sympy.nan) for f in formulas)
         except (TypeError, ValueError):  # an invalid model, or a comparison of complex numbers
             continue

@@ -2,6 +2,7 @@
 
 from symlindley.checks.simulation.check import simulation_check
 from symlindley.checks.simulation.estimates import Estimate
-from symlindley.checks.simulation.result import Simulation, simulate
+from symlindley.checks.simulation.result import Simulation
+from symlindley.checks.simulation.start import simulate
 
 __all__ = ["Estimate", "Simulation", "simulate", "simulation_check"]

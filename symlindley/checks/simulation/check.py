@@ -1,19 +1,24 @@
 """Holds a solved law against a simulation of its model."""
 
+import copy
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from symlindley.checks.priority_classes import BUSY_MODELS
 from symlindley.checks.report import Check
+from symlindley.checks.simulation.busy_check import busy_simulation_check
 from symlindley.checks.simulation.estimates import Average, Estimator
 from symlindley.checks.simulation.result import at_most, checked_seed, sampler_for
 from symlindley.checks.simulation.runs import ROUNDING, whole_cycles
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.law import Law
+from symlindley.numerics.number import Accuracy
 
 _NAME = "simulation"
 _SIZE = 500_000
+_DIGITS = 6  # far more than a simulation can judge, and far cheaper than all if they are estimated
 _Z = 5  # standard errors
 _FEWEST_CYCLES = 500
 _LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)  # of the positive values
@@ -31,6 +36,8 @@ class _Comparison(NamedTuple):
 
 def simulation_check(law: Law, seed: int = 0) -> Check:
     """Compare the cdf at a few points, and the mean. The worst of them is reported."""
+    if isinstance(law.model, BUSY_MODELS):
+        return busy_simulation_check(law, checked_seed(seed))
     rng = np.random.default_rng(checked_seed(seed))
     try:
         sampler = sampler_for(law.model, law.of)
@@ -41,6 +48,9 @@ def simulation_check(law: Law, seed: int = 0) -> Check:
         return Check.inapplicable(
             _NAME, f"{_SIZE:,} steps hold too few regenerative cycles to judge the law."
         )
+    if law.solution.accuracy("cdf") is not Accuracy.PROVED:
+        law = copy.copy(law)
+        law.digits = min(law.digits, _DIGITS)
     estimator, values = Estimator(run, 0.99), run.values
     positive = values[values > 0]
     places = np.quantile(positive, _LEVELS) if len(positive) else ()

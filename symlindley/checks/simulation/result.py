@@ -1,6 +1,7 @@
-"""``model.simulate(...)`` and what it returns."""
+"""What ``model.simulate(...)`` returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import sympy
 
 from symlindley import limits
 from symlindley.checks.simulation.estimates import Estimate, Estimator
-from symlindley.checks.simulation.runs import ROUNDING, Run, Sampler, run
+from symlindley.checks.simulation.runs import ROUNDING, Run, Sampler
 from symlindley.checks.simulation.samplers import SAMPLERS
 from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError, abridged
@@ -17,27 +18,7 @@ from symlindley.laws.law import SUMMARY
 from symlindley.models.base import Model
 from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, require_number
 
-_SMALLEST_SIZE = 1_000
 _ENOUGH_CYCLES = 1_000
-
-
-def simulate(model: Model, size: Any, seed: Any, level: Any, of: str) -> "Simulation":
-    """Estimates of a model's quantity from at least ``size`` steps."""
-    size = exact_integer(size, "the size of a simulation", _SMALLEST_SIZE, limits.SIMULATION_STEPS)
-    seed, confidence = checked_seed(seed), _number(level, "the confidence level")
-    if not 0 < confidence < 1:
-        raise InvalidInputError(
-            f"the confidence level must lie between 0 and 1, not {abridged(level)}. "
-            "Write 95% as 0.95."
-        )
-    sampler = sampler_for(model, of)
-    observed = run(sampler, size, np.random.default_rng(seed))
-    if not len(observed.values):
-        raise LimitExceededError(
-            f"{observed.steps:,} steps gave no observation of {of}: it is rare or impossible in "
-            "this model. Raise the size, or change the model."
-        )
-    return Simulation(model, of, seed, confidence, sampler, observed)
 
 
 def checked_seed(seed: Any) -> int:
@@ -63,12 +44,18 @@ class Simulation:
     """
 
     def __init__(
-        self, model: Model, of: str, seed: int, level: float, sampler: Sampler, observed: Run
+        self,
+        model: Model,
+        of: str,
+        seed: int,
+        level: float,
+        has_variance: Callable[[int], bool],
+        observed: Run,
     ) -> None:
         self.model, self.of, self.seed, self.level = model, of, seed, level
         self.steps, self.cycles = observed.steps, observed.cycles
         self.method = "regenerative cycles" if observed.cycles else "batch means"
-        self._sampler, self._values = sampler, observed.values
+        self._is_square_integrable, self._values = has_variance, observed.values
         self._estimator = Estimator(observed, level)
 
     @property
@@ -115,7 +102,7 @@ class Simulation:
 
     def quantile(self, q: NumberLike) -> Estimate:
         """The least x with P(W ≤ x) ≥ q."""
-        level = _number(q, "the level of a quantile")
+        level = real_number(q, "the level of a quantile")
         if not 0 <= level <= 1:
             raise InvalidInputError(
                 f"the level of a quantile must lie in [0, 1], not {abridged(q)}. Write 95% as 0.95."
@@ -144,7 +131,7 @@ class Simulation:
 
     def lst(self, s: NumberLike) -> Estimate:
         """E e^(−sW), for real s ≥ 0."""
-        rate = _number(s, "s")
+        rate = real_number(s, "s")
         if rate < 0:
             raise InvalidInputError(
                 f"a simulation cannot tell whether the transform converges at s = {abridged(s)}. "
@@ -156,7 +143,7 @@ class Simulation:
             return self._estimator.fraction(np.exp(-rate * self._values))
 
     def _probability(self, x: NumberLike, above: bool) -> Estimate:
-        point = _number(x, "x")
+        point = real_number(x, "x")
         if point < 0 or point == math.inf:
             return self._estimator.exactly(float((point < 0) == above))
         return self._estimator.fraction(1.0 * (at_most(self._values, point) != above))
@@ -167,7 +154,7 @@ class Simulation:
                 f"the moment of order {k} is out of range for double precision. "
                 "Take a lower order, or change the unit of time."
             )
-        return self._estimator.mean(sizes**k, self._sampler.has_variance(k))
+        return self._estimator.mean(sizes**k, self._is_square_integrable(k))
 
 
 def at_most(values: Floats, x: float) -> Any:
@@ -175,6 +162,6 @@ def at_most(values: Floats, x: float) -> Any:
     return values <= x * (1 + ROUNDING)
 
 
-def _number(value: Any, what: str) -> float:
+def real_number(value: Any, what: str) -> float:
     number = require_number(exact_real(value, what, infinite=True), what)
     return float(number) if number in (sympy.oo, -sympy.oo) else double(number)

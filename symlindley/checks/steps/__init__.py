@@ -14,6 +14,7 @@ import sympy
 from symlindley import progress
 from symlindley.checks.report import Check, Report
 from symlindley.checks.steps.algebra import OutOfReach
+from symlindley.checks.steps.busy_period import BusyPeriodRules
 from symlindley.checks.steps.calculus import WrongForm
 from symlindley.checks.steps.deterministic import AlternatingRules
 from symlindley.checks.steps.deterministic_delay import DelayRules
@@ -22,12 +23,14 @@ from symlindley.checks.steps.no_wait import NoWaitRules
 from symlindley.checks.steps.phase_type import PHASES, ClassicalRules, ReflectedRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
+from symlindley.checks.steps.priority import PriorityRules
 from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
 from symlindley.checks.steps.rational_arrivals import RationalArrivalsRules
 from symlindley.checks.steps.rules import Rules
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_OWN
 from symlindley.errors import UndecidedError, UnknownStepError
+from symlindley.models import Lindley
 
 __all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
 
@@ -88,17 +91,23 @@ def too_large_for_steps(model: Any) -> str | None:
     """Why this model's steps would not be checked, or None. It costs no derivation."""
     if model.input_bits > INPUT_BITS:
         return f"The steps are checked exactly for numbers of up to {INPUT_BITS:,} bits."
-    cdf = model.B.polynomial_cdf() if hasattr(model, "B") else None
+    if not isinstance(model, Lindley):
+        return None
+    cdf = model.B.polynomial_cdf()
     limit = SYMBOLIC_DEGREE if model.free_symbols else DEGREE
     if cdf is not None and cdf.degree > limit:
         return f"The cdf of B has degree {cdf.degree}; steps are checked exactly up to {limit}."
-    beta = model.B.rational_transform() if hasattr(model, "B") else None
+    beta = model.B.rational_transform()
     if beta is not None and beta.degree > PHASES:
         return f"B has {beta.degree} phases; steps are checked exactly up to {PHASES}."
     return None
 
 
 def _rules_for(derivation: Derivation) -> Rules | None:
+    if "takacs" in derivation:
+        return BusyPeriodRules(derivation)
+    if "loads" in derivation:
+        return PriorityRules(derivation)
     if derivation.of != "wait":
         return None
     if derivation.names == _NO_WAIT:
