@@ -148,7 +148,7 @@ def test_the_language_is_exact_and_symbols_know_their_place():
         ([MD, "--digits", "many"], "not a valid integer"),
         ([MD, "--of", "wiat"], "Did you mean wait?"),
         ([with_rate("mu")], "free symbol mu"),
-        (["Lindley(A=Uniform(0, 1), B=Uniform(0, 2), p=0)"], "Solved are"),
+        (["Lindley(A=Uniform(0, 1), B=Uniform(0, 2), p=0)"], "solved are"),
         (["Lindley(A=2, B=Uniform(0, 2))"], "must be a distribution"),
         (["Lindley(A=Exponential(1))"], "missing a required argument"),
         (["Exponential(1)"], "is not a model"),

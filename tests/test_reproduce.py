@@ -3,7 +3,6 @@
 import json
 import re
 
-import mpmath
 import pytest
 import sympy
 from click.testing import CliRunner
@@ -15,6 +14,7 @@ from symlindley.cli.reproduce import reproduce as command
 from symlindley.derivation.notation import equation, substituted
 from symlindley.methods.calculus import density as f
 from symlindley.reproduce import boxma_vlasiou_deterministic, vlasiou_adan_equations
+from symlindley.reproduce import boxma_vlasiou_phase_type as phase_type_rows
 from symlindley.reproduce.comparisons import Comparison, Finding, bound, figures, formulas, numbers
 from symlindley.reproduce.rows import Row
 from symlindley.reproduce.sources import SOURCES, find_source, reproduce
@@ -76,20 +76,8 @@ def test_a_row_fails_if_the_derived_side_is_wrong_at_the_25th_digit(key, monkeyp
     step, evaluate, cdf, pdf = (Derivation.__getitem__, Derivation.evaluate, Law.cdf, Law.pdf)
     shift = Rational(1, 10**25)
     if key[0] == "boxma-vlasiou" and key[1] in ("3.3", "3.7", "theorem-2"):  # compared in numbers
-        other = Derivation.evaluate
-
-        def moved_values(*arguments, **options):
-            values = other(*arguments, **options)
-            with mpmath.workdps(60):
-                factor = 1 + mpmath.mpf(10) ** -24
-                return (
-                    [v * factor for v in values] if isinstance(values, tuple) else values * factor
-                )
-
-        monkeypatch.setattr(Derivation, "evaluate", moved_values)
-    elif key[0] == "bejan" and key[1] not in ("load", "mean", "second-moment", "variance"):
-        lst = Law.lst
-        monkeypatch.setattr(Law, "lst", lambda law, at: lst(law, at + shift))
+        enclosure = phase_type_rows.enclosure
+        monkeypatch.setattr(phase_type_rows, "enclosure", lambda v: enclosure(v) + 1e-24)
     elif ROWS[key].statement is None and key[1] != "2.10":
         monkeypatch.setattr(Derivation, "__getitem__", lambda *a: spoiled(step(*a)))
     else:
