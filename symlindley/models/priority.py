@@ -10,7 +10,6 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, abridged
-from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.priority import PriorityMethod
 from symlindley.methods.priority.classes import Classes, classes_of
@@ -103,7 +102,7 @@ def _rate(value: Any) -> sympy.Expr:
     rate = exact_real(value, "each of rates")
     if known_sign(rate) in (-1, 0) or rate.is_nonpositive:
         raise InvalidInputError(
-            f"each of rates must be positive, not {shown(rate)}. Leave out a class with no arrivals."
+            f"each of rates must be positive, not {shown(rate)}. Leave out an idle class."
         )
     return rate
 

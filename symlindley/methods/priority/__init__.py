@@ -6,7 +6,9 @@ A higher class interrupts a service, whose customer is lost, or a switch, which 
 from symlindley.derivation.draft import Draft
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
+from symlindley.methods.busy_period import BusyPeriodMethod
 from symlindley.methods.priority.classes import Classes
+from symlindley.methods.priority.derive import Writer
 from symlindley.methods.priority.solution import PrioritySolution
 
 
@@ -17,4 +19,10 @@ class PriorityMethod(Method):
         self.classes = classes
 
     def solution(self) -> Solution:
+        first, *others = self.classes
+        if not others and first.C is None:
+            return BusyPeriodMethod(first.rate, first.B).solution()
         return PrioritySolution(self.classes)
+
+    def derive(self, draft: Draft) -> None:
+        Writer(draft, self.classes).write()

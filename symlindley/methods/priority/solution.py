@@ -16,12 +16,13 @@ from symlindley.methods.priority import expansion, tree
 from symlindley.methods.priority.atoms import Atoms, atoms_up_to, has_atoms
 from symlindley.methods.priority.classes import Classes
 from symlindley.methods.priority.stability import Stability
-from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
+from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.convolution import in_order
 from symlindley.numerics.decide import compare
 from symlindley.numerics.number import Accuracy
 
 _MOST_TERMS = 1_024  # each costs a solution of the whole tree
+_QUICK_LAWS = 6
 
 
 class PrioritySolution(InvertedSolution):
@@ -63,18 +64,27 @@ class PrioritySolution(InvertedSolution):
         return series.poly[k].real * (-1) ** k * math.factorial(k)
 
     def decay_rate(self) -> arb:
-        if self.excess >= 0 or any(law.decay_rate() == 0 for law in self.classes[0].laws):
+        is_heavy = any(law.decay_rate() == 0 for law in self.classes[0].laws)
+        if self.excess == 0 or (self.excess < 0 and is_heavy):
             return arb(0)
         raise NoMethodError(
-            "the transform of this busy period is known for Re s ≥ 0 only, so its decay rate is "
-            "not. Ask for sf at a large x."
+            "a priority busy period is solved for Re s ≥ 0 only, and its decay rate is not known. "
+            "Take such an s, or ask for sf at a large x."
         )
 
     def abscissa(self) -> arb:
         return arb(0)
 
+    def has_quick_quantiles(self) -> bool:
+        """A quantile takes some twenty inversions, which kinks make ten times as long."""
+        laws = [law for own in self.classes for law in own.laws]
+        is_smooth = all(law.rational_transform() or law.gamma_parameters() for law in laws)
+        return self.is_discrete or (is_smooth and len(laws) <= _QUICK_LAWS)
+
     def typical_size(self) -> arb:
-        return 1 / ball(self.classes[-1].sigma + self.classes[-1].rate)
+        if self.exact_moment(1) is None:
+            return self.moment(1)
+        return ball(self.lower + 1 / (self.classes[-1].sigma + self.classes[-1].rate))
 
     def atom(self) -> arb:
         return self.pmf(sympy.S.Zero)
@@ -146,15 +156,13 @@ class _Ripple(InvertedSolution):
     def __init__(self, service: Distribution, rate: sympy.Expr) -> None:
         self.service, self.rate = service, rate
 
-    @functools.cached_property
-    def _ripple(self) -> tuple[float, float]:
-        frequency, damping = InvertedSolution._ripple.func(self)
+    def _ripple_at(self, x: float) -> float:
+        frequency, damping = self._ripple
         if frequency:
-            with working_precision(64):
-                mean, rate = float(ball(self.service.mean())), float(ball(self.rate))
-            if 0 < (load := rate * mean) < 1:  # the decay rate of Borel's law
+            mean = float(ball(self.service.mean()))
+            if 0 < (load := float(ball(self.rate)) * mean) < 1:  # the decay rate of Borel's law
                 damping += (load - 1 - math.log(load)) / mean
-        return frequency, damping
+        return frequency if damping * x < precision() else 0
 
 
 def _start(law: Distribution) -> tuple[arb, arb]:
