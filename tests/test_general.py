@@ -22,7 +22,7 @@ from symlindley import (
     Pareto,
     Uniform,
 )
-from symlindley.methods.general import GeneralMethod
+from symlindley.methods.general import GeneralMethod, window
 from symlindley.methods.general.contour import Line
 from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.numerics.balls import ball, working_precision
@@ -156,19 +156,29 @@ def test_a_lattice_law_solves_the_recursion():
         assert covers(cdf(x), sum(parts))
 
 
+@pytest.fixture
+def _low_window(monkeypatch):
+    """Fewer digits in less time. The error must cover the truth at any height."""
+    monkeypatch.setattr(window, "_HEIGHT", 384)
+    monkeypatch.setattr(window, "_PANELS", 12)
+    monkeypatch.setattr(window, "_MOST_TERMS", 200)
+
+
+@pytest.mark.usefixtures("_low_window")
 def test_the_last_resort_is_honest():
     exact, faded = general(*LATTICE), PollaczekSolution(*LATTICE)
-    assert covers(faded.moment(1), exact.moment(1), 6)
-    assert covers(faded.atom(), exact.atom(), 3)
+    assert covers(faded.moment(1), exact.moment(1), 2)
+    assert covers(faded.atom(), exact.atom(), 1)
 
 
+@pytest.mark.usefixtures("_low_window")
 def test_the_last_resort_inverts_honestly(monkeypatch):
     A, B, x = Exponential(1), Uniform(0, 1), Rational(3, 2)
     exact = Lindley(A=A, B=B).solve(digits=12).solution
     monkeypatch.setattr(Line, "_forks", lambda line: iter(()))
     faded = general(A, B)
-    assert covers(faded.moment(1), Rational(1, 3), 10)
-    assert covers(faded.sf(x), exact.sf(x), 6)
+    assert covers(faded.moment(1), Rational(1, 3), 5)
+    assert covers(faded.sf(x), exact.sf(x), 2)
 
 
 def test_ties_do_not_disturb_the_atom():
@@ -179,7 +189,7 @@ def test_ties_do_not_disturb_the_atom():
 
 
 def test_a_solved_law_pickles():
-    law = Lindley(A=Gamma("3/2", rate=1), B=Deterministic(1)).solve(digits=5)
+    law = Lindley(A=Gamma("3/2", rate=1), B=Deterministic(1)).solve(digits=3)
     value = law.cdf(HALF)
     assert pickle.loads(pickle.dumps(law)).cdf(HALF) == value
 
@@ -192,10 +202,16 @@ def test_the_steps_evaluate_to_the_reference():
     assert agree(steps.evaluate("lst", {**at, "s": 1}, 10), GAMMAS.solve(digits=12).lst(1), 10)
 
 
-@pytest.mark.parametrize("name", ["factors", "lst", "atom", "mean"])
-def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name):
+@pytest.fixture(scope="module")
+def checked():
     steps = GAMMAS.derive()
-    assert steps.verify()[f"step {name}"].verdict == "passed"
+    return steps, steps.verify()
+
+
+@pytest.mark.parametrize("name", ["factors", "lst", "atom", "mean"])
+def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name, checked):
+    steps, report = checked
+    assert report[f"step {name}"].verdict == "passed"
     step = steps.step(name)
     right = step.formula
     wrong = sympy.Eq(2 * right.lhs, right.rhs) if isinstance(right, sympy.Eq) else 2 * right

@@ -29,7 +29,9 @@ class Identities:
 
     def all(self, has_density: bool) -> list[Check]:
         if not has_density:
-            reason = "The law has atoms above zero, or its density has too few digits at its jumps."
+            reason = (
+                "The law has atoms above zero, or its density is too rough or slow to tabulate."
+            )
             return [Check.inapplicable("total mass", reason), self.limit(), self.moments()]
         return [self.mass(), self.limit(), self.density(), self.jumps(), self.moments()]
 

@@ -28,6 +28,7 @@ _WEAKEST_CONTRACTION = 1e-6  # the least 1 − c
 _MOST_EXTRA_DIGITS = 30
 _SINGULAR_DIGITS = 10
 _ESTIMATED_DIGITS = 7
+_SLOW_DIGITS = 5  # where each value of the cdf is an integral of its own
 _VALUES_PER_DIGIT = 60
 _CLOSED_RANGE = 40  # mean service times
 
@@ -61,11 +62,12 @@ def _planned(law: Law) -> _Plan:
         kinks = [x for x in gaps if sign(x) > 0 and compare(x, solution.upper) < 0][:4]
         kinks = kinks or [sympy.Min(model.B.mean(), 1)]
         reached = -math.log10(centres.error("sf", kinks) + 1e-300)
-        digits = min(law.digits, _ESTIMATED_DIGITS, int(reached) - 2)
+        most = _ESTIMATED_DIGITS if solution.has_quick_quantiles() else _SLOW_DIGITS
+        digits = min(law.digits, most, int(reached) - 2)
         remark = f" The cdf is estimated or has many jumps, and is checked to {digits} digits."
-        return _Plan(
-            centres, digits, remark, 1, centres.error("pdf", kinks) < 10.0 ** -(digits + 2)
-        )
+        is_quick = solution.has_quick_quantiles()
+        has_density = is_quick and centres.error("pdf", kinks) < 10.0 ** -(digits + 2)
+        return _Plan(centres, digits, remark, 1, has_density)
     most, reason = limits.VERIFIED_DIGITS, "the limit"
     if is_singular(model.A) or is_singular(model.B):
         most, reason = _SINGULAR_DIGITS, "since A or B has a singularity or a heavy tail"

@@ -82,6 +82,10 @@ class _ModelReader(PiecewiseReader):
         elif isinstance(node, ast.List | ast.Tuple):
             for item in node.elts:
                 self._assume(item, assumption)
+        elif assumption == "factors":  # the values of Y: 1, 0, and negative ones written −u
+            if isinstance(node, ast.Dict):
+                for item in filter(None, [*node.keys, *node.values]):
+                    self._assume(item, "rates")
         elif isinstance(node, ast.Dict):
             for item in filter(None, [*node.keys, *node.values]):
                 self._assume(item, assumption)

@@ -54,7 +54,8 @@ class Law:
     def __init__(
         self, model: Specification, solution: Solution, digits: int, method: str, of: str
     ) -> None:
-        self.model, self.solution, self.digits = model, solution, digits
+        self.model: Any = model
+        self.solution, self.digits = solution, digits
         self.method, self.of = method, of
 
     def __repr__(self) -> str:
@@ -65,7 +66,8 @@ class Law:
 
     def summary(self) -> tuple[str, ...]:
         """The queries that describe this law best."""
-        return SUMMARY
+        is_quick = self.solution.has_quick_quantiles()
+        return tuple(query for query in SUMMARY if is_quick or not query.startswith("quantile"))
 
     def atom(self) -> Number:
         """P(W = 0)."""
@@ -118,7 +120,7 @@ class Law:
             return self.atom()
         if sign(point) < 0 or point is sympy.oo or not self.solution.atoms_between(point, point):
             return self._exactly(sympy.S.Zero)
-        return self._number("pmf", self.solution.pmf, point)
+        return self._at("pmf", point)
 
     def quantile(self, q: NumberLike) -> Number:
         """The least x with P(W ≤ x) ≥ q."""
@@ -136,7 +138,10 @@ class Law:
             search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
         end = self._decided(search.upper_end, "the range of the quantile")
         if (step := self._step_over(level, end)) is not None:
-            return self._exactly(step)
+            found = self.solution.accuracy_at("quantile", step)
+            if not self.solution.is_discrete or found is Accuracy.PROVED:
+                return self._exactly(step)
+            return self._number("quantile", ball, step, accuracy=found)
         search.accuracy = self.solution.accuracy_at("quantile", end)
         if search.accuracy is not Accuracy.PROVED:
             with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
@@ -209,6 +214,10 @@ class Law:
         return None if mean is None else second - mean**2
 
     def _diverges(self, s: sympy.Expr) -> bool:
+        with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
+            is_close = ball(-s).overlaps(self.solution.decay_rate())
+            if is_close and self.model.diverges_from(-s, self.of):  # balls cannot show a tie
+                return True
         return self._is_at_least(lambda: ball(-s), self.solution.decay_rate, "the convergence")
 
     def _is_past_the_mass(self, level: sympy.Expr) -> bool:

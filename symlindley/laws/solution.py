@@ -84,6 +84,10 @@ class Solution(Cached):
         """The largest x that the method accepts."""
         return self.upper
 
+    def has_quick_quantiles(self) -> bool:
+        """If not, a summary leaves them out."""
+        return True
+
     def typical_size(self) -> arb:
         """Where a search for a quantile starts."""
         mean = self.moment(1)

@@ -18,6 +18,7 @@ from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import LimitExceededError
 from symlindley.methods.kernel_function import KernelFunction
 from symlindley.methods.kernel_guesses import guesses_near_poles, starts_near_poles
+from symlindley.methods.kernel_interlaced import InterlacedKernel, positive_fractions
 from symlindley.numerics import series
 from symlindley.numerics.balls import (
     Cached,
@@ -100,8 +101,13 @@ class Kernel(Cached):
 
     @per_precision
     def function(self) -> KernelFunction:
-        centre, shifted = self._numerator
         poles = self.rational.poles()
+        if fractions := positive_fractions(self.rational):
+            weight, top = ball(self.weight), self.rational.numerator
+            constant = weight * ball(top[-1]) if len(top) > len(poles) else arb(0)
+            fractions = [(pole, weight * residue) for pole, residue in fractions]
+            return InterlacedKernel(poles, constant, fractions, self.other, self.weight == 1)
+        centre, shifted = self._numerator
         with working_precision(precision() + len(shifted)):
             numerator = acb_poly(list(map(_enclosed, shifted))) * ball(self.weight)
             return KernelFunction(poles, numerator, ball(centre), self.other, self.weight == 1)
@@ -111,6 +117,9 @@ class Kernel(Cached):
         known = upper_half(self._known)
         if known:
             yield known
+        if isinstance(function, InterlacedKernel):
+            yield function.guesses(self.count)
+            return
         near = guesses_near_poles(function, self.count)
         yield near
         if not self._has_polynomial(_FACTORED_POLYNOMIAL):

@@ -29,7 +29,7 @@ def guesses_near_poles(kernel: KernelFunction, count: int) -> list[Zero]:
         with working_precision(GUESS_BITS):
             offsets = _offsets(kernel, pole, m, is_short and pole is dominant)
             if pole is dominant and not is_short and offsets and offsets[-1].real < 0:
-                offsets[-1] = _bisected(kernel, pole)
+                offsets[-1] = bisected(kernel, pole)
         if pole is not dominant:  # right of the dominant pole, only its own zero is real
             offsets = [
                 t for t in offsets if not (t.imag.is_zero() and (pole + t).real > dominant.real)
@@ -100,7 +100,7 @@ def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> lis
     return offsets
 
 
-def _bisected(kernel: KernelFunction, pole: acb) -> acb:
+def bisected(kernel: KernelFunction, pole: acb) -> acb:
     """The offset of the one real zero between the dominant pole and 0."""
     at_pole = kernel.taylor(pole, 1)[0].real
     low, high = arb(0), -pole.real.mid()

@@ -30,6 +30,10 @@ class Model(Specification):
         """A model whose laws answer further questions gives a subclass."""
         return Law
 
+    def diverges_from(self, rate: sympy.Expr, of: str) -> bool:
+        """Whether an exact identity shows that E e^(rate·X) is infinite, for the quantity X."""
+        return False
+
     def require_stable(self) -> None:
         """Raise :class:`UnstableModelError` if there is known to be no stationary law."""
 

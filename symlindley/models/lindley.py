@@ -45,7 +45,7 @@ class Lindley(Model):
     """
 
     keywords = ("A", "B", "p", "Y")
-    assumptions = {"p": "nonnegative"}
+    assumptions = {"p": "nonnegative", "Y": "factors"}
     quantities = ("wait", "sojourn", "idle")
     A: Distribution
     B: Distribution
@@ -98,6 +98,19 @@ class Lindley(Model):
                 f"the load E[B]/E[A] is {load}, and at p = 1 it must be below 1. "
                 "Lower the load, or take p < 1."
             )
+
+    def diverges_from(self, rate: sympy.Expr, of: str) -> bool:
+        """At a pole of the time that the tail follows, or where p·α(θ)·β(−θ) = 1."""
+        shapes = (self.A if of == "idle" else self.B).gamma_parameters()
+        rational = (self.A if of == "idle" else self.B).rational_transform()
+        poles = [-pole for pole, _ in (rational and rational.exact_poles) or ()]
+        if any(is_zero(rate - pole) for pole in (poles or (shapes or ())[1:]) if pole.is_real):
+            return True
+        alpha, beta = self.A.lst(rate), self.B.lst(-rate)
+        if of == "idle" or alpha is None or beta is None:
+            return False
+        product = self.p * alpha * beta
+        return bool(product.is_real) and is_zero(product - 1)
 
     def method(self, of: str) -> Method:
         wait = self._wait_method()

@@ -8,12 +8,15 @@ Errors are estimated from the last Legendre coefficients, and are not proved.
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.far_field import MARGIN_BITS, Expansion, Group
 
 Function = Callable[[acb], acb]
+Value = TypeVar("Value")
 
 RATIO = 3  # of the distances from the origin to the two ends of a panel
 _BITS_PER_NODE = 1.8  # what a panel with that ratio gains
@@ -56,7 +59,7 @@ class Panel:
     """The values of a function at Gauss's nodes between ``start`` and ``end``."""
 
     def __init__(self, function: Function, start: acb, end: acb, n: int) -> None:
-        self.start, self.end = start, end
+        self.start, self.end, self.bits = start, end, precision()
         self.rule = _rule(n, -(-precision() // 128) * 128)
         self.centre, self.half = ((start + end) / 2).mid(), ((end - start) / 2).mid()
         self.points = [(self.centre + self.half * x).mid() for x in self.rule.nodes]
@@ -94,8 +97,32 @@ class Panel:
             exact = polynomial(t) * ((t - 1) / (t + 1)).log() + quotient(t)
         return exact, 16 * self.error
 
+    def from_inside(self) -> Group:
+        """The Cauchy integral as a series in s, for s much nearer to 0 than the panel."""
+        middle, half = abs(self.centre), abs(self.half)
+        # Gauss's rule needs s at nearly a panel's length from the centre.
+        reach = (middle - half) / 2**MARGIN_BITS if middle > 1.9 * half else arb(-1)
+        return Group(
+            reach.mid(),
+            lambda: [1 / z for z in self.points],
+            lambda: [w / z for w, z in zip(self._weighted(), self.points, strict=True)],
+            5 * self.error * half / middle,
+        )
+
+    def from_outside(self) -> Group:
+        """−s times the Cauchy integral, as a series in 1/s."""
+        reach = 1 / ((abs(self.centre) + abs(self.half)) * 2**MARGIN_BITS)
+        error = 5 * self.error * abs(self.half)
+        return Group(reach.mid(), lambda: self.points, self._weighted, error)
+
+    def _weighted(self) -> list[acb]:
+        return [self.half * w * f for w, f in zip(self.rule.weights, self.values, strict=True)]
+
     def over_power(self, k: int) -> tuple[acb, arb]:
         """∫ f(z)/z^k dz, and its error."""
+        if k == 0:
+            error = 2 * abs(self.half) * (self.left_out + self.noise)
+            return self.half * _dot(list(self.rule.weights), self.values), error
         powers = [z**-k for z in self.points]
         values = [value * power for value, power in zip(self.values, powers, strict=True)]
         noise = self.noise * _largest([abs(power) for power in powers])
@@ -121,7 +148,23 @@ class Path:
     last_size: arb = field(default_factory=arb)
 
     def cauchy(self, s: acb) -> acb:
-        return _total([panel.cauchy(s) for panel in self.panels], self._remainder(1) * 4)
+        inside, outside, remainder = self._far_field
+        value, error, done = inside.at(s)
+        parts = [(value, error)]
+        if not s.contains(0):
+            value, error, more = outside.at(1 / s)
+            parts.append((-value / s, error / abs(s)))
+            done += more
+        far = set(done)
+        parts += [panel.cauchy(s) for index, panel in enumerate(self.panels) if index not in far]
+        return _total(parts, remainder)
+
+    @functools.cached_property
+    def _far_field(self) -> tuple[Expansion, Expansion, arb]:
+        bits = min((panel.bits for panel in self.panels), default=precision())
+        inside = Expansion(dict(enumerate(map(Panel.from_inside, self.panels))), bits)
+        outside = Expansion(dict(enumerate(map(Panel.from_outside, self.panels))), bits)
+        return inside, outside, self._remainder(1) * 4
 
     def over_power(self, k: int) -> acb:
         return _total([panel.over_power(k) for panel in self.panels], self._remainder(k))
@@ -181,6 +224,19 @@ def open_path(
         step += 1
         if step > 2 and not (size > tolerance(end).max(16 * noise) and budget.evaluations > 0):
             return path
+
+
+def remembered(function: Callable[[acb], Value]) -> Callable[[acb], Value]:
+    """The function, with its values at exact points kept. The precision must not change."""
+    known: dict[tuple[Any, Any], Value] = {}
+
+    def recall(z: acb) -> Value:
+        key = z.real.man_exp(), z.imag.man_exp()
+        if key not in known:
+            known[key] = function(z)
+        return known[key]
+
+    return recall
 
 
 def _largest(values: list[arb]) -> arb:

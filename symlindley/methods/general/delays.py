@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.numerics.balls import ball, working_precision
@@ -19,6 +19,7 @@ from symlindley.numerics.cauchy import widened
 
 _KEY_BITS = 256  # irrational delays are compared at this precision
 _TIE = 1 << 16  # what the rounding of keys can add up to
+_SMALL_LATTICE = 24  # steps across the delays of φ, up to which its powers are polynomials
 _MOST_TERMS = 3_000  # in one power of a transform
 
 
@@ -90,6 +91,9 @@ class SplitLogarithm:
                 d: int(d * scale if d.is_Rational else (ball(d) * scale).mid().floor().fmpz())
                 for d in delays
             }
+        gaps = [self.keys[b.delay] - self.keys[a.delay] for a in arrivals for b in services]
+        span = math.gcd(*gaps) or 1
+        self.steps = [gap // span for gap in gaps]
 
     def size(self, z: acb) -> arb:
         """The sum of |G| over the terms of φ."""
@@ -102,6 +106,9 @@ class SplitLogarithm:
             return acb(arb.nan())
         alpha = [(self.keys[term.delay], term.value(-z)) for term in self.arrivals]
         beta = [(self.keys[term.delay], term.value(z)) for term in self.services]
+        if max(self.steps) - min(self.steps) <= _SMALL_LATTICE:
+            products = [a * b for _, a in alpha for _, b in beta]
+            return self._on_lattice(products, side, size, tolerance)
         alpha_power, beta_power = {0: acb(1)}, {0: acb(1)}
         total, rest, n = acb(0), size, 0
         while rest > tolerance and len(alpha_power) + len(beta_power) < _MOST_TERMS:
@@ -109,6 +116,24 @@ class SplitLogarithm:
             n, rest = n + 1, rest * size
             total -= _one_side(alpha_power, beta_power, side) / n
         return widened(total, 2 * rest)
+
+    def _on_lattice(self, products: list[acb], side: int, size: arb, tolerance: arb) -> acb:
+        down = max(0, -min(self.steps))
+        coefficients = [acb(0)] * (down + max(self.steps) + 1)
+        for step, product in zip(self.steps, products, strict=True):
+            coefficients[down + step] += product
+        shifted, power, total, rest, n = (
+            acb_poly(coefficients),
+            acb_poly([1]),
+            acb_poly([]),
+            size,
+            0,
+        )
+        while rest > tolerance:
+            power, n, rest = power * shifted, n + 1, rest * size
+            total = total.left_shift(down) + power * (arb(-1) / n)
+        kept = total.right_shift(n * down) if side > 0 else total.truncate(n * down)
+        return widened(kept(1), 2 * rest)
 
 
 def _size(parts: list[Term], s: acb) -> arb:

@@ -6,6 +6,7 @@ of 1 − φ that holds the delays from 0 up. In the series of e^(sx)/Q(u), the t
 most x decay to the left, and the others to the right.
 """
 
+import functools
 import math
 
 import sympy
@@ -17,7 +18,16 @@ from symlindley.methods.general.contour import GUARD_BITS, Contour
 from symlindley.methods.general.lattice import exact_ratio
 from symlindley.numerics import decide
 from symlindley.numerics.balls import ball, precision, working_precision
-from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment, widened
+from symlindley.numerics.cauchy import (
+    RATIO,
+    Budget,
+    Function,
+    Path,
+    open_path,
+    remembered,
+    segment,
+    widened,
+)
 
 _MOST_TURNS = 600  # radians that e^(sx) turns through below the fork; further out, W is smooth
 _MOST_STEPS = 1_000  # x/h
@@ -72,72 +82,71 @@ class DelayLattice:
         return acb_poly(factor), error + rest
 
 
-class ForkedInversion:
-    """The function with transform ``outer(s)``·(ω(s) − ``constant``), at one x > 0."""
+class ForkedLine:
+    """The line for all x up to ``reach``. It keeps what it finds at its nodes, for the next x."""
 
     def __init__(
-        self, lattice: DelayLattice, contour: Contour, origin: arb, x: sympy.Expr, line: arb
+        self,
+        lattice: DelayLattice,
+        contour: Contour,
+        origin: arb,
+        transform: Function,
+        line: arb,
+        reach: arb,
     ) -> None:
-        self.lattice, self.contour, self.origin, self.x, self.line = (
-            lattice,
-            contour,
-            origin,
-            x,
-            line,
-        )
+        self.lattice, self.contour, self.origin = lattice, contour, origin
+        self.line, self.reach, self.span = line, reach, ball(lattice.span)
         self.bits = precision() - GUARD_BITS - 16
         self.tolerance = arb(2) ** -self.bits
-        self.count = decide.floor(x / lattice.span) + 1  # of the terms that go left
         ray = contour.rays[0]
         self.tilt = abs(ray.tilt) / 2
         self.fork = acb(line, 1.5 * ray.fork.imag + abs(line - ray.fork.real) / self.tilt).mid()
+        self._transform, self._factors = remembered(transform), remembered(self._factors_at)
+        self._sides: dict[tuple[int, int, bool], Function] = {}
 
-    def is_practical(self) -> bool:
-        return self.count <= _MOST_STEPS and bool(self.fork.imag * ball(self.x) < _MOST_TURNS)
+    def value(self, x: sympy.Expr, density: bool) -> arb | None:
+        """The density or the tail at x > 0, or None if x lies too far out for this route."""
+        count = decide.floor(x / self.lattice.span) + 1  # of the terms that go left
+        if count > _MOST_STEPS or not self.fork.imag * ball(x) < _MOST_TURNS:
+            return None
+        with working_precision(4 * precision()):  # far along a ray the phase s·x is huge
+            place, line = ball(x), self.line
 
-    def value(self, transform: Function, constant: arb, outer: Function) -> arb:
-        def below(s: acb) -> acb:
-            return self._wave(s) * outer(s) * (transform(s) - constant)
+        def integrand(side: int) -> Function:
+            key = side, count if side else 0, density
+            if key not in self._sides:
+                self._sides[key] = remembered(functools.partial(self._part, *key))
+            part = self._sides[key]
+            return lambda s: part(s) * ((s - line) * place).exp()
 
-        def left(s: acb) -> acb:
-            slow, head, _, error = self._series(s)
-            u = (-s * ball(self.lattice.span)).exp()
-            value = self._wave(s) * (slow * head(u) - constant)
-            return outer(s) * widened(value, error * abs(self._wave(s) * u ** (self.count - 1)))
-
-        def right(s: acb) -> acb:
-            slow, head, factor, error = self._series(s)
-            u = (-s * ball(self.lattice.span)).exp()
-            rest = acb_poly((head * factor).coeffs()[self.count :])
-            return (
-                -outer(s)
-                * self._wave(s)
-                * u**self.count
-                * slow
-                * widened(rest(u), error)
-                / factor(u)
-            )
-
-        paths = [self._vertical(below), self._ray(left, -1), self._ray(right, 1)]
+        paths = [self._vertical(integrand(0)), *(self._ray(integrand(k), k) for k in (-1, 1))]
         total = sum((path.over_power(0) for path in paths), acb(0))
-        return total.imag / arb.pi() * (self.line * ball(self.x)).exp()
+        return total.imag / arb.pi() * (self.line * ball(x)).exp()
 
-    def _wave(self, s: acb) -> acb:
-        return ((s - self.line) * ball(self.x)).exp()
-
-    def _series(self, s: acb) -> tuple[acb, acb_poly, acb_poly, arb]:
-        """E(s), the terms of 1/Q that go left, Q, and the error of those terms."""
-        slow = (self.contour.integral(s, residues=False) - self.origin).exp()
-        factor, error = self.lattice.factor(s, self.tolerance / 2**16)
+    def _part(self, side: int, count: int, density: bool, s: acb) -> acb:
+        """The transform below the fork (side 0), or its terms that go left (−1) or right (1)."""
+        outer, constant = (acb(1), (-self.origin).exp()) if density else (-1 / s, arb(1))
+        if side == 0:
+            return outer * (self._transform(s) - constant)
+        slow, u, factor, error = self._factors(s)
         backward = acb_poly(_padded(factor, self.lattice.up + 1)[::-1])
-        power = acb_poly([0] * (self.count - 1 + self.lattice.up) + [1])
-        head = acb_poly(_padded(power // backward, self.count)[::-1])
-        return slow, head, factor, 4 * error * self.count
+        power = acb_poly([0] * (count - 1 + self.lattice.up) + [1])
+        head, error = acb_poly(_padded(power // backward, count)[::-1]), 4 * error * count
+        if side < 0:
+            return outer * widened(slow * head(u) - constant, error * abs(u ** (count - 1)))
+        rest = acb_poly((head * factor).coeffs()[count:])
+        return -outer * u**count * slow * widened(rest(u), error) / factor(u)
+
+    def _factors_at(self, s: acb) -> tuple[acb, acb, acb_poly, arb]:
+        """E(s), u, Q and the error of Q."""
+        slow = (self.contour.integral(s, residues=False) - self.origin).exp()
+        u = (-s * ball(self.lattice.span)).exp()
+        return slow, u, *self.lattice.factor(s, self.tolerance / 2**16)
 
     def _vertical(self, function: Function) -> Path:
         path, budget = Path(), Budget(_EVALUATIONS)
-        start, step = acb(self.line), (1 / ball(self.x)).min(self.fork.imag) / 4
-        longest = self.bits / 4 / ball(self.x)
+        start, step = acb(self.line), (1 / self.reach).min(self.fork.imag) / 4
+        longest = self.bits / 3 / self.reach
         while start.imag < self.fork.imag:
             above = start.imag + step.min(longest)
             end = acb(self.line, self.fork.imag if above * 1.125 > self.fork.imag else above).mid()
@@ -158,7 +167,7 @@ class ForkedInversion:
 
     def _precision(self, s: acb) -> int:
         with working_precision(64):
-            phase = float((1 + abs(s) * ball(self.x + self.lattice.span)).log()) * 1.4427
+            phase = float((1 + abs(s) * (self.reach + self.span)).log()) * 1.4427
         return self.bits + GUARD_BITS + 16 + 32 * (int(phase) // 32)
 
 

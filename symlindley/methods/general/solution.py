@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -11,13 +12,13 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.inverted import InvertedSolution
-from symlindley.methods.general import window
+from symlindley.methods.general import delays, window
 from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
 from symlindley.methods.general.increment import Increment
-from symlindley.methods.general.kinks import DelayLattice, ForkedInversion
+from symlindley.methods.general.kinks import DelayLattice, ForkedLine
 from symlindley.methods.general.origin import Origin
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
-from symlindley.numerics.inversion import Transform
+from symlindley.numerics.inversion import MOST_TERMS, Transform
 from symlindley.numerics.number import Accuracy
 
 _AIM = 24  # bits below the working precision
@@ -40,7 +41,16 @@ class PollaczekSolution(InvertedSolution):
 
     def atom(self) -> arb:
         with working_precision(self._table_precision()):
-            return (-window.exponent_at_zero(self._contours(0), ball(self.increment.gap))).exp()
+            return self._atom()
+
+    @per_precision
+    def _atom(self) -> arb:
+        return (-window.exponent_at_zero(self._contours(0), ball(self.increment.gap))).exp()
+
+    def has_quick_quantiles(self) -> bool:
+        """Only a smooth cdf is inverted from few values of the transform."""
+        places = delays.breakpoints(self.arrivals) | delays.breakpoints(self.service)
+        return places == {0} and not self.by_quadrature
 
     def moment(self, k: int) -> arb:
         if self.increment.B.moment(k + 1) is sympy.oo:
@@ -60,16 +70,28 @@ class PollaczekSolution(InvertedSolution):
 
     def _transform(self, s: Ball, bits: int) -> Ball:
         with working_precision(bits):
-            point, contours = acb(s).mid(), self._contours(0)
+            point = acb(s).mid()
             if point.real.is_zero():  # a heavy tail's contour is here, and s must be right of it
                 point += (abs(point) * arb(2) ** (16 - precision())).mid()
+            value = self._recent()(point.real.man_exp(), point.imag.man_exp())
+            # The table is read at the centre of s, whose radius is only that of rounding.
+            value *= 1 + arb(0, (acb(s).rad() * 2**8 / abs(point)).abs_upper())
+        return value if isinstance(s, acb) else value.real
+
+    @per_precision
+    def _recent(self) -> Callable[..., acb]:
+        """ω at exact points. The tail and the density at one x ask for the same ones."""
+
+        @functools.lru_cache(maxsize=MOST_TERMS)
+        def at(real: tuple[int, int], imaginary: tuple[int, int]) -> acb:
+            point, contours = acb(arb(real), arb(imaginary)), self._contours(0)
             logarithms = [c.integral(point) - self._origin(i) for i, c in enumerate(contours)]
             value = window.reconciled(logarithms).exp()
             if point.real < self._foot().real:
                 value /= 1 - self.increment.transform(point)
-            # The table is read at the centre of s, whose radius is only that of rounding.
-            value *= 1 + arb(0, (acb(s).rad() * 2**8 / abs(point)).abs_upper())
-        return value if isinstance(s, acb) else value.real
+            return value
+
+        return at
 
     def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
         if not self._has_rays:
@@ -101,21 +123,22 @@ class PollaczekSolution(InvertedSolution):
         return known[key]
 
     def _along_fork(self, density: bool, x: sympy.Expr) -> arb | None:
-        contour, bits = self._contours(0)[0], precision()
-        if self._kinks is None or not contour.rays:
+        if self._kinks is None or not self._contours(0)[0].rays:
             return None
+        octave = max(0, math.ceil(float(ball(x / self._kinks.span).log()) / math.log(2) - 1e-9))
+        value = self._forked_line(octave).value(x, density)
+        return value if value is not None and value.is_finite() else None  # as at a jump
+
+    @per_precision
+    def _forked_line(self, octave: int) -> ForkedLine:
+        assert self._kinks is not None
+        reach = (ball(self._kinks.span) * arb(2) ** octave).mid()
         # Near the first singularity, so that a far tail keeps its digits.
-        rate, step = self.decay_rate().mid(), 1 / ball(x)
+        rate, step = self.decay_rate().mid(), 1 / reach
         line = step.min(rate / 4) - rate if rate > 0 else step.min(self._foot().imag)
-        inversion = ForkedInversion(self._kinks, contour, self._origin(0), x, line.mid())
-        if not inversion.is_practical():
-            return None
-        transform = functools.partial(self._transform, bits=bits)
-        if density:
-            value = inversion.value(transform, (-self._origin(0)).exp(), lambda s: acb(1))
-        else:
-            value = inversion.value(transform, arb(1), lambda s: -1 / s)
-        return value if value.is_finite() else None  # as where the density jumps
+        transform = functools.partial(self._transform, bits=precision())
+        contour = self._contours(0)[0]
+        return ForkedLine(self._kinks, contour, self._origin(0), transform, line.mid(), reach)
 
     @functools.cached_property
     def _kinks(self) -> DelayLattice | None:

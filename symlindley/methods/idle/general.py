@@ -52,7 +52,7 @@ class _BothFactors(PollaczekSolution):
 
     def idle_inverse(self, transform: Transform, x: sympy.Expr) -> arb:
         """Past the cap, and once an inversion fails to settle, it is not repeated."""
-        bits = min(precision(), _MOST_BITS, SPARE_BITS + 2 * self._most_bits // 3 - 4)
+        bits = min(precision(), _MOST_BITS, SPARE_BITS + 2 * self._cap // 3 - 4)
         known = vars(self).setdefault("_balls", {})
         before = known.get(key := (transform.__name__, x))
         if before is None or (before[1].settled and before[0] < bits):
@@ -78,6 +78,9 @@ class GeneralIdle(AveragedIdle):
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.ESTIMATED
+
+    def has_quick_quantiles(self) -> bool:
+        return self.wait.has_quick_quantiles()
 
     def exceeds(self, x: sympy.Expr) -> arb:
         return super().exceeds(x) if self.is_finite_sum else self.wait.idle_inverse(self._tail, x)

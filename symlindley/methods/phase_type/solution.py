@@ -85,7 +85,10 @@ class ClassicalSolution(RationalSolution):
     def __init__(self, A: Distribution, B: Distribution) -> None:
         super().__init__(A, B, sympy.S.One)
         limits.require_at_most(
-            self.beta.degree, limits.PHASES, "the number of phases of B", "Take fewer phases."
+            self.beta.degree,
+            limits.SOLVED_PHASES,
+            "the number of phases of B",
+            "Take fewer phases.",
         )
         slack = 1 - B.mean() / A.mean()
         if A.exponential_rate() is not None:

@@ -92,6 +92,9 @@ class SojournSolution(Solution):
             return self.wait.largest_argument() + self.lower
         return self.upper
 
+    def has_quick_quantiles(self) -> bool:
+        return self.wait.has_quick_quantiles()
+
     def typical_size(self) -> arb:
         waiting = self.wait.typical_size() if self.wait.upper != 0 else 0
         return waiting + ball(self.B.mean() if self.B.mean().is_finite else self.lower + 1)
