@@ -210,6 +210,11 @@ def test_limits_and_the_domain():
             PLAIN.solve().lst(s)
 
 
+def test_the_density_starts_with_that_of_a_lone_service():
+    assert PLAIN.solve().pdf(0) == 0
+    assert PriorityBusyPeriod([1, 1], [Exponential(4), Exponential(3)]).solve().pdf(0) == 3.5
+
+
 def test_a_model_is_a_value():
     for model in (PLAIN, SWITCHING):
         assert read_model(repr(model)) == model == pickle.loads(pickle.dumps(model))

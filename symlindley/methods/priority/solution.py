@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -22,7 +23,7 @@ from symlindley.numerics.decide import compare
 from symlindley.numerics.number import Accuracy
 
 _MOST_TERMS = 1_024  # each costs a solution of the whole tree
-_QUICK_LAWS = 6
+_QUICK_LAWS = 2
 
 
 class PrioritySolution(InvertedSolution):
@@ -120,7 +121,9 @@ class PrioritySolution(InvertedSolution):
                 for other_mass, other_height in others:
                     height = height * other_mass + mass * other_height
                 density += ball(own.rate) * height
-        if self.has_atoms or not density.is_finite():
+        # A service of length zero would let its customer arrive unnoticed.
+        is_hidden = self.lower != 0 and any(own.B.cdf(0) != 0 for own in self.classes)
+        if is_hidden or self._places(self.lower) or not density.is_finite():
             raise NoMethodError("the density at the least length is not known. Take a larger x.")
         return density / total * (-total * ball(self.lower)).exp()
 
@@ -138,8 +141,18 @@ class PrioritySolution(InvertedSolution):
 
     def _smooth(self, s: acb) -> acb:
         """The transform without its atoms, of the length past the least one."""
-        atoms = tree.transform(self._level(True), s) if self.has_atoms else 0
-        return (self.transform(s) - atoms) * (s * ball(self.lower)).exp()
+        known, key = self._recent(), (s.real.mid().man_exp(), s.imag.mid().man_exp())
+        if key not in known or not known[key][0].contains(s):
+            if len(known) > 8 * _MOST_TERMS:
+                known.clear()
+            atoms = tree.transform(self._level(True), s) if self.has_atoms else 0
+            known[key] = s, (self.transform(s) - atoms) * (s * ball(self.lower)).exp()
+        return known[key][1]
+
+    @per_precision
+    def _recent(self) -> dict[Any, tuple[acb, acb]]:
+        """A quantile's search inverts the cdf and the density from the same points."""
+        return {}
 
     def _ripple_at(self, x: float) -> float:
         return max(ripple._ripple_at(x) for ripple in self._ripples)
