@@ -210,7 +210,23 @@ class Evaluation:
         raise InvalidInputError("this step is not defined at these values.")
 
     def _Sum(self, total: sympy.Sum, scope: Scope) -> Value:
+        if total.limits[-1][2] is sympy.oo:
+            return self._total(self._leading_terms(total, scope))
         return self._total(self._parts(total, scope))
+
+    def _leading_terms(self, total: sympy.Sum, scope: Scope) -> list[Value]:
+        """Of an endless series whose terms rise to one peak, and then fall ever faster."""
+        ((index, first, _),) = total.limits
+        terms: list[Value] = []
+        peak = self.context.zero
+        while not terms or abs(terms[-1]) > self.context.eps * peak:
+            limits.require_at_most(
+                len(terms), limits.FORMULA_TERMS, "the number of terms", "Use solve."
+            )
+            place = self.value(first, scope) + len(terms)
+            terms.append(self.rounded(self.value(total.function, {**scope, index: place})))
+            peak = max(peak, abs(terms[-1]))
+        return terms
 
     def _Product(self, product: sympy.Product, scope: Scope) -> Value:
         return self._product(self._parts(product, scope))

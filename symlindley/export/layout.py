@@ -203,6 +203,16 @@ class Layout:
             *self.fenced(self.row(call.args[0])),
         ]
 
+    def _besseli(self, call: sympy.besseli) -> Row:
+        head = self.style.lowered(self.style.symbol("I"), self._script(call.order))
+        return [head, *self.fenced(self.row(call.argument))]
+
+    def _gamma(self, call: sympy.gamma | sympy.lowergamma) -> Row:
+        head = self.style.symbol("Gamma" if isinstance(call, sympy.gamma) else "gamma")
+        return [head, *self.fenced(self.listed(call.args))]
+
+    _lowergamma = _gamma
+
     def _KroneckerDelta(self, call: sympy.KroneckerDelta) -> Row:
         indices = sorted(call.args, key=lambda index: index.is_number)
         return [self.style.lowered(self.style.symbol("delta"), self._script(sympy.Tuple(*indices)))]

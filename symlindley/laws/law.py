@@ -10,6 +10,7 @@ from flint import acb, arb
 
 from symlindley import hooks, limits
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.laws.choice import Choice
 from symlindley.laws.quantile import QuantileSearch
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
@@ -57,6 +58,7 @@ class Law:
         self.model: Any = model
         self.solution, self.digits = solution, digits
         self.method, self.of = method, of
+        self.choice = Choice(of)
 
     def __repr__(self) -> str:
         return f"<law of {self.of} in {self.model!r}, {self.digits} digits>"

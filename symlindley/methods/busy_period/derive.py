@@ -25,6 +25,7 @@ from symlindley.methods.transforms import stated_transform, values_for, with_val
 from symlindley.numerics.decide import is_zero, known_sign
 
 _MOMENTS = ("mean", "second_moment", "third_moment")
+_SHORT = 20  # operations in a moment that is written out in the model's parameters
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def derive(draft: Draft, rate: sympy.Expr, B: Distribution) -> None:
         ),
         Line(functional.lhs, functional.rhs),
         formula=functional,
-        source="1",
+        source="(1)",
     )
     rho = draft.define(draft.letter("rho"), rate * B.mean())
     draft.step(
@@ -105,18 +106,7 @@ def derive(draft: Draft, rate: sympy.Expr, B: Distribution) -> None:
     )
     side = 1 if B.mean() is sympy.oo else known_sign(rate * B.mean() - 1)
     if side in (1, None):
-        mass = sympy.Min(1, 1 / rho) if B.exponential_rate() else transform.xreplace({s: 0})
-        mass = 1 / rho if B.exponential_rate() and side else mass
-        draft.step(
-            "mass",
-            say("The period ends with the probability"),
-            Line(probability(sympy.Lt(period, sympy.oo, evaluate=False)), mass),
-            formula=sympy.Piecewise(
-                (1, rho <= 1), (1 / rho if B.exponential_rate() else mass, True)
-            )
-            if side is None
-            else mass,
-        )
+        _mass(draft, rho, B, transform, is_known=side is not None)
     if side in (0, 1):
         reason = "The period may never end" if side else "At load 1 the slope at 0 is unbounded"
         for name, k in zip(_MOMENTS[:2], (1, 2), strict=True):
@@ -125,6 +115,22 @@ def derive(draft: Draft, rate: sympy.Expr, B: Distribution) -> None:
     else:
         _moments(draft, lam, rho, B, functional, is_known=side is not None)
     derive_law.law(draft, lam, B)
+
+
+def _mass(
+    draft: Draft, rho: sympy.Symbol, B: Distribution, transform: sympy.Expr, *, is_known: bool
+) -> None:
+    """For exponential B the roots at s = 0 are 1 and 1/ρ."""
+    shown = mass = transform.xreplace({draft.s: 0}) if B.exponential_rate() is None else 1 / rho
+    if not is_known:
+        shown = shown if B.exponential_rate() is None else sympy.Min(1, mass)
+        mass = sympy.Piecewise((1, rho <= 1), (mass, True))
+    draft.step(
+        "mass",
+        say("The period ends with the probability"),
+        Line(probability(sympy.Lt(draft.W, sympy.oo, evaluate=False)), shown),
+        formula=mass,
+    )
 
 
 def _moments(
@@ -174,12 +180,11 @@ def _moments(
                 equation(given[k - 1], expectation(service**k)),
             )
         exact = sympy.factor(draft.definitions.expanded(value))
+        is_short = sympy.count_ops(exact) < _SHORT and (k < 3 or exact.is_Rational)
         draft.step(
             name,
             sentence,
-            Line(equation(left, value), exact)
-            if sympy.count_ops(exact) < 40
-            else Line(left, value),
+            Line(equation(left, value), _unsigned(exact)) if is_short else Line(left, value),
             formula=value,
             everywhere=None if is_known else sympy.Piecewise((value, rho < 1), (sympy.oo, True)),
         )
@@ -193,3 +198,11 @@ def _in_powers_of_idle(value: sympy.Expr, rho: sympy.Symbol) -> sympy.Expr:
     terms = sympy.collect(top, moments, evaluate=False)
     parts = (sympy.factor((c * key / bottom).xreplace({rho: 1 - idle})) for key, c in terms.items())
     return sympy.Add(*(p.xreplace({idle - 1: -rho}).xreplace({idle: 1 - rho}) for p in parts))
+
+
+def _unsigned(product: sympy.Expr) -> sympy.Expr:
+    """Turns −1/(λ − μ)³ into 1/(μ − λ)³."""
+    for power in sympy.Mul.make_args(product) if product.could_extract_minus_sign() else ():
+        if power.is_Pow and power.base.is_Add and power.exp.is_odd and power.exp < -1:
+            return -product / power * sympy.Pow(-power.base, power.exp, evaluate=False)
+    return product

@@ -45,7 +45,7 @@ def transform(draft: Draft, lam: sympy.Symbol, B: Distribution, kendall: sympy.E
             say("For {} the transform is the limit of the iteration that starts at 0:", s >= 0),
             Line(after(s), kendall.rhs.xreplace({pi: step(s)})),
             formula=value,
-            source="17",
+            source="(17)",
         )
     return value
 
@@ -77,7 +77,7 @@ def law(draft: Draft, lam: sympy.Symbol, B: Distribution) -> None:
         draft.step(
             "cdf",
             say("and for {} a staircase:", x >= 0),
-            Line(probability(draft.W <= x), sympy.Sum(mass, (n, 1, sympy.floor(x / b)))),
+            Line(probability(x >= draft.W), sympy.Sum(mass, (n, 1, sympy.floor(x / b)))),
         )
 
 
@@ -99,18 +99,32 @@ def _gamma(
     series = damping * sympy.Sum(term, (n, 1, sympy.oo))
     density = named(draft.letter("f").name)(x)
     sentence = say("That sum is gamma distributed, so for {} the density is", x > 0)
-    if shape != 1:
-        draft.step("density", sentence, [Line(density, series), *draft.stated(a, mu)])
-        return
-    draft.step("density_series", sentence, Line(density, series))
-    # Term n is a multiple of (z/2)^(2n − 1)/(n!·(n − 1)!), and these add up to I_1(z).
-    half = x * sympy.sqrt(lam * mu)
-    bessel = half ** (2 * n - 1) / (sympy.factorial(n) * sympy.gamma(n))
-    factor = sympy.powsimp(sympy.expand_power_base(term / bessel, force=True), force=True)
-    if factor.has(n):
-        raise AssertionError(f"{factor} should not hold {n}")
+    name = "density_series" if shape == 1 else "density"
+    stated = [] if shape == 1 else draft.stated(a, mu)
+    draft.step(name, sentence, [Line(density, series), *stated], everywhere=_from_zero(series, x))
+    if shape == 1:
+        # Term n is a multiple of (z/2)^(2n − 1)/(n!·(n − 1)!), and these add up to I_1(z).
+        half = x * sympy.sqrt(lam * mu)
+        bessel = half ** (2 * n - 1) / (sympy.factorial(n) * sympy.gamma(n))
+        factor = sympy.powsimp(sympy.expand_power_base(term / bessel, force=True), force=True)
+        value = factor * damping * sympy.besseli(1, 2 * half)
+        draft.step(
+            "density",
+            say("This is the series of a modified Bessel function:"),
+            Line(density, value),
+            everywhere=sympy.Piecewise((0, x < 0), (mu, x <= 0), (value, True)),
+        )
+    coefficient, power_of_x = term.as_independent(x)
+    order = sympy.expand(power_of_x.exp + 1)
+    part = coefficient * sympy.lowergamma(order, (lam + mu) * x, evaluate=False)
+    cdf = sympy.Sum(part / (lam + mu) ** order, (n, 1, sympy.oo))
     draft.step(
-        "density",
-        say("This is the series of a modified Bessel function:"),
-        Line(density, factor * damping * sympy.besseli(1, 2 * half)),
+        "cdf",
+        say("The terms integrate to lower incomplete gamma functions:"),
+        Line(probability(x >= draft.W), cdf),
+        everywhere=sympy.Piecewise((0, x <= 0), (cdf, True)),
     )
+
+
+def _from_zero(formula: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    return sympy.Piecewise((0, x < 0), (formula, True))

@@ -1,7 +1,9 @@
-"""The formulas that ``solve`` and ``derive`` share. They take balls and SymPy expressions alike."""
+"""The moments, for balls and SymPy expressions alike, and the bound that ends Takács' series."""
 
 import math
 from collections.abc import Sequence
+
+from flint import arb
 
 from symlindley.numerics.series import Scalar
 
@@ -20,3 +22,8 @@ def moment(rate: Scalar, service: Sequence[Scalar]) -> Scalar:
     for n in range(1, k):
         power.append(sum((n + (k - 1) * j) * a[j] * power[n - j] for j in range(1, n + 1)) / n)
     return math.factorial(k - 1) * power[-1] / (rate * idle**k)
+
+
+def poisson_bound(k: arb | int, mean: arb) -> arb:
+    """Chernoff's bound on P(Gamma(k, rate=1) ≤ mean): that a Poisson count reaches k."""
+    return (k - mean + k * (mean / k).log()).exp() if mean < k else arb(1)

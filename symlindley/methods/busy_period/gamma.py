@@ -14,12 +14,13 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.methods.busy_period.formulas import poisson_bound
 from symlindley.methods.busy_period.solution import BusySolution
 from symlindley.numerics.balls import ball, per_precision, precision, working_precision
 from symlindley.numerics.number import Accuracy
 
 _CHECK_EVERY = 8
-_STEPPED_SHAPE = 32  # up to this whole shape, each incomplete gamma function follows from the last
+_STEPPED_SHAPE = 10_000  # up to this whole shape, each incomplete gamma follows from the last
 _CANCELLED = 700  # the largest θx for which the tail is taken as 1 − cdf
 
 
@@ -52,7 +53,7 @@ class GammaSolution(BusySolution):
             if n % _CHECK_EVERY == 0:
                 # The densities fall from n·a = μx + 1 on, and are at most μ from n·a = 1 on.
                 falls = n * a > phases + 1
-                rest = _at_least(n, arrivals) * (density if falls else 1)
+                rest = poisson_bound(n, arrivals) * (density if falls else 1)
                 if (falls or n * a >= 1) and _is_negligible(rest, total):
                     break
             weight *= arrivals / (n + 1)
@@ -63,7 +64,7 @@ class GammaSolution(BusySolution):
             point = ball(x)
             customers = point * ball(self.rate).min(ball(self.speed / self.shape))
             most = limits.BUSY_TERMS if self.is_stepped else limits.BUSY_GAMMA_TERMS
-            if not customers * (ball(self.shape + 1) if self.is_stepped else 1) < most:
+            if not customers * (ball(1 + self.shape / 8) if self.is_stepped else 1) < most:
                 return False
             return bool(-self.root.branch_point() * point < _CANCELLED)
 
@@ -76,7 +77,7 @@ class GammaSolution(BusySolution):
         for n, ended in enumerate(self._ended_by(arrivals + phases), 1):
             total += self._served(n) * ended
             if n % _CHECK_EVERY == 0:
-                rest = _at_least(n, arrivals) * _at_least((n + 1) * a, phases)
+                rest = poisson_bound(n, arrivals) * poisson_bound((n + 1) * a, phases)
                 if _is_negligible(rest, total):
                     break
         return total + arb(0, rest.abs_upper())
@@ -104,11 +105,6 @@ class GammaSolution(BusySolution):
                     yield left
         for n in count(1):
             yield events.gamma_lower(n * (ball(self.shape) + 1) - 1, regularized=1)
-
-
-def _at_least(k: arb | int, mean: arb) -> arb:
-    """Chernoff's bound on P(Gamma(k, rate=1) ≤ mean): that a Poisson count reaches k."""
-    return (k - mean + k * (mean / k).log()).exp() if mean < k else arb(1)
 
 
 def _is_negligible(rest: arb, total: arb) -> bool:

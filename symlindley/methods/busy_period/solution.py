@@ -1,12 +1,15 @@
 """The busy period of any B: the transform, the moments, and the law by inversion."""
 
+from functools import cached_property
+
 import sympy
 from flint import arb
 
-from symlindley.distributions.base import Distribution
+from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.busy_period import formulas
 from symlindley.methods.busy_period.root import KendallRoot
+from symlindley.methods.busy_period.splines import SplineSeries
 from symlindley.numerics.balls import (
     Ball,
     ball,
@@ -44,6 +47,10 @@ class BusySolution(InvertedSolution):
         if quantity in ("lst", "mass", "decay rate"):
             return self.B.transform_accuracy()
         return super().accuracy(quantity)
+
+    def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
+        is_summed = quantity == "pmf" or self._splines_at(x) or compare(x, self._start) <= 0
+        return Accuracy.PROVED if is_summed else self.accuracy(quantity)
 
     def transform(self, s: Ball) -> Ball:
         return self.root(s)
@@ -88,24 +95,44 @@ class BusySolution(InvertedSolution):
         return 1 - self.atom()
 
     def cdf(self, x: sympy.Expr) -> arb:
-        if compare(x, self.lower) == 0:
+        if compare(x, self._start) <= 0:
             return self.atom()
+        if splines := self._splines_at(x):
+            return self.atom() + splines.cdf(x)
         return self.atom() + self._inverted(
             "cdf", lambda s: self.continuous_transform(s) / s, x, arb(0)
         )
 
     def sf(self, x: sympy.Expr) -> arb:
-        if compare(x, self.lower) == 0:
+        if compare(x, self._start) <= 0:
             return self.continuous_mass()
+        if splines := self._splines_at(x):
+            return self.continuous_mass() - splines.cdf(x)
         line = arb(0) if self.root.overload > 0 else self._line(x)
         return self._inverted(
             "sf", lambda s: (self.continuous_mass() - self.continuous_transform(s)) / s, x, line
         )
 
     def pdf(self, x: sympy.Expr) -> arb:
-        if compare(x, self.lower) == 0:  # one service, during which nobody comes
+        if compare(x, self._start) <= 0:  # one service, during which nobody comes
             return self.B.density(ball(x)) * (-ball(self.rate * (1 - self.exact_atom) * x)).exp()
+        if splines := self._splines_at(x):
+            return splines.pdf(x)
         return self._inverted("pdf", self.continuous_transform, x, self._line(x))
+
+    @cached_property
+    def _start(self) -> sympy.Expr:
+        """Where B's density begins, and with it Π's."""
+        if not self.B.atoms() or self.B.rational_transform():
+            return self.lower
+        return next(piece.low for piece in self.B.pieces() if piece.cdf.has(VARIABLE))
+
+    @cached_property
+    def _splines(self) -> SplineSeries | None:
+        return SplineSeries.of(self.rate, self.exact_atom, self.B)
+
+    def _splines_at(self, x: sympy.Expr) -> SplineSeries | None:
+        return self._splines if self._splines and self._splines.reaches(x) else None
 
     def _line(self, x: sympy.Expr) -> arb:
         """The branch point, to well within 1/x. Starting there keeps the digits of a far tail."""

@@ -138,6 +138,10 @@ class MixedSolution(_WithAtoms):
         alone = Discrete({value: mass / self.share for value, mass in B.atoms()})
         self.atomic_root = KendallRoot(rate * self.share, alone)
 
+    def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
+        is_bounded = quantity in ("pdf", "pmf") or self.atoms.reaches(x)
+        return super().accuracy_at(quantity, x) if is_bounded else Accuracy.ESTIMATED
+
     def continuous_transform(self, s: Ball) -> Ball:
         return self.root(s) - self._atomic(s)
 
