@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from symlindley.distributions import (
         Bernstein,
         Beta,
+        Binomial,
         Deterministic,
         Discrete,
         Distribution,
@@ -39,8 +40,10 @@ if TYPE_CHECKING:
         LogNormal,
         MixedErlang,
         Mixture,
+        NegativeBinomial,
         Pareto,
         PhaseType,
+        Poisson,
         Polynomial,
         Triangular,
         Truncated,
@@ -48,7 +51,14 @@ if TYPE_CHECKING:
         Weibull,
     )
     from symlindley.laws.law import Law
-    from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
+    from symlindley.models import (
+        BusyPeriod,
+        Lindley,
+        PeriodicService,
+        Phases,
+        PriorityBusyPeriod,
+        TrafficLight,
+    )
     from symlindley.numerics.number import Number
 
 __version__ = "0.1.0"
@@ -56,6 +66,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Bernstein",
     "Beta",
+    "Binomial",
     "BusyPeriod",
     "Derivation",
     "Deterministic",
@@ -77,14 +88,19 @@ __all__ = [
     "LogNormal",
     "MixedErlang",
     "Mixture",
+    "NegativeBinomial",
     "NoMethodError",
     "Number",
     "Pareto",
+    "PeriodicService",
     "PhaseType",
+    "Phases",
+    "Poisson",
     "Polynomial",
     "PriorityBusyPeriod",
     "RoughFloatWarning",
     "SymlindleyError",
+    "TrafficLight",
     "Triangular",
     "Truncated",
     "UndecidedError",

@@ -11,6 +11,7 @@ from symlindley.checks.report import Check, Report
 from symlindley.checks.simulation import simulation_check
 from symlindley.checks.steps import step_checks, too_large_for_steps
 from symlindley.errors import UndecidedError
+from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.models import Lindley
 from symlindley.models.base import Model
@@ -36,15 +37,15 @@ def verify_law(law: Law, seed: Any) -> Report:
     return Report(law.model, tuple(checks), law.digits)
 
 
-def verify_model(model: Model, digits: int, of: str, seed: Any) -> Report:
+def verify_model(model: Model, digits: int, choice: Choice, seed: Any) -> Report:
     """The law's checks, if the model has no symbols, and then the derivation's."""
     if model.free_symbols:
         model.require_stable()
         checks = [Check.inapplicable("numbers", "The model has symbols. Give them values.")]
     else:
-        checks = list(verify_law(model.solve(digits, of=of), seed))
+        checks = list(verify_law(model.solve(digits, **choice.options()), seed))
     if reason := too_large_for_steps(model):
         checks.append(Check.inapplicable("steps", reason))
     else:
-        checks += step_checks(model.derive(of=of))
+        checks += step_checks(model.derive(**choice.options()))
     return Report(model, tuple(checks), None if model.free_symbols else digits)

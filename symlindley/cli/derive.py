@@ -38,7 +38,7 @@ from symlindley.errors import InvalidInputError
 )
 @click.option("--fragment", is_flag=True, help="LaTeX without a preamble, to be \\input.")
 @options.digits
-@options.of
+@options.choice
 @options.as_json
 def derive(
     text: str,
@@ -49,8 +49,8 @@ def derive(
     form: str,
     fragment: bool,
     digits: int,
-    of: str | None,
     as_json: bool,
+    **choice: Any,
 ) -> None:
     """Derive the law of MODEL, whose parameters may be symbols.
 
@@ -78,7 +78,7 @@ def derive(
             require_writable(output)
         if step is None and at:
             model = model.subs(at)
-        steps = model.derive(digits if step in (None, "values") else None, of=of)
+        steps = model.derive(digits if step in (None, "values") else None, **choice)
         if output is not None:
             steps.save(output, step=step, fragment=fragment)
         answer = steps.evaluate(step, at, digits) if step and numeric else None

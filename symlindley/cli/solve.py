@@ -12,15 +12,15 @@ from symlindley.cli.terminal import echo, progress_shown
 @options.model
 @click.argument("queries", metavar="[QUERY]...", nargs=-1)
 @options.digits
-@options.of
+@options.choice
 @options.as_json
-def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_json: bool) -> None:
+def solve(text: str, queries: tuple[str, ...], digits: int, as_json: bool, **choice: Any) -> None:
     """Answer queries about the law of MODEL, or print a summary of it.
 
     \b
     Queries:
       atom  mean  var  std  mass  support
-      cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)
+      cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)  pgf(z)
       decay_rate; at p = 1 also mean_in_queue  mean_in_system  kingman_bound
 
     \b
@@ -35,7 +35,7 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
 
         model = read_model(text)
         questions = {query: read_query(query) for query in queries}
-        law = model.solve(digits, of=of)
+        law = model.solve(digits, **choice)
         questions = questions or {query: read_query(query) for query in law.summary()}
         answers = {query: question(law) for query, question in questions.items()}
     if as_json:
@@ -43,7 +43,7 @@ def solve(text: str, queries: tuple[str, ...], digits: int, of: str | None, as_j
         facts = {"model": repr(model), "of": law.of, "method": law.method, "digits": digits}
         options.print_json({**facts, "results": results})
         return
-    echo(f"{model!r}\n{law.of}, by the method for {law.method}\n")
+    echo(f"{model!r}\n{law.choice.subject()}, by the method for {law.method}\n")
     echo(answer_table(answers, digits))
 
 

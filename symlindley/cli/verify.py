@@ -1,5 +1,7 @@
 """``symlindley verify``."""
 
+from typing import Any
+
 import click
 
 from symlindley.cli import options
@@ -9,10 +11,10 @@ from symlindley.cli.terminal import echo, progress_shown
 @click.command(short_help="Check the solution by independent means.")
 @options.model
 @options.digits
-@options.of
+@options.choice
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the simulation.")
 @options.as_json
-def verify(text: str, digits: int, of: str | None, seed: int, as_json: bool) -> None:
+def verify(text: str, digits: int, seed: int, as_json: bool, **choice: Any) -> None:
     """Hold the law and the derivation of MODEL against the model's own equation.
 
     Each check gives its discrepancy, its tolerance and a verdict. The exit status is 1 unless
@@ -26,7 +28,7 @@ def verify(text: str, digits: int, of: str | None, seed: int, as_json: bool) -> 
     with progress_shown():
         from symlindley.cli.language import read_model
 
-        report = read_model(text).verify(digits, of=of, seed=seed)
+        report = read_model(text).verify(digits, seed=seed, **choice)
     if as_json:
         options.print_json(report.to_json())
     else:

@@ -2,6 +2,7 @@
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
+from symlindley.distributions.counts import Binomial, NegativeBinomial, Poisson
 from symlindley.distributions.exponential import Exponential
 from symlindley.distributions.formula import FromCDF
 from symlindley.distributions.gamma import Erlang, Gamma, HyperExponential, MixedErlang
@@ -14,6 +15,7 @@ from symlindley.distributions.truncated import Truncated
 __all__ = [
     "Bernstein",
     "Beta",
+    "Binomial",
     "Deterministic",
     "Discrete",
     "Distribution",
@@ -25,8 +27,10 @@ __all__ = [
     "LogNormal",
     "MixedErlang",
     "Mixture",
+    "NegativeBinomial",
     "Pareto",
     "PhaseType",
+    "Poisson",
     "Polynomial",
     "Triangular",
     "Truncated",

@@ -33,6 +33,15 @@ def nonnegative(value: Any, what: str) -> sympy.Expr:
     return result
 
 
+def probability(value: Any, what: str) -> sympy.Expr:
+    p = exact_real(value, what)
+    if -1 in (known_sign(p), known_sign(1 - p)):
+        raise InvalidDistributionError(
+            f"{what} is a probability, so it must lie in [0, 1], not {shown(p)}."
+        )
+    return next((sympy.S(end) for end in (0, 1) if known_sign(p - end) == 0), p)
+
+
 def require_order(low: sympy.Expr, high: sympy.Expr, message: str, *, strict: bool = True) -> None:
     if known_sign(high - low) in ((-1, 0) if strict else (-1,)):
         raise InvalidDistributionError(f"{message}, but they are {shown(low)} and {shown(high)}.")

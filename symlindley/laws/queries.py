@@ -19,6 +19,7 @@ _QUERIES = {
     **dict.fromkeys(("quantile", "ppf"), "q"),
     "moment": "k",
     "lst": "s",
+    "pgf": "z",
 }
 
 

@@ -1,12 +1,35 @@
 """What a method hands to a law: exact facts, and balls at the working precision."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import sympy
 from flint import arb
 
 from symlindley.numerics.balls import Ball, Cached, ball
+from symlindley.numerics.decide import floor
 from symlindley.numerics.number import Accuracy
+
+
+@dataclass(frozen=True)
+class Multiples(Sequence[sympy.Expr]):
+    """Points of a lattice, made only when asked for."""
+
+    span: sympy.Expr
+    counts: range
+
+    @classmethod
+    def between(cls, span: sympy.Expr, low: sympy.Expr, high: sympy.Expr) -> "Multiples":
+        """Those above zero in [low, high]."""
+        return cls(span, range(max(1, -floor(-low / span)), floor(high / span) + 1))
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self.counts[index]
+        return Multiples(self.span, chosen) if isinstance(chosen, range) else self.span * chosen
 
 
 class Solution(Cached):

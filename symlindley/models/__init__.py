@@ -2,6 +2,15 @@
 
 from symlindley.models.busy_period import BusyPeriod
 from symlindley.models.lindley import Lindley
+from symlindley.models.periodic_service import PeriodicService, Phases
 from symlindley.models.priority import PriorityBusyPeriod
+from symlindley.models.traffic_light import TrafficLight
 
-__all__ = ["BusyPeriod", "Lindley", "PriorityBusyPeriod"]
+__all__ = [
+    "BusyPeriod",
+    "Lindley",
+    "PeriodicService",
+    "Phases",
+    "PriorityBusyPeriod",
+    "TrafficLight",
+]

@@ -5,15 +5,16 @@ from typing import Any, ClassVar
 
 import sympy
 
-from symlindley import hooks
+from symlindley import hooks, limits
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.draft import Draft
 from symlindley.derivation.notation import Operator, expectation, numeral, probability
 from symlindley.derivation.steps import Line, say
 from symlindley.errors import InvalidInputError, suggest
+from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
-from symlindley.numerics.exact import checked_digits, warn_if_rough
+from symlindley.numerics.exact import checked_digits, exact_integer, warn_if_rough
 from symlindley.specification import Specification
 
 
@@ -21,10 +22,29 @@ class Model(Specification):
     """An equation with its inputs. ``derive`` gives its formulas, and ``solve`` its numbers."""
 
     quantities: ClassVar[tuple[str, ...]]  # the values of ``of``; the first is the default
+    methods: ClassVar[tuple[str, ...]] = ("exact",)  # likewise for ``method``
 
     def method(self, of: str) -> Method:
         """The method that solves this model for one of its quantities."""
         raise NotImplementedError
+
+    def chosen(self, choice: Choice) -> Method:
+        """The method for a choice. A model with one exact method for each quantity keeps this."""
+        return self.method(choice.of)
+
+    def choice(
+        self, of: Any = None, method: Any = None, slot: Any = None, tail_from: Any = None
+    ) -> Choice:
+        """The options of ``solve``, checked, and with their defaults."""
+        quantity = self._quantity(of)
+        if method is not None and method not in self.methods:
+            advice = suggest(str(method), self.methods)
+            raise InvalidInputError(f"{type(self).__name__} has no method {method}. {advice}")
+        if tail_from is not None:
+            if method != "geometric_tail":
+                raise InvalidInputError("tail_from belongs to the method geometric_tail. Drop it.")
+            tail_from = exact_integer(tail_from, "tail_from", 0, limits.STATES)
+        return Choice(quantity, method or self.methods[0], self._slot(slot, quantity), tail_from)
 
     def law_class(self) -> type[Law]:
         """A model whose laws answer further questions gives a subclass."""
@@ -37,29 +57,47 @@ class Model(Specification):
     def require_stable(self) -> None:
         """Raise :class:`UnstableModelError` if there is known to be no stationary law."""
 
-    def solve(self, digits: int = 30, *, of: str | None = None) -> Law:
-        """The law, whose every answer has ``digits`` correct significant digits."""
-        digits, of = checked_digits(digits), self._quantity(of)
+    def solve(
+        self,
+        digits: int = 30,
+        *,
+        of: str | None = None,
+        method: str | None = None,
+        slot: int | str | None = None,
+        tail_from: int | None = None,
+    ) -> Law:
+        """The law, whose every answer has ``digits`` correct significant digits.
+
+        ``of`` is one of ``quantities``, and ``method`` one of ``methods``. A queue with periodic
+        service also takes a ``slot``, and for the geometric tail a threshold ``tail_from``.
+        """
+        digits, choice = checked_digits(digits), self.choice(of, method, slot, tail_from)
         self.require_numbers("solve")
         self.require_stable()
         warn_if_rough(self.rough_floats, digits)
-        method = self.method(of)
-        return self.law_class()(self, method.solution(), digits, method.name, of)
+        chosen = self.chosen(choice)
+        law = self.law_class()(self, chosen.solution(), digits, chosen.name, choice.of)
+        law.choice = choice
+        return law
 
-    def derive(self, digits: int | None = None, *, of: str | None = None) -> Derivation:
-        """The derivation. With ``digits``, a model without symbols ends with its main values."""
-        of = self._quantity(of)
+    def derive(self, digits: int | None = None, **options: Any) -> Derivation:
+        """The derivation. With ``digits``, a model without symbols ends with its main values.
+
+        The options are those of ``solve``.
+        """
+        choice = self.choice(**options)
         digits = None if digits is None else checked_digits(digits)
         self.require_stable()
         draft = Draft(self)
-        self.method(of).derive(draft)
+        self.chosen(choice).derive(draft)
         if digits is not None and draft.is_numeric:
-            _state_values(draft, self.solve(digits, of=of))
-        return draft.finished(of)
+            _state_values(draft, self.solve(digits, **options))
+        return draft.finished(choice.of)
 
-    def verify(self, digits: int = 30, *, of: str | None = None, seed: int = 0) -> Any:
+    def verify(self, digits: int = 30, *, seed: int = 0, **options: Any) -> Any:
         """A report on the law and the derivation, by checks that share no formula with them."""
-        return hooks.load("verify_model")(self, checked_digits(digits), self._quantity(of), seed)
+        choice = self.choice(**options)
+        return hooks.load("verify_model")(self, checked_digits(digits), choice, seed)
 
     def check(
         self,
@@ -82,6 +120,11 @@ class Model(Specification):
     ) -> Any:
         """Estimates from about ``size`` steps, with confidence intervals at ``level``."""
         return hooks.load("simulate")(self, size, seed, level, self._quantity(of))
+
+    def _slot(self, slot: Any, of: str) -> int | str | None:
+        if slot is not None:
+            raise InvalidInputError(f"{type(self).__name__} has no slots. Drop slot.")
+        return None
 
     def _quantity(self, of: str | None) -> str:
         if of is not None and of not in self.quantities:

@@ -7,7 +7,7 @@ import sympy
 
 from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.parameters import shown, weighted_values
+from symlindley.distributions.parameters import probability, shown, weighted_values
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
@@ -23,7 +23,7 @@ from symlindley.methods.sojourn import SojournMethod
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
 from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact import NumberLike
 from symlindley.specification import Table
 
 _SOLVED = (
@@ -62,10 +62,10 @@ class Lindley(Model):
         if p is not None and Y is not None:
             raise InvalidInputError("p is short for Y={1: p, -1: 1 - p}. Give only one of them.")
         if Y is None:
-            share = _probability(1 if p is None else p)
+            share = probability(1 if p is None else p, "p")
             Y = {1: share, -1: 1 - share}
         factors = weighted_values(Y, "Y")
-        p = _probability(dict(factors).get(sympy.S.One, 0))
+        p = probability(dict(factors).get(sympy.S.One, 0), "p")
         stated = {"p": p} if all(y in (1, -1) for y, _ in factors) else {"Y": factors}
         self._store(A=_distribution(A, "A"), B=_distribution(B, "B"), **stated)
         vars(self).update(p=p, Y=factors)
@@ -149,10 +149,3 @@ def _distribution(value: Any, name: str) -> Distribution:
             f"not {abridged(value)}."
         )
     return value
-
-
-def _probability(value: NumberLike) -> sympy.Expr:
-    p = exact_real(value, "p")
-    if -1 in (known_sign(p), known_sign(1 - p)):
-        raise InvalidInputError(f"p is a probability, so it must lie in [0, 1], not {shown(p)}.")
-    return next((sympy.S(end) for end in (0, 1) if is_zero(p - end)), p)

@@ -65,6 +65,12 @@ def exact_integer(value: Any, what: str, least: int, most: int) -> int:
     return int(result)
 
 
+def exact_flag(value: Any, what: str) -> bool:
+    if not isinstance(value, bool) and type(value).__name__ not in ("bool", "bool_"):
+        raise InvalidInputError(f"{what} must be True or False, not {abridged(value)}.")
+    return bool(value)
+
+
 def checked_digits(digits: Any) -> int:
     return exact_integer(digits, "the number of digits", 1, limits.DIGITS)
 

@@ -14,7 +14,7 @@ from flint import acb_poly, arb, arb_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics import decide
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
 from symlindley.numerics.roots import ExactPolynomial
@@ -85,7 +85,7 @@ class LatticeSolution(Solution):
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         first, last = max(1, -decide.floor(-low / self.span)), decide.floor(high / self.span)
-        return _Multiples(self.span, range(first, last + 1))
+        return Multiples(self.span, range(first, last + 1))
 
     def pmf(self, x: sympy.Expr) -> arb:
         n = decide.floor(x / self.span)
@@ -120,20 +120,6 @@ class LatticeSolution(Solution):
     def decay_rate(self) -> arb:
         positive = (r.real for r in self._outer_roots() if r.imag.is_zero() and r.real > 0)
         return next(positive).log() / ball(self.span)
-
-
-class _Multiples(Sequence[sympy.Expr]):
-    """Points of a lattice, made only when asked for."""
-
-    def __init__(self, span: sympy.Expr, indices: range) -> None:
-        self.span, self.indices = span, indices
-
-    def __len__(self) -> int:
-        return len(self.indices)
-
-    def __getitem__(self, index: int | slice) -> sympy.Expr:
-        chosen = self.indices[index]
-        return _Multiples(self.span, chosen) if isinstance(chosen, range) else self.span * chosen
 
 
 def exact_ratio(value: sympy.Expr, unit: sympy.Expr) -> sympy.Expr:

@@ -1,0 +1,81 @@
+"""Laws on 0, 1, 2, …"""
+
+import sympy
+from flint import acb, arb
+
+from symlindley import limits
+from symlindley.errors import InvalidInputError
+from symlindley.laws.law import Law
+from symlindley.laws.solution import Multiples, Solution
+from symlindley.numerics import decide
+from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.exact import NumberLike, exact, exact_real, require_number
+from symlindley.numerics.number import ComplexNumber, Number
+
+
+class IntegerSolution(Solution):
+    """A method supplies ``probabilities``, ``moment``, ``pgf`` and ``decay_rate``.
+
+    It overrides ``pmf`` and ``sf`` where it has a quicker way to a far tail.
+    """
+
+    is_discrete = True
+
+    def probabilities(self, count: int) -> list[arb]:
+        """P(X = j) for j below ``count``. One that is zero must be exactly so."""
+        raise NotImplementedError
+
+    def pgf(self, z: Ball) -> Ball:
+        """E z^X, for z other than 0 and 1 where that converges."""
+        raise NotImplementedError
+
+    def atom(self) -> arb:
+        return self.probabilities(1)[0]
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Multiples:
+        return Multiples.between(sympy.S.One, low, high)
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        return self.probabilities(self.whole(x) + 1)[-1]
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return sum(self.probabilities(self.whole(x) + 1), arb(0))
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return 1 - self.cdf(x)
+
+    def transform(self, s: Ball) -> Ball:
+        return self.pgf((-s).exp())
+
+    def largest_argument(self) -> sympy.Expr:
+        return sympy.Integer(limits.STATES)
+
+    def whole(self, x: sympy.Expr) -> int:
+        """The integer part of an argument, within the limit."""
+        j = decide.floor(x)
+        limits.require_at_most(j, int(self.largest_argument()), "x", "Ask at a smaller x.")
+        return j
+
+
+class IntegerLaw(Law):
+    """The law of a count, with ``pmf`` and ``pgf``."""
+
+    solution: IntegerSolution
+
+    def pgf(self, z: NumberLike | complex) -> Number | ComplexNumber:
+        """E z^X, for real or complex z. It is infinite at a positive z where it diverges."""
+        point = require_number(exact(z, "z"), "z")
+        real, imaginary = point.as_real_imag() if point.has(sympy.I) else (point, sympy.S.Zero)
+        is_real = decide.sign(exact_real(imaginary, "the imaginary part of z")) == 0
+        square = exact_real(real, "z") ** 2 + imaginary**2
+        if decide.sign(square) == 0:
+            return self.atom()
+        if self.solution.upper == 0 or (is_real and decide.sign(real - 1) == 0):
+            return self.mass()
+        if decide.sign(square - 1) > 0 and self._diverges(-sympy.log(square) / 2):
+            if is_real and decide.sign(real) > 0:
+                return self._exactly(sympy.oo)
+            raise InvalidInputError("the generating function diverges there. Take a smaller |z|.")
+        if is_real:
+            return self._number("lst", lambda: self.solution.pgf(ball(real)).real)
+        return self._number("lst", lambda: acb(self.solution.pgf(ball(point))))

@@ -1,0 +1,189 @@
+"""The general queue with periodic service."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import sympy
+
+from symlindley import limits
+from symlindley.distributions.counts import Count, FiniteCount, as_count, stated
+from symlindley.distributions.parameters import as_list, probability
+from symlindley.errors import InvalidInputError, abridged
+from symlindley.methods.timetable import Slot, Subcycle, Timetable
+from symlindley.models.slotted import SlottedModel
+from symlindley.numerics.exact import NumberLike, exact_flag, exact_integer
+from symlindley.specification import Specification, Table
+
+
+class Phases(Specification):
+    """A service of ``count`` phases, each of which ends in an on-slot with probability 1 − beta."""
+
+    keywords = ("beta",)
+    assumptions = {"beta": "nonnegative"}
+    beta: sympy.Expr
+    law: Count
+
+    def __init__(self, count: Any, beta: NumberLike = 0) -> None:
+        law, lingers = as_count(count, "the number of phases"), probability(beta, "beta")
+        if lingers == 1:
+            raise InvalidInputError("with beta = 1 no phase would end. Take beta below 1.")
+        self._store(count=stated(count, law), beta=lingers)
+        vars(self)["law"] = law
+
+
+class PeriodicService(SlottedModel):
+    """A server that follows a timetable: van Eenige (1996), chapters 4 to 7.
+
+    Each of ``subcycles`` is a pair (length, on-period), and ends with its on-period, which may be
+    random. A slot brings a customer with probability ``p``, who needs ``service``: slots, a law
+    of slots, or :class:`Phases`. Both may be lists, with one entry for each slot.
+
+    ``stock`` products are made ahead. At a cycle's end up to ``overtime`` are made in no time, if
+    ``overtime_from`` or more remain. ``regular`` work takes the start of each on-period.
+    ``batches={slot: work}`` joins the queue just before that slot's customer.
+    """
+
+    keywords = (
+        *("subcycles", "p", "service", "pass_through", "stock", "overtime", "overtime_from"),
+        *("regular", "batches"),
+    )
+    assumptions = {"p": "nonnegative"}
+    quantities = ("work", "phases", "sojourn", "extra_capacity")
+
+    def __init__(
+        self,
+        subcycles: Iterable[Any],
+        p: Any,
+        service: Any = 1,
+        pass_through: bool = False,
+        stock: int = 0,
+        overtime: int = 0,
+        overtime_from: int = 0,
+        regular: Any = None,
+        batches: Mapping[int, Any] | None = None,
+    ) -> None:
+        pairs = tuple(map(_subcycle, as_list(subcycles, "subcycles")))
+        cycle = sum(length for length, _ in pairs)
+        limits.require_at_most(cycle, limits.SLOTS, "the cycle", "Take longer slots.")
+        further = {
+            "pass_through": exact_flag(pass_through, "pass_through"),
+            "stock": exact_integer(stock, "the stock", 0, limits.SLOTS),
+            "overtime": exact_integer(overtime, "the overtime", 0, limits.SLOTS),
+            "overtime_from": exact_integer(overtime_from, "overtime_from", 0, limits.SLOTS),
+            "regular": None if regular is None else _counted(regular, "the regular work"),
+            "batches": None if batches is None else _batches(batches, cycle),
+        }
+        self._store(
+            subcycles=pairs,
+            p=_for_slots(p, cycle, "p", lambda value: probability(value, "p")),
+            service=_for_slots(service, cycle, "service", _service),
+            **{name: value for name, value in further.items() if value},
+        )
+        self._require_compatible(self.timetable)
+
+    def regular_work(self) -> Count:
+        return as_count(self.arguments.get("regular", 0), "the regular work")
+
+    def on_periods(self) -> list[Count]:
+        """Before the regular work takes its part."""
+        return [as_count(on, "an on-period") for _, on in self.arguments["subcycles"]]
+
+    def _timetable(self) -> Timetable:
+        given = self.arguments
+        lengths = [length for length, _ in given["subcycles"]]
+        on = [_left_over(period, self.regular_work()) for period in self.on_periods()]
+        chances, services = (
+            value if isinstance(value, tuple) else (value,) * sum(lengths)
+            for value in (given["p"], given["service"])
+        )
+        betas = {part.beta if isinstance(part, Phases) else sympy.S.Zero for part in set(services)}
+        if len(betas) > 1:
+            raise InvalidInputError(
+                "one beta holds for every service. Give all the same Phases beta."
+            )
+        batches = {int(slot): work for slot, work in given.get("batches", ())}
+        slot = functools.cache(_slot)
+        pairs = enumerate(zip(chances, services, strict=True), 1)
+        slots = tuple(slot(chance, service, batches.get(n)) for n, (chance, service) in pairs)
+        names = ("pass_through", "stock", "overtime", "overtime_from")
+        options = {name: given[name] for name in names if name in given}
+        return Timetable(tuple(map(Subcycle, lengths, on)), slots, betas.pop(), **options)
+
+    def _require_compatible(self, timetable: Timetable) -> None:
+        given = self.arguments
+        if "overtime_from" in given and "overtime" not in given:
+            raise InvalidInputError(
+                "overtime_from is the threshold of overtime. Give overtime too."
+            )
+        if "regular" in given and len(timetable.subcycles) > 1:
+            raise InvalidInputError("regular work needs a single subcycle. Merge them, or drop it.")
+        for name in {"stock", "overtime"} & given.keys():
+            if timetable.beta != 0:
+                raise InvalidInputError(f"{name} counts products of one slot each. Take beta = 0.")
+            if timetable.pass_through:
+                raise InvalidInputError(f"{name} and pass_through do not go together. Drop one.")
+
+
+def _counted(value: Any, what: str) -> Any:
+    return stated(value, as_count(value, what))
+
+
+def _subcycle(pair: Any) -> tuple[int, Any]:
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
+        raise InvalidInputError(
+            f"a subcycle is a pair (length, on-period), not {abridged(pair)}. "
+            "Write subcycles=[(60, 15)]."
+        )
+    length = exact_integer(pair[0], "a subcycle's length", 1, limits.SLOTS)
+    on = as_count(pair[1], "an on-period")
+    if (longest := on.largest()) is None or longest > length:
+        raise InvalidInputError(
+            f"an on-period of {longest or 'any number of'} slots is longer than its subcycle of "
+            f"{length}. Shorten it."
+        )
+    return length, stated(pair[1], on)
+
+
+def _for_slots(value: Any, cycle: int, what: str, read: Callable[[Any], Any]) -> Any:
+    if not (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0):
+        return read(value)
+    if len(value) != cycle:
+        raise InvalidInputError(
+            f"{what} lists {len(value)} values, but the cycle has {cycle} slots. "
+            "Give one value, or one for each slot."
+        )
+    return tuple(map(read, value))
+
+
+def _service(value: Any) -> Any:
+    law = value.law if isinstance(value, Phases) else as_count(value, "the service")
+    if law.smallest() < 1:
+        raise InvalidInputError("a service takes 1 slot or phase at least. Lower p instead.")
+    return stated(value, law)
+
+
+def _batches(table: Any, cycle: int) -> Table:
+    if not isinstance(table, Mapping | Table):
+        raise InvalidInputError(f"batches must be written {{slot: work}}, not {abridged(table)}.")
+    pairs = {exact_integer(n, "a batch's slot", 1, cycle): work for n, work in dict(table).items()}
+    return Table((sympy.Integer(n), _counted(pairs[n], "a batch")) for n in sorted(pairs))
+
+
+def _slot(chance: sympy.Expr, service: Any, batch: Any) -> Slot:
+    phases = service.law if isinstance(service, Phases) else as_count(service, "the service")
+    ahead = None if batch is None else as_count(batch, "a batch")
+    return Slot(FiniteCount({0: 1 - chance, 1: chance}), phases, ahead)
+
+
+def _left_over(on: Count, regular: Count) -> Count:
+    """The law of max(0, on − regular)."""
+    if regular.largest() == 0:
+        return on
+    longest = on.largest() or 0
+    lengths = [(j, on.pmf(j)) for j in range(longest + 1) if on.pmf(j) != 0]
+    left = {
+        k: sympy.Add(*(q * regular.pmf(j - k) for j, q in lengths if j >= k))
+        for k in range(1, longest + 1)
+    }
+    return FiniteCount({0: 1 - sympy.Add(*left.values()), **left})

@@ -1,0 +1,75 @@
+"""What the queues with periodic service share."""
+
+import functools
+from typing import Any
+
+import sympy
+
+from symlindley.distributions.parameters import shown
+from symlindley.errors import InvalidInputError, UnstableModelError
+from symlindley.laws.choice import Choice
+from symlindley.laws.integers import IntegerLaw
+from symlindley.laws.law import Law
+from symlindley.methods.base import Method
+from symlindley.methods.timetable import Timetable
+from symlindley.models.base import Model
+from symlindley.numerics.decide import is_zero, known_sign
+from symlindley.numerics.exact import exact_integer
+
+
+class SlottedModel(Model):
+    """A timetable of slots. ``solve`` takes ``of``, ``slot`` and ``method``."""
+
+    methods = ("exact", "geometric_tail", "moment_iteration")
+
+    @functools.cached_property
+    def timetable(self) -> Timetable:
+        return self._timetable()
+
+    def _timetable(self) -> Timetable:
+        raise NotImplementedError
+
+    def law_class(self) -> type[Law]:
+        return IntegerLaw
+
+    def offered_work(self) -> sympy.Expr:
+        """The mean slots of work that arrive in a cycle, exactly."""
+        return self.timetable.offered_work()
+
+    def capacity(self) -> sympy.Expr:
+        """The mean slots of work that a cycle can do, exactly."""
+        return self.timetable.capacity()
+
+    def require_stable(self) -> None:
+        work, capacity = self.offered_work(), self.capacity()
+        if known_sign(capacity - work) in (-1, 0) and not is_zero(work):
+            raise UnstableModelError(
+                f"a cycle is offered {shown(work)} slots of work, but its capacity is "
+                f"{shown(capacity)}. Lower the arrivals, or lengthen the on-period."
+            )
+
+    def through_cycle(self, digits: int = 15, **options: Any) -> list[Law]:
+        """The law at the opening boundary of each slot, with the options of ``solve``."""
+        slots = range(1, self.timetable.cycle + 1)
+        return [self.solve(digits, slot=slot, **options) for slot in slots]
+
+    def chosen(self, choice: Choice) -> Method:
+        raise NotImplementedError
+
+    def _slot(self, slot: Any, of: str) -> int | str | None:
+        if of not in ("work", "phases"):
+            if slot is not None:
+                raise InvalidInputError(f"slot goes with work and phases, not with {of}. Drop it.")
+            return None
+        if slot is None or slot == "any":
+            return slot or 1
+        wrong = InvalidInputError(
+            f"slot must be a number from 1 to {self.timetable.cycle}, or any, not {slot}."
+        )
+        try:
+            number = exact_integer(slot, "slot", 1, 10**9)
+        except InvalidInputError:
+            raise wrong from None
+        if number > self.timetable.cycle:
+            raise wrong
+        return number
