@@ -7,7 +7,7 @@ services within x. These are independent, which bounds the rest of the series.
 """
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, cycle
 
 import sympy
 from flint import arb
@@ -20,7 +20,8 @@ from symlindley.numerics.balls import ball, per_precision, precision, working_pr
 from symlindley.numerics.number import Accuracy
 
 _CHECK_EVERY = 8
-_STEPPED_SHAPE = 10_000  # up to this whole shape, each incomplete gamma follows from the last
+_STEPPED_SHAPE = 10_000  # up to this numerator, each incomplete gamma follows from an earlier one
+_STEPPED_PARTS = 20  # and up to this denominator
 _CANCELLED = 700  # the largest θx for which the tail is taken as 1 − cdf
 
 
@@ -28,7 +29,9 @@ class GammaSolution(BusySolution):
     def __init__(self, rate: sympy.Expr, B: Distribution, shape: sympy.Expr, speed: sympy.Expr):
         super().__init__(rate, B)
         self.shape, self.speed = shape, speed
-        self.is_stepped = bool(shape.is_Integer and shape <= _STEPPED_SHAPE)
+        self.is_stepped = bool(
+            shape.is_Rational and shape.p <= _STEPPED_SHAPE and shape.q <= _STEPPED_PARTS
+        )
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.PROVED
@@ -64,7 +67,7 @@ class GammaSolution(BusySolution):
             point = ball(x)
             customers = point * ball(self.rate).min(ball(self.speed / self.shape))
             most = limits.BUSY_TERMS if self.is_stepped else limits.BUSY_GAMMA_TERMS
-            if not customers * (ball(1 + self.shape / 8) if self.is_stepped else 1) < most:
+            if not customers * (1 + self.shape.p // 8 if self.is_stepped else 1) < most:
                 return False
             return bool(-self.root.branch_point() * point < _CANCELLED)
 
@@ -96,13 +99,24 @@ class GammaSolution(BusySolution):
 
     def _ended_by(self, events: arb) -> Iterator[arb]:
         """Given n customers, Π is gamma with the shape n·a + n − 1 and the rate λ + μ."""
-        if self.is_stepped and events > self.shape.p:
-            left, term, stride = arb(1), (-events).exp(), int(self.shape) + 1
-            for j in count(1):
-                left -= term
-                term *= events / j
-                if (j + 1) % stride == 0:
-                    yield left
+        if self.is_stepped and events > ball(self.shape):
+            # q customers on, the shape has grown by the whole number p + q.
+            shapes = [ball(n * (self.shape + 1) - 1) for n in range(1, self.shape.q + 1)]
+            states = [
+                (
+                    k,
+                    events.gamma_lower(k, regularized=1),
+                    events**k * (-events).exp() * (k + 1).rgamma(),
+                )
+                for k in shapes
+            ]
+            for place in cycle(range(len(states))):
+                k, left, term = states[place]
+                yield left
+                for _ in range(self.shape.p + self.shape.q):
+                    k, left = k + 1, left - term
+                    term *= events / k
+                states[place] = k, left, term
         for n in count(1):
             yield events.gamma_lower(n * (ball(self.shape) + 1) - 1, regularized=1)
 
