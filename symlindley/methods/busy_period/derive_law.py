@@ -77,7 +77,10 @@ def law(draft: Draft, lam: sympy.Symbol, B: Distribution) -> None:
         draft.step(
             "cdf",
             say("and for {} a staircase:", x >= 0),
-            Line(probability(x >= draft.W), sympy.Sum(mass, (n, 1, sympy.floor(x / b)))),
+            Line(
+                probability(sympy.Le(draft.W, x, evaluate=False)),
+                sympy.Sum(mass, (n, 1, sympy.floor(x / b))),
+            ),
         )
 
 
@@ -121,7 +124,7 @@ def _gamma(
     draft.step(
         "cdf",
         say("The terms integrate to lower incomplete gamma functions:"),
-        Line(probability(x >= draft.W), cdf),
+        Line(probability(sympy.Le(draft.W, x, evaluate=False)), cdf),
         everywhere=sympy.Piecewise((0, x <= 0), (cdf, True)),
     )
 
