@@ -1,0 +1,115 @@
+"""The free rows, and the states that the chain keeps returning to."""
+
+from functools import cached_property
+from itertools import accumulate
+
+from flint import arb, arb_poly
+
+from symlindley import limits
+from symlindley.errors import InvalidInputError
+from symlindley.methods.chain.structure import Structure
+from symlindley.numerics.balls import Cached, per_precision, precision, working_precision
+
+_SUPPORT_BITS = 128
+_SLACK_BITS = 16  # rounding may hide this much of the mass that a truncation leaves off
+
+
+class Boundary(Cached):
+    """The rows of the states below ``size``: at least one, and all if no step is upward."""
+
+    def __init__(self, structure: Structure) -> None:
+        assert structure.down is not None
+        self.structure, self.down = structure, structure.down
+        self.can_rise = structure.up is None or structure.up > 0
+        self.size = max(structure.free_rows, 1, 0 if self.can_rise else structure.row_width())
+
+    @per_precision
+    def width(self) -> int:
+        """The number of states that the rows reach, with all but a negligible probability."""
+        if (up := self.structure.up) is not None:
+            return max(self.structure.row_width(), self.size + max(up, 0))
+        rise = 16
+        while not self._is_whole([self.steps(self.size + rise)]):
+            rise += rise // 2
+        while not self._is_whole(self.rows(self.size + rise)):
+            rise *= 2
+        return self.size + rise
+
+    def steps(self, width: int) -> arb_poly:
+        """Q(z), as far as it goes with rows of this width."""
+        if self.structure.up is not None:
+            return arb_poly(self.structure.steps(None))
+        limits.require_at_most(
+            self.size * width,
+            limits.CHAIN_ENTRIES,
+            "the number of transitions that matter",
+            "Take lighter tails, fewer digits or a smaller x.",
+        )
+        return arb_poly(self.structure.steps(width - self.size + self.down + 1))
+
+    @per_precision
+    def rows(self, width: int) -> list[arb_poly]:
+        structure = self.structure
+        rows = list(map(arb_poly, structure.rows(width))) if structure.free_rows else []
+        if len(rows) < self.size:
+            steps = self.steps(width + 1)
+            below = list(accumulate(steps[n] for n in range(self.down + 1)))
+            for i in range(len(rows), self.size):
+                if (cut := self.down - i) < 0:
+                    rows.append(steps.left_shift(-cut))
+                else:
+                    rows.append(steps.right_shift(cut + 1).left_shift(1) + below[cut])
+        return [row.truncate(width) if row.length() > width else row for row in rows]
+
+    def left_off(self, width: int, z: arb) -> list[arb]:
+        """What each row's generating function at z ≥ 1 loses by ending at ``width``."""
+        structure = self.structure
+        if not structure.free_rows:
+            whole = structure.step_series(z, 1)[0].real
+            return [(whole - self.steps(width + 1).truncate(width + self.down)(z)) / z**self.down]
+        pairs = zip(structure.row_series(z, 1), self.rows(width), strict=True)
+        return [whole[0].real - row(z) for whole, row in pairs]
+
+    @cached_property
+    def recurrent(self) -> tuple[list[int], set[int]]:
+        """The closed class: its states below ``size``, and its residues mod d from there on.
+
+        A walk that can rise and fall joins all states of one residue, so that is one node.
+        """
+        size, period = self.size, self.structure.period
+        with working_precision(_SUPPORT_BITS):
+            rows = self.rows(self.width())
+        edges = []
+        for row in rows:
+            reached = (j for j, p in enumerate(row.coeffs()) if not p.is_zero())
+            edges.append(_bits({j if j < size else size + j % period for j in reached}))
+        for residue in range(period if self.can_rise else 0):
+            landings = range(size - self.down, size)
+            edges.append(_bits({max(j, 0) for j in landings if j % period == residue}))
+        nodes = _closed_class(edges)
+        return [j for j in nodes if j < size], {j - size for j in nodes if j >= size}
+
+    def _is_whole(self, laws: list[arb_poly]) -> bool:
+        tolerance = arb(2) ** (_SLACK_BITS - precision())
+        return not any(1 - law(arb(1)) > tolerance for law in laws)
+
+
+def _bits(nodes: set[int]) -> int:
+    return sum(1 << node for node in nodes)
+
+
+def _closed_class(edges: list[int]) -> list[int]:
+    """The nodes that every node leads to, by Warshall's closure on rows of bits."""
+    reach = [row | 1 << node for node, row in enumerate(edges)]
+    for node in range(len(reach)):
+        bit, onward = 1 << node, reach[node]
+        reach = [row | onward if row & bit else row for row in reach]
+    common = -1
+    for row in reach:
+        common &= row
+    if not common:
+        raise InvalidInputError(
+            "the chain has several closed classes of states, so its stationary law depends on "
+            "the start. Change a boundary row so that they communicate."
+        )
+    return [node for node in range(len(reach)) if common >> node & 1]
