@@ -22,6 +22,7 @@ def solve(text: str, queries: tuple[str, ...], digits: int, as_json: bool, **cho
       atom  mean  var  std  mass  support
       cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)  pgf(z)
       decay_rate; at p = 1 also mean_in_queue  mean_in_system  kingman_bound
+      at a traffic light also mean_delay  mean_queue(slot)
 
     \b
     Examples:

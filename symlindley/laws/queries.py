@@ -17,6 +17,8 @@ _QUERIES = {
     **dict.fromkeys(("decay_rate", "mean_in_queue", "mean_in_system", "kingman_bound")),
     **dict.fromkeys(("cdf", "sf", "pdf", "pmf"), "x"),
     **dict.fromkeys(("quantile", "ppf"), "q"),
+    "mean_delay": None,
+    "mean_queue": "slot",
     "moment": "k",
     "lst": "s",
     "pgf": "z",

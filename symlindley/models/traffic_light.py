@@ -1,16 +1,35 @@
 """The fixed-cycle traffic light."""
 
-from typing import Any
+import functools
+from typing import TYPE_CHECKING, Any
 
 import sympy
+from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount, as_count, stated
 from symlindley.distributions.parameters import probability
 from symlindley.errors import InvalidInputError
+from symlindley.laws.choice import Choice
+from symlindley.laws.law import Law
+from symlindley.laws.traffic_light import TrafficLightLaw
+from symlindley.methods.base import Method
 from symlindley.methods.timetable import Slot, Subcycle, Timetable
 from symlindley.models.slotted import SlottedModel
-from symlindley.numerics.exact import NumberLike, exact_flag, exact_integer, exact_real
+from symlindley.numerics.balls import ball
+from symlindley.numerics.exact import (
+    NumberLike,
+    checked_digits,
+    exact_flag,
+    exact_integer,
+    exact_real,
+)
+from symlindley.numerics.number import ComplexNumber, Number
+from symlindley.numerics.precision import to_digits
+
+if TYPE_CHECKING:
+    from symlindley.methods.traffic_light import TrafficLightMethod
+    from symlindley.methods.traffic_light.solution import EmptySolution, TrafficLightSolution
 
 
 class TrafficLight(SlottedModel):
@@ -61,6 +80,70 @@ class TrafficLight(SlottedModel):
 
     def capacity(self) -> sympy.Expr:
         return self.green
+
+    def law_class(self) -> type[Law]:
+        return TrafficLightLaw
+
+    def chosen(self, choice: Choice) -> Method:
+        if choice.method == "exact" and choice.slot == 1:
+            return self._by_roots()
+        return super().chosen(choice)
+
+    def roots(self, digits: int = 15) -> tuple[Number | ComplexNumber, ...]:
+        """The roots of z^(C − A) = (p + (1 − p)z)^C inside the unit circle, by falling modulus.
+
+        If a slot can bring several vehicles, they are the A zeros of z^A − Y(z)^C in the closed
+        unit disc instead, where Y is the pgf of the arrivals. A queue that never forms has none.
+        """
+        from symlindley.methods.traffic_light.listing import listed_roots
+
+        digits, solution = checked_digits(digits), self._solution
+        if solution.upper == 0:
+            return ()
+        return listed_roots(int(self.cycle), int(self.green), self.count, digits)
+
+    def mean_queue(self, slot: int, digits: int = 15) -> Number:
+        """The mean number of vehicles that wait as a slot opens. Slot 1 is the first red one."""
+        solution = self._solution
+        place = exact_integer(slot, "the slot", 1, int(self.cycle)) - 1
+        return self._proved(lambda: solution.slot_means()[place], digits, "the mean queue")
+
+    def mean_queues(self, digits: int = 15) -> list[Number]:
+        """``mean_queue`` for every slot of the cycle."""
+        return [self.mean_queue(slot + 1, digits) for slot in range(self._solution.cycle)]
+
+    def mean_delay(self, digits: int = 15) -> Number:
+        """The mean of m − n, for a vehicle that arrives in slot n and leaves in slot m.
+
+        That is the number of slot boundaries at which it waits. So by Little's law it is the sum
+        of ``mean_queues`` over the mean number of arrivals in a cycle.
+        """
+        solution = self._solution
+        if self.count.largest() == 0:
+            raise InvalidInputError("no vehicle arrives, so there is no delay. Raise the arrivals.")
+        return self._proved(
+            lambda: sum(solution.slot_means(), arb(0)) / ball(self.offered_work()),
+            digits,
+            "the mean delay",
+        )
+
+    def _proved(self, compute: Any, digits: int, what: str) -> Number:
+        loss = self._solution.expected_loss
+        return to_digits(compute, checked_digits(digits), what, expected_loss=loss)
+
+    @functools.cached_property
+    def _solution(self) -> "EmptySolution | TrafficLightSolution":
+        self.require_numbers("solve")
+        self.require_stable()
+        return self._by_roots().solution()
+
+    def _start(self) -> Any:
+        return lambda: self._solution
+
+    def _by_roots(self) -> "TrafficLightMethod":
+        from symlindley.methods.traffic_light import TrafficLightMethod
+
+        return TrafficLightMethod(self.cycle, self.green, self.count, self.pass_through)
 
     def _timetable(self) -> Timetable:
         cycle = exact_integer(self.cycle, "the cycle", 1, limits.SLOTS)
