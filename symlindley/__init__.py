@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         Binomial,
         Deterministic,
         Discrete,
+        DiscreteFit,
         Distribution,
         Erlang,
         Exponential,
@@ -49,10 +50,14 @@ if TYPE_CHECKING:
         Truncated,
         Uniform,
         Weibull,
+        continuous_fit,
+        discrete_fit,
     )
     from symlindley.laws.law import Law
     from symlindley.models import (
         BusyPeriod,
+        Chain,
+        GIErlangQueue,
         Lindley,
         PeriodicService,
         Phases,
@@ -68,9 +73,11 @@ __all__ = [
     "Beta",
     "Binomial",
     "BusyPeriod",
+    "Chain",
     "Derivation",
     "Deterministic",
     "Discrete",
+    "DiscreteFit",
     "Distribution",
     "Erlang",
     "Exponential",
@@ -78,6 +85,7 @@ __all__ = [
     "FewerDigitsWarning",
     "FreeSymbolError",
     "FromCDF",
+    "GIErlangQueue",
     "Gamma",
     "HyperExponential",
     "InvalidDistributionError",
@@ -108,6 +116,8 @@ __all__ = [
     "UnknownStepError",
     "UnstableModelError",
     "Weibull",
+    "continuous_fit",
+    "discrete_fit",
     "read_model",
 ]
 

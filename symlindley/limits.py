@@ -34,6 +34,7 @@ SLOTS = 5_000  # in a cycle; also the most stock and overtime
 COUNT = 100_000  # the largest value of a count: arrivals in a slot, slots of a service
 STATES = 1_000_000  # the largest x in a law on whole numbers
 CHAIN_ENTRIES = 20_000_000  # boundary rows of a chain, times the states that they reach
+CHAIN_DEGREE = 1_000  # of the characteristic equation of a Chain, for its roots
 TAIL_UNKNOWNS = 1_000  # of the geometric tail with a given threshold
 SETTLED_TAIL_UNKNOWNS = 5_000  # and with an automatic one
 LIGHT_STATES = 30_000  # the same at a traffic light, unless arrivals are Bernoulli
