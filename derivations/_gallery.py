@@ -31,6 +31,7 @@ To add a page, add a script that calls `write_page`. Its docstring gives the tit
   Equation*.
 - A. Iu. Bejan (2006), *Numerical treatment of the Kendall equation in the analysis of priority
   queueing systems*.
+- M. J. A. van Eenige (1996), *Queueing Systems with Periodic Service*.
 
 Our copies of them were read by machine, so a slip in a printed formula may belong to the copy.
 """

@@ -7,7 +7,9 @@ import pytest
 from tests.support import agree, reference_cases, run
 
 
-@pytest.mark.parametrize("case", reference_cases("polynomial", "deterministic", "phase_type"))
+@pytest.mark.parametrize(
+    "case", reference_cases("polynomial", "deterministic", "phase_type", "traffic_light")
+)
 def test_closed_forms_are_right_and_proved(case):
     result = run("solve", case["model"], *case["expect"], "--json", "--digits", 34)
     answers = json.loads(result.stdout)["results"]

@@ -111,7 +111,7 @@ class Derivation:
                 values,
                 digits,
                 input_bits=max([special.input_bits, *map(height, values.values())]),
-                analytic_in=self.transform_variable if name.endswith("lst") else None,
+                analytic_in=self._approached(name),
             )
         except SingularCase:
             others = {str(k): v for k, v in values.items() if k not in parameters}
@@ -156,6 +156,12 @@ class Derivation:
 
     def _repr_latex_(self) -> str:
         return hooks.load("derivation_mathematics")(self)
+
+    def _approached(self, name: str) -> sympy.Symbol | None:
+        """The variable of a transform or a generating function, which may be 0/0 at a point."""
+        if name.endswith("pgf"):
+            return next((v for v in self.variables if v.name.rstrip("~") == "z"), None)
+        return self.transform_variable if name.endswith("lst") else None
 
     def _formula(self, name: str) -> sympy.Basic:
         letters = {

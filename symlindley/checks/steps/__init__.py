@@ -27,6 +27,7 @@ from symlindley.checks.steps.priority import PriorityRules
 from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
 from symlindley.checks.steps.rational_arrivals import RationalArrivalsRules
 from symlindley.checks.steps.rules import Rules
+from symlindley.checks.steps.traffic_light import TrafficLightRules
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_OWN
 from symlindley.errors import UndecidedError, UnknownStepError
@@ -104,6 +105,10 @@ def too_large_for_steps(model: Any) -> str | None:
 
 
 def _rules_for(derivation: Derivation) -> Rules | None:
+    if {"boundary", "coefficients", "balance"} <= {*derivation.names} and hasattr(
+        derivation.model, "green"
+    ):
+        return TrafficLightRules(derivation)
     if "takacs" in derivation:
         return BusyPeriodRules(derivation)
     if "loads" in derivation:

@@ -28,7 +28,7 @@ class ProductForm:
         return series.quotient(top, _at_one(self.denominator, length))
 
     def far(self, j: int, *, tail: bool) -> arb:
-        """P(X = j) or P(X > j): the term of z_1, with Cauchy's bound on the others as its radius."""
+        """P(X = j) or P(X > j): the term of z_1, with Cauchy's bound on the rest as radius."""
         first, others = self.roots[0].real, with_conjugates(self.roots[1:])
         weight = -self.atom * first / self.denominator.derivative()(1 / first)
         term = weight * first**j * (first / (1 - first) if tail else 1)
