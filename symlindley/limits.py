@@ -32,6 +32,7 @@ BUSY_SUMS = 300_000  # additions in the table of the sums of a discrete B
 BUSY_PERIOD_POINTS = 20_000  # of an inversion over a whole period of B's lattice
 SLOTS = 5_000  # in a cycle; also the most stock and overtime
 COUNT = 100_000  # the largest value of a count: arrivals in a slot, slots of a service
+SOJOURN_TERMS = 20_000_000  # slots times states, in a moment of a periodic queue's sojourn time
 STATES = 1_000_000  # the largest x in a law on whole numbers
 CHAIN_ENTRIES = 20_000_000  # boundary rows of a chain, times the states that they reach
 CHAIN_DEGREE = 1_000  # of the characteristic equation of a Chain, for its roots

@@ -10,6 +10,8 @@ from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount, as_count, stated
 from symlindley.distributions.parameters import as_list, probability
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.laws.choice import Choice
+from symlindley.methods.base import Method
 from symlindley.methods.timetable import Slot, Subcycle, Timetable
 from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.exact import NumberLike, exact_flag, exact_integer
@@ -81,6 +83,19 @@ class PeriodicService(SlottedModel):
             **{name: value for name, value in further.items() if value},
         )
         self._require_compatible(self.timetable)
+
+    def chosen(self, choice: Choice) -> Method:
+        if choice.of != "extra_capacity":
+            return super().chosen(choice)
+        from symlindley.methods.periodic.extra import ExtraCapacityMethod
+
+        if "regular" not in self.arguments:
+            raise InvalidInputError(
+                "extra_capacity is the regular work that a cycle leaves undone. Give regular."
+            )
+        if choice.method != "exact":
+            raise InvalidInputError("extra_capacity needs no approximation. Drop method.")
+        return ExtraCapacityMethod(self.regular_work(), self.on_periods()[0])
 
     def regular_work(self) -> Count:
         return as_count(self.arguments.get("regular", 0), "the regular work")

@@ -1,6 +1,7 @@
 """What the queues with periodic service share."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -8,7 +9,7 @@ import sympy
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, UnstableModelError
 from symlindley.laws.choice import Choice
-from symlindley.laws.integers import IntegerLaw
+from symlindley.laws.integers import IntegerLaw, IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.timetable import Timetable
@@ -54,7 +55,13 @@ class SlottedModel(Model):
         return [self.solve(digits, slot=slot, **options) for slot in slots]
 
     def chosen(self, choice: Choice) -> Method:
-        raise NotImplementedError
+        from symlindley.methods.periodic import PeriodicMethod
+
+        return PeriodicMethod(self.timetable, choice, start=self._start())
+
+    def _start(self) -> Callable[[], IntegerSolution] | None:
+        """A model may know a better way to the law at the cycle's start."""
+        return None
 
     def _slot(self, slot: Any, of: str) -> int | str | None:
         if of not in ("work", "phases"):
