@@ -1,6 +1,7 @@
 """The fixed-cycle traffic light."""
 
 import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -11,6 +12,7 @@ from symlindley.distributions.counts import Count, FiniteCount, as_count, stated
 from symlindley.distributions.parameters import probability
 from symlindley.errors import InvalidInputError
 from symlindley.laws.choice import Choice
+from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.laws.traffic_light import TrafficLightLaw
 from symlindley.methods.base import Method
@@ -127,7 +129,7 @@ class TrafficLight(SlottedModel):
             "the mean delay",
         )
 
-    def _proved(self, compute: Any, digits: int, what: str) -> Number:
+    def _proved(self, compute: Callable[[], arb], digits: int, what: str) -> Number:
         loss = self._solution.expected_loss
         return to_digits(compute, checked_digits(digits), what, expected_loss=loss)
 
@@ -137,7 +139,7 @@ class TrafficLight(SlottedModel):
         self.require_stable()
         return self._by_roots().solution()
 
-    def _start(self) -> Any:
+    def _start(self) -> Callable[[], IntegerSolution]:
         return lambda: self._solution
 
     def _by_roots(self) -> "TrafficLightMethod":
