@@ -8,9 +8,9 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.base import Method
 from symlindley.methods.chain import exact_solution, geometric_tail
+from symlindley.methods.periodic.at_slot import PhasesAtSlot, Work
 from symlindley.methods.periodic.boundaries import Boundaries, FiniteChain
 from symlindley.methods.periodic.cycle import Cycle
-from symlindley.methods.periodic.queue import PhasesAtSlot, Work
 from symlindley.methods.periodic.sojourn import Sojourn
 from symlindley.methods.periodic.structure import TimetableChain
 from symlindley.methods.periodic.support import Support

@@ -8,6 +8,7 @@ from flint import arb, arb_mat, arb_poly, fmpz
 
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.periodic.cycle import Cycle, Mass, View
+from symlindley.methods.periodic.denominators import cycle_denominator, start_denominator
 from symlindley.methods.periodic.polynomials import composed, polynomial
 from symlindley.methods.periodic.structure import TimetableChain
 from symlindley.methods.periodic.support import Support, members
@@ -83,6 +84,14 @@ class Boundaries(Cached):
     @functools.cached_property
     def pattern(self) -> "Boundaries":
         return Boundaries(self.cycle, self.support, Pattern(self.support))
+
+    @functools.cached_property
+    def denominator(self) -> int:
+        """Of the probabilities at every slot. It is 0 unless the queue is bounded and rational."""
+        if not self.support.is_finite:
+            return 0
+        chain, states = TimetableChain(self.cycle, self.support), members(self.support.recurrent)
+        return start_denominator(chain, list(states)) * cycle_denominator(self.cycle.timetable)
 
     def first(self, count: int) -> list[arb]:
         """The law of X_1, with exact zeros at the states that the queue leaves for good."""

@@ -86,8 +86,9 @@ def _slot_recursion(draft: Draft, table: Timetable) -> None:
     phases, arrived, ended = (named(draft.letter(name).name) for name in ("X_", "G_", "K_"))
     text = (
         "A cycle has {} slots. Slot {} opens with {} unfinished phases, and {} more arrive in it. "
-        "In an off-slot {}; in an on-slot {} with probability {}, and otherwise it is zero."
+        "In an off-slot {}, and in an on-slot {}"
     )
+    text += "." if table.beta == 0 else " with probability {}, else zero."
     if table.pass_through:
         text += " What arrives in an on-slot at an empty queue passes through. In all other cases"
     else:
@@ -100,7 +101,7 @@ def _slot_recursion(draft: Draft, table: Timetable) -> None:
         left = draft.letter("Y")
         sentence = say(
             "If the last slot leaves {} products, overtime lets the next cycle start with",
-            sympy.Ge(left, table.overtime_from),
+            sympy.Ge(left, table.overtime_from) if table.overtime_from else left,
         )
         draft.step(
             "overtime", sentence, Line(phases(1), Maximum(sympy.S.Zero, left - table.overtime))
@@ -169,21 +170,20 @@ def _unbounded(draft: Draft, method: "PeriodicMethod", z: sympy.Symbol, step: sy
 
 
 def _generating_function(draft: Draft, table: Timetable, z: sympy.Symbol) -> None:
-    i, step, row = draft.letter("i"), named(draft.letter("Q").name), named("R_")
+    i, step, row = draft.letter("i"), named(draft.letter("Q").name), named("R_i")
     free = sum(part.on.largest() or 0 for part in table.subcycles)
     free += max(table.overtime, table.overtime_from)
     sentence = say(
         "Only a cycle that starts with fewer than {} phases can differ from a free step. Let {} "
-        "be the generating function of the next state after {}, taken at {}. Summing @balance "
+        "be the generating function of the state that follows {}. Summing @balance "
         "gives the generating function, in which the first probabilities are those that keep it "
         "bounded in the unit disc and make it 1 at {}:",
         free,
-        row(i),
+        row(z),
         i,
-        z,
         equation(z, 1),
     )
-    excess = sympy.Sum(_pi(i) * (row(i) - z**i * step(z)), (i, 0, free - 1))
+    excess = sympy.Sum(_pi(i) * (row(z) - z**i * step(z)), (i, 0, free - 1))
     draft.step("start_pgf", sentence, Line(named("Pi")(z), excess / (1 - step(z))))
 
 

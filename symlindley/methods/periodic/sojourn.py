@@ -11,10 +11,11 @@ from flint import arb, arb_poly
 from symlindley import limits
 from symlindley.distributions.counts import FiniteCount
 from symlindley.errors import InvalidInputError
+from symlindley.methods.periodic.at_slot import FromStart, ratio_of
 from symlindley.methods.periodic.boundaries import ROUGH_BITS, Boundaries, power_moment
 from symlindley.methods.periodic.cycle import NOTHING, Mass
+from symlindley.methods.periodic.denominators import arrivals_denominator, cycle_denominator
 from symlindley.methods.periodic.polynomials import flipped, rounded_up, total
-from symlindley.methods.periodic.queue import FromStart, ratio_of
 from symlindley.methods.periodic.support import most_phases
 from symlindley.methods.periodic.tagged import Tagged
 from symlindley.numerics import taylor
@@ -82,6 +83,10 @@ class Customers(FromStart):
         before, now, after = (sum((part[k] for part in parts), arb(0)) for k in range(3))
         return at_once + before, now, after
 
+    def further_denominator(self, x: int) -> int:
+        own, each = arrivals_denominator(self.slots), cycle_denominator(self.cycle.timetable)
+        return own and own * self.customers.p * each ** (x // self.cycle.length + 2)
+
     def atom(self) -> arb:
         return self.split(0)[1]
 
@@ -117,7 +122,7 @@ class Sojourn(Customers):
         while not is_reached(end - 1):
             end *= 2
         self.lower = sympy.Integer(bisect_left(range(end - 1), True, key=is_reached))
-        self.exact_atom = sympy.S.Zero if self.lower else None
+        self.exact_atom = sympy.S.Zero if self.lower else self.exact_cdf(sympy.S.Zero)
         if (most := self._most_found) is None:
             return
 

@@ -13,6 +13,7 @@ from symlindley.methods.periodic.boundaries import (
     power_moment,
 )
 from symlindley.methods.periodic.cycle import NOTHING, Mass
+from symlindley.methods.periodic.denominators import as_fraction
 from symlindley.methods.periodic.polynomials import composed, padded, renewal, rounded_up
 from symlindley.methods.periodic.support import most_phases
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
@@ -32,6 +33,16 @@ class FromStart(IntegerSolution):
     def exact_moment(self, k: int) -> sympy.Expr | None:
         return self.lower**k if self.lower == self.upper else None
 
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        if not self.boundaries.denominator:
+            return None
+        denominator = self.boundaries.denominator * self.further_denominator(self.whole(x))
+        return as_fraction(lambda: self.cdf(x), denominator)
+
+    def further_denominator(self, x: int) -> int:
+        """What the cdf at x adds to the denominator of the laws at the slots."""
+        return self.cycle.length
+
     def typical_size(self) -> arb:
         return self.moment(1) + 1
 
@@ -44,10 +55,7 @@ class PhasesAtSlot(FromStart):
         self.slot, support = slot, boundaries.support
         is_bounded = support.is_finite and (slot != "any" or support.up is not None)
         ahead = sum(times * (most_phases(kind) or 0) for kind, times in self.cycle.kinds.items())
-        if is_bounded:
-            count = support.recurrent.bit_length() + ahead
-        else:
-            count = support.lowest_reach
+        count = support.recurrent.bit_length() + ahead if is_bounded else support.lowest_reach
         with working_precision(ROUGH_BITS):
             head = self._mass(boundaries.pattern, count).head
         possible = [j for j, q in enumerate(head.coeffs()) if not q.is_zero()]
@@ -56,6 +64,8 @@ class PhasesAtSlot(FromStart):
             self.upper = sympy.Integer(possible[-1])
         if self.lower > 0 or self.upper == 0:
             self.exact_atom = sympy.Integer(int(self.upper == 0))
+        else:
+            self.exact_atom = self.exact_cdf(sympy.S.Zero)
 
     def _mass(self, source: Boundaries, count: int, length: int = 0, z: Ball = None) -> Mass:
         if self.slot == 1 and not length:
@@ -108,6 +118,9 @@ class Work(FromStart):
     def __init__(self, phases: PhasesAtSlot) -> None:
         super().__init__(phases.boundaries)
         self.phases, self.lower, self.exact_atom = phases, phases.lower, phases.exact_atom
+
+    def further_denominator(self, x: int) -> int:
+        return self.cycle.length * self.cycle.timetable.beta.q**x
 
     def _against_completions(self, slots: int, weights: list[arb]) -> arb:
         chances = self.cycle.completions(slots).coeffs()
