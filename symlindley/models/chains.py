@@ -53,14 +53,14 @@ class ChainModel(Model):
             return z.real if z.imag.is_zero() else z
 
         return tuple(
-            to_digits(functools.partial(root, k), digits, "a root", accuracy=self._accuracy())
+            to_digits(functools.partial(root, k), digits, "a root", accuracy=self.root_accuracy())
             for k in range(self.structure.up)
         )
 
     def _structure(self) -> Any:
         raise NotImplementedError
 
-    def _accuracy(self) -> Accuracy:
+    def root_accuracy(self) -> Accuracy:
         return Accuracy.PROVED
 
 
@@ -158,7 +158,7 @@ class GIErlangQueue(ChainModel):
 
         return ErlangStructure(self.A, self.r, self.rate)
 
-    def _accuracy(self) -> Accuracy:
+    def root_accuracy(self) -> Accuracy:
         return self.A.transform_accuracy()
 
 
