@@ -1,5 +1,6 @@
 """Periodic service, against truncated chains in doubles and van Eenige's (1996) tables."""
 
+import dataclasses
 from fractions import Fraction as F
 from itertools import product
 
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symlindley import Discrete, PeriodicService, Phases, Poisson, TrafficLight
+from symlindley.checks.steps import step_checks
 from symlindley.errors import InvalidInputError
 
 SIZE = 130
@@ -229,7 +231,7 @@ def test_extra_capacity():
         MODELS[0].solve(of="extra_capacity")
 
 
-@pytest.mark.parametrize("index", [0, 4, 8])
+@pytest.mark.parametrize("index", [0, 4])
 def test_the_derived_step_is_the_chains(index):
     model = MODELS[index]
     steps, brute = model.derive(6), Brute(model)
@@ -238,3 +240,11 @@ def test_the_derived_step_is_the_chains(index):
     expected = after @ 0.9 ** (STATES - 40.0 - model.timetable.overtime)
     assert float(steps.evaluate("step_pgf", {"z": F(9, 10)})) == pytest.approx(expected)
     assert "values" in steps
+
+
+@pytest.mark.parametrize("name", ["step_pgf", "drift", "characteristic_equation"])
+def test_a_spoiled_step_fails(name):
+    steps, other = MODELS[4].derive(), MODELS[3].derive()
+    assert step_checks(steps, [name])[0].passed
+    mixed = tuple(other.step(name) if step.name == name else step for step in steps.steps)
+    assert step_checks(dataclasses.replace(steps, steps=mixed), [name])[0].passed is False

@@ -16,10 +16,12 @@ from symlindley.checks.report import Check, Report
 from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.busy_period import BusyPeriodRules
 from symlindley.checks.steps.calculus import WrongForm
+from symlindley.checks.steps.chains import ChainRules
 from symlindley.checks.steps.deterministic import AlternatingRules
 from symlindley.checks.steps.deterministic_delay import DelayRules
 from symlindley.checks.steps.general import GeneralRules
 from symlindley.checks.steps.no_wait import NoWaitRules
+from symlindley.checks.steps.periodic import PeriodicRules
 from symlindley.checks.steps.phase_type import PHASES, ClassicalRules, ReflectedRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
@@ -31,7 +33,7 @@ from symlindley.checks.steps.traffic_light import TrafficLightRules
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_OWN
 from symlindley.errors import UndecidedError, UnknownStepError
-from symlindley.models import Lindley
+from symlindley.models import Chain, GIErlangQueue, Lindley
 
 __all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
 
@@ -109,6 +111,10 @@ def _rules_for(derivation: Derivation) -> Rules | None:
         derivation.model, "green"
     ):
         return TrafficLightRules(derivation)
+    if isinstance(derivation.model, Chain | GIErlangQueue):
+        return ChainRules(derivation)
+    if {"slot_recursion", "step_pgf"} <= {*derivation.names}:
+        return PeriodicRules(derivation)
     if "takacs" in derivation:
         return BusyPeriodRules(derivation)
     if "loads" in derivation:

@@ -20,7 +20,7 @@ from symlindley.methods.timetable import Timetable
 class PeriodicMethod(Method):
     """``start`` may give the exact law of X_1 from a solver that knows more of the model."""
 
-    name = "the roots of the chain at the cycle's start"
+    name = "the stationary law of the chain at the cycle's start"
 
     def __init__(
         self,

@@ -78,7 +78,7 @@ def _pi(index: Any) -> sympy.Expr:
 
 
 def _transition(draft: Draft) -> sympy.Expr:
-    return draft.letter("P_ij")
+    return named("P_i")(draft.letter("j"))
 
 
 def _slot_recursion(draft: Draft, table: Timetable) -> None:
@@ -157,7 +157,7 @@ def _unbounded(draft: Draft, method: "PeriodicMethod", z: sympy.Symbol, step: sy
         draft.step("geometric_tail", sentence, Line(_pi(j + period), root(1) ** period * _pi(j)))
     elif support is not None and support.up is not None:
         sentence = say(
-            "The largest step is {}, and so many roots {} lie inside the unit circle (Lemma "
+            "The largest step is {}, and as many roots {} lie inside the unit circle (Lemma "
             "3.3.1). If they are distinct, then for {}",
             support.up,
             root(k),
