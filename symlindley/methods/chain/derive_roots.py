@@ -63,7 +63,7 @@ class Opening:
             self.q(h),
         )
         total = sympy.Sum(self.q(h) * z**h, (h, -structure.down, structure.up))
-        draft.step("steps", sentence, Line(total, generating))
+        draft.step("increments", sentence, Line(total, generating))
         if count:
             rows = [sympy.Add(*(p * z**j for j, p in row.items())) for row in structure.boundary]
             lines = [
@@ -95,7 +95,11 @@ class Opening:
         )
         total = sympy.Sum(self.q(h) * z ** (r - h), (h, -sympy.oo, r))
         draft.step(
-            "steps", sentence, Line(self.q(h), poisson), Line(total, kernel), formula=kernel * z**-r
+            "increments",
+            sentence,
+            Line(self.q(h), poisson),
+            Line(total, kernel),
+            formula=z**r * alpha(mu * (1 - 1 / z)),
         )
         return kernel
 

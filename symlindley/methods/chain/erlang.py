@@ -1,16 +1,20 @@
 """The phases that an arrival finds in the GI/E_r/1 queue (van Eenige 1996, section 3.5)."""
 
+import math
+from functools import cached_property
+
 import sympy
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.gamma import Erlang
 from symlindley.laws.integers import IntegerSolution
+from symlindley.methods.chain.fractions import Ratio, exact_cdf
 from symlindley.methods.chain.rational import RationalLaw
 from symlindley.methods.chain.structure import Structure
 from symlindley.methods.chain.table import by_falling_modulus
 from symlindley.methods.kernel import Kernel
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision, to_fmpq
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.zeros import Zero
 
@@ -47,6 +51,18 @@ class ErlangStructure(Structure):
             largest = largest.max(z.real)
         return -largest.log()
 
+    def exact_pgf(self) -> Ratio | None:
+        """For Poisson arrivals or rational roots, where it has rational coefficients."""
+        arrivals = self.A.exponential_rate()
+        if arrivals is not None and (share := arrivals / self.rate).is_Rational:
+            bottom = fmpq_poly([1] + [-to_fmpq(share)] * self.up)
+        elif self.rate.is_Rational and (zeros := self._kernel.rational_zeros()):
+            factors = (fmpq_poly([1, -to_fmpq(1 + s / self.rate)]) ** m for s, m in zeros)
+            bottom = math.prod(factors, start=fmpq_poly([1]))
+        else:
+            return None
+        return fmpq_poly([bottom(1)]), bottom
+
     def substituted(self, values: dict[sympy.Symbol, sympy.Expr]) -> "ErlangStructure":
         own = {symbol: values[symbol] for symbol in self.A.free_symbols}
         return ErlangStructure(self.A.subs(own), self.up, self.rate.xreplace(values))
@@ -61,6 +77,13 @@ class ErlangSolution(IntegerSolution):
 
     def accuracy(self, quantity: str) -> Accuracy:
         return self.structure.A.transform_accuracy()
+
+    @cached_property
+    def exact_atom(self) -> sympy.Expr | None:  # type: ignore[override]
+        return self.exact_cdf(sympy.S.Zero)
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        return exact_cdf(self.structure.exact_pgf(), x)
 
     def probabilities(self, count: int) -> list[arb]:
         return self._law().masses(count)

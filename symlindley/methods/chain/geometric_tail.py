@@ -171,7 +171,13 @@ class SettledTail(_Tail):
 
     @per_precision
     def _laws(self) -> list[RationalLaw]:
-        return [self._law(list(map(arb, weights))) for weights in self._settled()]
+        laws = []
+        for weights in self._settled():
+            kept = set(self._occurring(len(weights)))  # a 0 among these has underflowed
+            laws.append(
+                self._law([arb(w, _UNDERFLOW * (j in kept)) for j, w in enumerate(weights)])
+            )
+        return laws
 
     def _settled(self) -> list[list[float]]:
         """The weights for the last two thresholds."""
@@ -193,7 +199,10 @@ class SettledTail(_Tail):
             start = min(2 * start, most)
             progress.report("geometric tail from %d", start)
             weights = self._solved(start)
-            if len(found) > 1 and max(map(abs, weights[-structure.period :])) < _UNDERFLOW:
+            if (
+                len(found) > 1
+                and max(map(abs, weights[-structure.period :])) < _UNDERFLOW / _ROUNDING
+            ):
                 break
             found = [found[-1], weights]
             before, after = (self._law(list(map(arb, w))) for w in found)

@@ -5,8 +5,8 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.chain.erlang import ErlangSolution, ErlangStructure
+from symlindley.methods.chain.fractions import TableSolution
 from symlindley.methods.chain.geometric_tail import geometric_tail
-from symlindley.methods.chain.solution import exact_solution
 from symlindley.methods.chain.table import TableStructure
 
 Given = TableStructure | ErlangStructure
@@ -25,7 +25,7 @@ class Ladder(Method):
         self.structure = structure
 
     def solution(self) -> Solution:
-        return exact_solution(self.structure)
+        return TableSolution(self.structure)
 
     def derive(self, draft: Draft) -> None:
         from symlindley.methods.chain.derive import derive_chain

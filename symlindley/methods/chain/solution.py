@@ -104,7 +104,13 @@ class ChainSolution(IntegerSolution):
             return RationalLaw(weights, arb_poly([]), arb_poly([]))
         sent = mixture(weights, boundary.rows(width)).right_shift(boundary.size)
         entries = self.falls().quotient(sent.left_shift(boundary.down))
-        return RationalLaw(weights, entries, self.falls().quotient(boundary.steps(width)))
+        rises, period = self.falls().quotient(boundary.steps(width)), self.structure.period
+        # What the period rules out is exactly zero, though its ball is not.
+        return RationalLaw(
+            weights,
+            arb_poly([c * self._occurs(j) for j, c in enumerate(entries.coeffs(), boundary.size)]),
+            arb_poly([c * (k % period == 0) for k, c in enumerate(rises.coeffs())]),
+        )
 
     @property
     def _is_cut(self) -> bool:
