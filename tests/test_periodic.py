@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symlindley import Discrete, PeriodicService, Phases, Poisson, TrafficLight
+from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.errors import InvalidInputError
 
@@ -245,6 +246,6 @@ def test_the_derived_step_is_the_chains(index):
 @pytest.mark.parametrize("name", ["step_pgf", "drift", "characteristic_equation"])
 def test_a_spoiled_step_fails(name):
     steps, other = MODELS[4].derive(), MODELS[3].derive()
-    assert step_checks(steps, [name])[0].passed
+    assert step_checks(steps, [name])[0].verdict is Verdict.PASSED
     mixed = tuple(other.step(name) if step.name == name else step for step in steps.steps)
-    assert step_checks(dataclasses.replace(steps, steps=mixed), [name])[0].passed is False
+    assert step_checks(dataclasses.replace(steps, steps=mixed), [name])[0].verdict is Verdict.FAILED
