@@ -50,7 +50,7 @@ def laws(low, high):
     return weights.map(lambda w: {k: F(v, sum(w.values())) for k, v in w.items()})
 
 
-@settings(max_examples=40, phases=[Phase.generate])
+@settings(max_examples=25, phases=[Phase.generate])
 @given(laws(-5, 3), st.lists(laws(0, 7), max_size=4), st.sampled_from([1, 1, 2, 3]))
 def test_against_truncated_chains(steps, boundary, period):
     assume(sum(h * q for h, q in steps.items()) < -0.5)

@@ -10,7 +10,7 @@ from symlindley.derivation.definitions import SolutionOf
 from symlindley.derivation.draft import Draft, require_equal
 from symlindley.derivation.notation import Chain, InOrder, equation, expectation
 from symlindley.derivation.steps import Line, say
-from symlindley.methods.chain.derive_roots import LISTED, Opening
+from symlindley.methods.chain.derive_roots import Opening
 from symlindley.methods.chain.erlang import ErlangStructure
 from symlindley.methods.chain.table import TableStructure
 
@@ -144,7 +144,9 @@ class _Powers:
             ]
             equations = [(self._mass(m), side) for m, side in enumerate(inflows, 1)]
             formula = sympy.Tuple(*(equation(*pair) for pair in equations), *formula)
-            if count <= LISTED and all(sympy.count_ops(s) <= _SHORT_EQUATION for s in inflows):
+            if count <= _WRITTEN_OUT + 1 and all(
+                sympy.count_ops(s) <= _SHORT_EQUATION for s in inflows
+            ):
                 lines = [Line(*pair) for pair in equations]
             sides = [*(a - b for a, b in equations), draft.definitions.termwise(total)]
             matrix = sympy.ImmutableMatrix([_coefficients(side, unknowns) for side in sides])

@@ -18,7 +18,7 @@ from symlindley.numerics.precision import rising, to_digits
 from symlindley.numerics.zeros import Zero
 
 SOURCE = "van Eenige (1996)"
-LISTED = 8  # the most roots, rows or terms that are written out
+_LISTED = 8  # the most roots whose values are shown
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ class Opening:
         return sympy.factor(-quotient.coeff(self.z, 0) / quotient.coeff(self.z, 1))
 
     def _values(self, letters: tuple[sympy.Symbol, ...]) -> list[Line]:
-        if not self.draft.is_numeric or self.structure.up > LISTED:
+        if not self.draft.is_numeric or self.structure.up > _LISTED:
             return []
         accuracy, lines = self.draft.model.root_accuracy(), []  # type: ignore[attr-defined]
         for k, letter in enumerate(letters):

@@ -39,11 +39,11 @@ class ChainSolution(IntegerSolution):
         self.structure, self.boundary = structure, Boundary(structure)
 
     @cached_property
-    def lower(self) -> sympy.Expr:  # type: ignore[override]
+    def lower(self) -> sympy.Expr:
         return sympy.Integer(self.boundary.recurrent[0][0])
 
     @cached_property
-    def upper(self) -> sympy.Expr:  # type: ignore[override]
+    def upper(self) -> sympy.Expr:
         states, residues = self.boundary.recurrent
         return sympy.oo if residues else sympy.Integer(states[-1])
 
