@@ -246,6 +246,7 @@ def test_the_derived_step_is_the_chains(index):
 @pytest.mark.parametrize("name", ["step_pgf", "drift", "characteristic_equation"])
 def test_a_spoiled_step_fails(name):
     steps, other = MODELS[4].derive(), MODELS[3].derive()
-    assert step_checks(steps, [name])[0].verdict is Verdict.PASSED
+    # A derivation remembers the formulas it has written out, so the sound one is a second copy.
+    assert step_checks(MODELS[4].derive(), [name])[0].verdict is Verdict.PASSED
     mixed = tuple(other.step(name) if step.name == name else step for step in steps.steps)
     assert step_checks(dataclasses.replace(steps, steps=mixed), [name])[0].verdict is Verdict.FAILED
