@@ -186,7 +186,7 @@ def test_each_rule_passes_its_step_and_fails_a_spoiled_one(text):
         else:
             wrong = sympy.S.One if right in (0, sympy.oo) else 3 * right
         others = tuple(dataclasses.replace(s, formula=wrong) if s is step else s for s in steps)
-        spoiled = dataclasses.replace(steps, steps=others, _expanded={})
+        spoiled = dataclasses.replace(steps, steps=others)
         assert step_checks(spoiled, only=[step.name])[0].verdict == "failed", step.name
 
 

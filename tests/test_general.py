@@ -216,5 +216,5 @@ def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name, checked):
     right = step.formula
     wrong = sympy.Eq(2 * right.lhs, right.rhs) if isinstance(right, sympy.Eq) else 2 * right
     changed = [dataclasses.replace(s, formula=wrong) if s is step else s for s in steps.steps]
-    spoiled = dataclasses.replace(steps, steps=tuple(changed), _expanded={})
+    spoiled = dataclasses.replace(steps, steps=tuple(changed))
     assert spoiled.verify()[f"step {name}"].verdict == "failed"

@@ -248,7 +248,7 @@ def test_steps_pass_and_spoiled_steps_fail(model):
     for step in steps:
         wrong = dataclasses.replace(step, formula=spoiled(step.formula))
         changed = tuple(wrong if other is step else other for other in steps)
-        (check,) = step_checks(dataclasses.replace(steps, steps=changed, _expanded={}), [step.name])
+        (check,) = step_checks(dataclasses.replace(steps, steps=changed), [step.name])
         assert check.verdict == "failed", step.name
     letters = steps.definitions.abbreviations
     letters[sympy.Symbol("rho_1")] *= 2

@@ -269,7 +269,7 @@ def test_each_rule_fails_on_a_spoiled_step(B, of):
             dataclasses.replace(step, formula=step.formula + 1) if step.name == name else step
             for step in steps
         )
-        wrong = dataclasses.replace(steps, steps=spoiled, _expanded={})
+        wrong = dataclasses.replace(steps, steps=spoiled)
         assert step_checks(wrong, [name])[0].verdict is Verdict.FAILED, name
 
 

@@ -48,12 +48,12 @@ def spoiled(steps, name, change):
     wrong = dataclasses.replace(step, formula=change(step.formula))
     assert wrong.formula != step.formula
     others = tuple(wrong if other is step else other for other in steps)
-    return dataclasses.replace(steps, steps=others, _expanded={})
+    return dataclasses.replace(steps, steps=others)
 
 
 def redefined(steps, **changes):
     definitions = dataclasses.replace(steps.definitions, _derivatives={}, **changes)
-    return dataclasses.replace(steps, definitions=definitions, _expanded={})
+    return dataclasses.replace(steps, definitions=definitions)
 
 
 def verdict(steps, name):

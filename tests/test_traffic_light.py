@@ -172,6 +172,6 @@ def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name):
     spoiled = [
         dataclasses.replace(s, formula=2 * s.formula) if s.name == name else s for s in steps
     ]
-    wrong = dataclasses.replace(steps, steps=tuple(spoiled), _expanded={})
+    wrong = dataclasses.replace(steps, steps=tuple(spoiled))
     assert "does not hold" in step_checks(wrong, [name])[0].note
     assert step_checks(steps, [name])[0].note.startswith("With three")

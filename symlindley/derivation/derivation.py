@@ -48,7 +48,7 @@ class Derivation:
     transform_variable: sympy.Symbol | None
     nonzero: tuple[sympy.Expr, ...]  # where one of these vanishes, other formulas hold
     of: str = "wait"
-    _expanded: dict[str, sympy.Basic] = field(default_factory=dict)
+    _expanded: dict[str, sympy.Basic] = field(default_factory=dict, init=False)
 
     @property
     def names(self) -> tuple[str, ...]:

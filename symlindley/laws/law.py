@@ -132,18 +132,17 @@ class Law:
                 f"the level of a quantile must lie in [0, 1], not {abridged(source(level))}. "
                 "Write 95% as 0.95."
             )
-        if compare(level, sympy.S.One) == 0 or self._is_past_the_mass(level):
-            return self.support()[1]
-        if sign(level) == 0 or self._reaches(sympy.S.Zero, level):
-            return self.support()[0]
+        if compare(level, sympy.S.One) == 0 or sign(level) == 0:
+            return self.support()[sign(level)]
+        if self._is_past_the_mass(level):
+            return self._exactly(self.solution.upper, self.solution.accuracy("mass"))
+        if self._reaches(sympy.S.Zero, level):
+            return self._exactly(self.solution.lower, self.solution.accuracy("atom"))
         with working_precision(64):
             search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
         end = self._decided(search.upper_end, "the range of the quantile")
         if (step := self._step_over(level, end)) is not None:
-            found = self.solution.accuracy_at("quantile", step)
-            if not self.solution.is_discrete or found is Accuracy.PROVED:
-                return self._exactly(step)
-            return self._number("quantile", ball, step, accuracy=found)
+            return self._exactly(step, self.solution.accuracy_at("quantile", step))
         search.accuracy = self.solution.accuracy_at("quantile", end)
         if search.accuracy is not Accuracy.PROVED:
             with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
@@ -280,8 +279,9 @@ class Law:
             return point, -1
         return point, int(compare(point, self.solution.upper) >= 0)
 
-    def _exactly(self, value: sympy.Expr) -> Number:
-        return to_digits(lambda: ball(value), self.digits, "an exact value")
+    def _exactly(self, value: sympy.Expr, accuracy: Accuracy = Accuracy.PROVED) -> Number:
+        """An exact value is only as certain as the comparisons that singled it out."""
+        return to_digits(lambda: ball(value), self.digits, "an exact value", accuracy=accuracy)
 
     def _at(self, quantity: str, x: sympy.Expr) -> Number:
         accuracy = self.solution.accuracy_at(quantity, x)

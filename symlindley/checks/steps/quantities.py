@@ -20,9 +20,7 @@ from symlindley.specification import Specification
 def wait_part(derivation: Derivation) -> Derivation:
     """The steps up to the one that defines the quantity, as the wait's own derivation."""
     steps = derivation.steps[: derivation.names.index(derivation.of)]
-    return dataclasses.replace(
-        derivation, steps=tuple(renamed(steps, AS_OWN)), of="wait", _expanded={}
-    )
+    return dataclasses.replace(derivation, steps=tuple(renamed(steps, AS_OWN)), of="wait")
 
 
 class _QuantityRules(Rules):
