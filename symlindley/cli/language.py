@@ -18,7 +18,7 @@ _CLASSES: dict[str, type[Specification]] = {
     name: getattr(package, name)
     for package in (models, distributions)
     for name in package.__all__
-    if name != "Distribution"
+    if name != "Distribution" and isinstance(getattr(package, name), type)
 }
 
 

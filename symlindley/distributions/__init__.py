@@ -4,6 +4,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
 from symlindley.distributions.counts import Binomial, NegativeBinomial, Poisson
 from symlindley.distributions.exponential import Exponential
+from symlindley.distributions.fits import DiscreteFit, continuous_fit, discrete_fit
 from symlindley.distributions.formula import FromCDF
 from symlindley.distributions.gamma import Erlang, Gamma, HyperExponential, MixedErlang
 from symlindley.distributions.mixtures import Discrete, Mixture
@@ -18,6 +19,7 @@ __all__ = [
     "Binomial",
     "Deterministic",
     "Discrete",
+    "DiscreteFit",
     "Distribution",
     "Erlang",
     "Exponential",
@@ -36,4 +38,6 @@ __all__ = [
     "Truncated",
     "Uniform",
     "Weibull",
+    "continuous_fit",
+    "discrete_fit",
 ]
