@@ -19,6 +19,7 @@ _WIDTH = 84
 class Verdict(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
+    APPROXIMATE = "approximate"  # a distance from the exact law, which is not judged
     NOT_APPLICABLE = "not applicable"
 
     def __repr__(self) -> str:

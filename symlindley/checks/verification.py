@@ -4,16 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 from symlindley import progress
+from symlindley.checks.approximation import approximation_checks
 from symlindley.checks.busy_period import busy_period_checks
+from symlindley.checks.chains import chain_checks
 from symlindley.checks.lindley import lindley_checks
 from symlindley.checks.priority_classes import BUSY_MODELS
 from symlindley.checks.report import Check, Report
 from symlindley.checks.simulation import simulation_check
+from symlindley.checks.slotted.laws import slotted_checks
 from symlindley.checks.steps import step_checks, too_large_for_steps
-from symlindley.errors import UndecidedError
+from symlindley.errors import LimitExceededError, NoMethodError, UndecidedError
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
-from symlindley.models import Lindley
+from symlindley.models import Chain, GIErlangQueue, Lindley, PeriodicService, TrafficLight
 from symlindley.models.base import Model
 from symlindley.numerics.exact import exact_integer
 
@@ -23,11 +26,15 @@ _LARGEST_SEED = 2**63
 _CHECKS: dict[type, Callable[[Law], list[Check]]] = {
     Lindley: lindley_checks,
     **dict.fromkeys(BUSY_MODELS, busy_period_checks),
+    **dict.fromkeys((TrafficLight, PeriodicService), slotted_checks),
+    **dict.fromkeys((Chain, GIErlangQueue), chain_checks),
 }
 
 
 def verify_law(law: Law, seed: Any) -> Report:
     seed = exact_integer(seed, "the seed", 0, _LARGEST_SEED)
+    if law.choice.method != "exact":
+        return Report(law.model, tuple(approximation_checks(law)), law.digits)
     checks = _CHECKS[type(law.model)](law)
     progress.report("simulating")
     try:
@@ -44,8 +51,19 @@ def verify_model(model: Model, digits: int, choice: Choice, seed: Any) -> Report
         checks = [Check.inapplicable("numbers", "The model has symbols. Give them values.")]
     else:
         checks = list(verify_law(model.solve(digits, **choice.options()), seed))
-    if reason := too_large_for_steps(model):
-        checks.append(Check.inapplicable("steps", reason))
-    else:
-        checks += step_checks(model.derive(**choice.options()))
+    checks += _derivation_checks(model, choice)
     return Report(model, tuple(checks), None if model.free_symbols else digits)
+
+
+def _derivation_checks(model: Model, choice: Choice) -> list[Check]:
+    if choice.method != "exact":
+        return [Check.inapplicable("steps", "An approximate method's steps prove no law.")]
+    if reason := too_large_for_steps(model):
+        return [Check.inapplicable("steps", reason)]
+    try:
+        derivation = model.derive(**choice.options())
+    except (LimitExceededError, NoMethodError) as obstacle:
+        if model.free_symbols:
+            raise
+        return [Check.inapplicable("steps", f"There is no derivation: {obstacle}")]
+    return step_checks(derivation)

@@ -21,6 +21,8 @@ from symlindley.cli.terminal import echo, progress_shown
     help="A claimed number, such as mean=0.5493. May be repeated.",
 )
 @options.digits
+@options.of
+@options.slot
 @options.as_json
 def check(
     text: str,
@@ -30,6 +32,7 @@ def check(
     values: Any,
     digits: int,
     as_json: bool,
+    **choice: Any,
 ) -> None:
     """Check a claim about the law of MODEL. Exit 0 if it holds, and 1 if it fails.
 
@@ -47,7 +50,9 @@ def check(
         from symlindley.cli.language import read_model
 
         model = read_model(text)
-        outcome = model.check(cdf, pdf=pdf, atom=atom, value=values or None, digits=digits)
+        outcome = model.check(
+            cdf, pdf=pdf, atom=atom, value=values or None, digits=digits, **choice
+        )
     if as_json:
         options.print_json(outcome.to_json())
     else:

@@ -18,15 +18,28 @@ _NARROWEST, _WIDEST = 72, 120
     multiple=True,
     help="Show every case of one row in full, such as 2.17 or theorem-3. May be repeated.",
 )
+@click.option("--all", "everything", is_flag=True, help="Every figure of a table, not a sample.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 64),
+    default=1,
+    metavar="N",
+    help="Processes that share the work of --all.",
+)
 @options.as_json
 @click.pass_context
 def reproduce(
-    context: click.Context, words: tuple[str, ...], only: tuple[str, ...], as_json: bool
+    context: click.Context,
+    words: tuple[str, ...],
+    only: tuple[str, ...],
+    everything: bool,
+    jobs: int,
+    as_json: bool,
 ) -> None:
     """Compare the formulas and figures that SOURCE prints with those derived here.
 
-    SOURCE is vlasiou-adan, boxma-vlasiou, selvaraju-lecture or bejan, with or without the year, or
-    one author's name.
+    SOURCE is vlasiou-adan, boxma-vlasiou, selvaraju-lecture, bejan or van-eenige, with or without
+    the year, or one author's name.
     Without it, every source runs. An erratum counts as reproduced if the printed form fails and
     the corrected one holds. The exit status is 1 if a row is not reproduced.
 
@@ -34,11 +47,13 @@ def reproduce(
     Examples:
       symlindley reproduce
       symlindley reproduce vlasiou-adan --only 2.17
+      symlindley reproduce van-eenige --all --jobs 2
     """
     with progress_shown():
         from symlindley.reproduce import display, sources
 
-        outcomes = sources.reproduce(" ".join(words) if words else None, only)
+        source = " ".join(words) if words else None
+        outcomes = sources.reproduce(source, only, everything=everything, jobs=jobs)
     if as_json:
         options.print_json(display.to_json(outcomes))
     else:

@@ -16,13 +16,15 @@ from symlindley.errors import InvalidInputError
     default="1000000",
     metavar="STEPS",
     show_default=True,
-    help=f"Steps of the recursion, or 10 per busy period, up to {limits.SIMULATION_STEPS:,}.",
+    help="Steps of the recursion, 10 per busy period, or 1 per 10 slots of a long cycle; "
+    f"up to {limits.SIMULATION_STEPS:,}.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="The random seed.")
 @click.option(
     "--level", default="0.99", metavar="LEVEL", show_default=True, help="The confidence level."
 )
 @options.of
+@options.slot
 @options.as_json
 def simulate(
     text: str,
@@ -31,13 +33,14 @@ def simulate(
     seed: int,
     level: str,
     of: str | None,
+    slot: str | None,
     as_json: bool,
 ) -> None:
     """Estimate queries about the law of MODEL by simulation, or print a summary of it.
 
     \b
     Queries:
-      atom  mean  var  std  cdf(x)  sf(x)  quantile(q)  moment(k)  lst(s)
+      atom  mean  var  std  cdf(x)  sf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)
 
     \b
     Examples:
@@ -59,11 +62,12 @@ def simulate(
                     f"a simulation does not estimate {question.name}. "
                     "Ask for cdf(x) or quantile(q), or use solve."
                 )
-        result = model.simulate(size, seed=seed, level=level, of=of)  # type: ignore[arg-type]
+        result = model.simulate(size, seed=seed, level=level, of=of, slot=slot)  # type: ignore[arg-type]
         answers = {query: question(result) for query, question in questions.items()}
     if as_json:
         names = ("of", "method", "steps", "cycles", "seed", "level", "warning")
         facts = {name: getattr(result, name) for name in names}
+        facts |= {} if result.choice.slot is None else {"slot": result.choice.slot}
         results = {query: answer.to_json() for query, answer in answers.items()}
         options.print_json({"model": repr(model), **facts, "results": results})
         return

@@ -107,19 +107,29 @@ class Model(Specification):
         atom: Any = None,
         value: str | Sequence[str] | Mapping[str, Any] | None = None,
         digits: int = 30,
+        of: str | None = None,
+        slot: int | str | None = None,
     ) -> Any:
         """Whether your own cdf in x, your density with its atom, or your number is right.
 
         A formula is text or a SymPy expression, and is read as holding on the support of W.
         ``value`` is a claim such as ``"mean=0.5493"``. The result is true if the claim holds.
+        ``of`` and ``slot`` choose the law that values are claimed for.
         """
-        return hooks.load("check_claim")(self, cdf, pdf, atom, value, checked_digits(digits))
+        claims, choice = (cdf, pdf, atom, value), self.choice(of, slot=slot)
+        return hooks.load("check_claim")(self, *claims, checked_digits(digits), choice)
 
     def simulate(
-        self, size: int = 1_000_000, *, seed: int = 0, level: float = 0.99, of: str | None = None
+        self,
+        size: int = 1_000_000,
+        *,
+        seed: int = 0,
+        level: float = 0.99,
+        of: str | None = None,
+        slot: int | str | None = None,
     ) -> Any:
         """Estimates from about ``size`` steps, with confidence intervals at ``level``."""
-        return hooks.load("simulate")(self, size, seed, level, self._quantity(of))
+        return hooks.load("simulate")(self, size, seed, level, self.choice(of, slot=slot))
 
     def _slot(self, slot: Any, of: str) -> int | str | None:
         if slot is not None:

@@ -39,6 +39,8 @@ def table(outcomes: Outcomes, width: int) -> str:
             for label, side in sides:
                 lines.append(f"  {label}".ljust(column) + _cut(_inline(side), width - column))
         blocks.append("\n".join(lines))
+        if source.is_sampled:
+            blocks.append(_summary(rows))
     ending = f"{_conclusion(outcomes)} --only ROW shows every case of a row in full."
     return "\n\n".join([*blocks, textwrap.fill(ending, width, break_on_hyphens=False)])
 
@@ -55,7 +57,9 @@ def in_full(outcomes: Outcomes, width: int) -> str:
             blocks += [_case(case, "printed", width) for case in outcome.printed]
             if outcome.is_erratum:
                 blocks.append(textwrap.fill(f"Correction: {row.correction}", width))
-            blocks += [_case(case, "corrected", width) for case in outcome.corrected]
+            # A table repeats only the figures that change.
+            same = outcome.printed if row.figures else ()
+            blocks += [_case(c, "corrected", width) for c in outcome.corrected if c not in same]
             blocks.append(f"Verdict: {_verdict(outcome)}")
     return "\n\n".join([*blocks, textwrap.fill(_conclusion(outcomes), width)])
 
@@ -84,6 +88,7 @@ def to_json(outcomes: Outcomes) -> dict[str, Any]:
             "cases": cases(outcome.printed, "printed"),
             "correction": row.correction or None,
             "corrected_cases": cases(outcome.corrected, "corrected"),
+            **({"tally": _tally(outcome)} if row.figures else {}),
         }
 
     sources = [
@@ -91,6 +96,30 @@ def to_json(outcomes: Outcomes) -> dict[str, Any]:
         for source, rows in outcomes.items()
     ]
     return {"reproduced": all_reproduced(outcomes), "caveat": CAVEAT, "sources": sources}
+
+
+def _tally(outcome: Outcome) -> dict[str, int]:
+    """How the figures of a table fared."""
+    pairs = zip(outcome.printed, outcome.corrected or outcome.printed, strict=True)
+    agreed = [a.printed == b.printed for a, b in pairs if b.finding is Finding.AGREE]
+    return {
+        "figures": outcome.row.figures,
+        "computed": len(outcome.printed),
+        "as printed": sum(agreed),
+        "as corrected": len(agreed) - sum(agreed),
+        "unmatched": len(outcome.printed) - len(agreed),
+    }
+
+
+def _summary(rows: list[Outcome]) -> str:
+    tallies = {outcome.row.name: _tally(outcome) for outcome in rows}
+    total = {key: sum(tally[key] for tally in tallies.values()) for key in _tally(rows[0])}
+    lines = [" " * _LABEL + "".join(f"  {key}" for key in total)]
+    for name, tally in {**tallies, "total": total}.items():
+        lines.append(name.ljust(_LABEL) + "".join(f"{n:>{len(k) + 2},}" for k, n in tally.items()))
+    if total["computed"] < total["figures"]:
+        lines.append("This is a sample. --all computes every figure.")
+    return "\n".join(lines)
 
 
 def _verdict(outcome: Outcome) -> str:

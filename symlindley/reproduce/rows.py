@@ -19,6 +19,7 @@ class Row:
     statement: sympy.Basic | None = None  # the printed formula, where the cases show only values
     corrected: Cases | None = None
     correction: str = ""
+    figures: int = 0  # how many a table prints; the cases may be a sample of them
 
     @classmethod
     def formula(

@@ -17,6 +17,7 @@ class Source:
     year: int | None
     title: str
     modules: tuple[str, ...]  # in this package, each with a list ``ROWS``
+    is_sampled: bool = False  # then its one module also has ``all_rows``
 
     @property
     def citation(self) -> str:
@@ -57,17 +58,32 @@ SOURCES = (
         "Numerical treatment of the Kendall equation in the analysis of priority queueing systems",
         ("bejan",),
     ),
+    Source(
+        "van-eenige",
+        "Van Eenige",
+        1996,
+        "Queueing Systems with Periodic Service",
+        ("van_eenige",),
+        is_sampled=True,
+    ),
 )
 
 Outcomes = dict[Source, list[Outcome]]
 
 
-def reproduce(source: str | None = None, only: Sequence[str] = ()) -> Outcomes:
-    """Run the rows of one source or of all; ``only`` keeps the rows with these names."""
+def reproduce(
+    source: str | None = None, only: Sequence[str] = (), *, everything: bool = False, jobs: int = 1
+) -> Outcomes:
+    """Run the rows of one source or of all; ``only`` keeps the rows with these names.
+
+    Long tables are sampled, unless ``everything`` is asked for, which ``jobs`` processes share.
+    """
     rows = {one: one.rows() for one in (SOURCES if source is None else [find_source(source)])}
     wanted = {_known_row(name, rows) for name in only}
     outcomes: Outcomes = {}
     for one, its_rows in rows.items():
+        if everything and one.is_sampled:
+            its_rows = import_module(f"{__package__}.{one.modules[0]}").all_rows(wanted, jobs)
         for row in its_rows:
             if not only or row.name in wanted:
                 progress.report("%s, %s", one.name, row.name)

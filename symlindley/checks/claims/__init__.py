@@ -13,6 +13,8 @@ from symlindley.checks.claims.result import Finding, Outcome, Route
 from symlindley.checks.claims.sampling import Values, judge_at, random_values
 from symlindley.checks.claims.values import ValueClaim, judge_value, prove_value, read_values
 from symlindley.errors import InvalidInputError, NoMethodError
+from symlindley.laws.choice import Choice
+from symlindley.laws.integers import IntegerLaw
 from symlindley.models import Lindley
 from symlindley.numerics.exact import rough_floats, warn_if_rough
 
@@ -24,13 +26,23 @@ _PROVED = (
 )
 
 
-def check_claim(model: Any, cdf: Any, pdf: Any, atom: Any, value: Any, digits: int) -> Outcome:
+def check_claim(
+    model: Any, cdf: Any, pdf: Any, atom: Any, value: Any, digits: int, choice: Choice
+) -> Outcome:
     """The verdict on each claim that is not None. An atom without a density is a claimed value."""
-    if not isinstance(model, Lindley) and (cdf is not None or pdf is not None):
+    has_formula = cdf is not None or pdf is not None
+    if has_formula and issubclass(model.law_class(), IntegerLaw):
+        raise NoMethodError(
+            f"{type(model).__name__} has a law on whole numbers, and a formula in x is checked "
+            'only against the integral equation of Lindley. Claim values, such as "cdf(2)=0.71".'
+        )
+    if not isinstance(model, Lindley) and has_formula:
         raise NoMethodError(
             f"{type(model).__name__} has an equation for its transform only, so a formula in x "
             'cannot be held against it. Claim values instead, such as "cdf(2)=0.71".'
         )
+    if has_formula and choice.of != "wait":
+        raise NoMethodError(f"a formula is checked for the wait only. Claim values of {choice.of}.")
     if pdf is not None and atom is None:
         raise InvalidInputError("a density needs its atom, P(W = 0). Give that too, even if 0.")
     formulas: list[tuple[sympy.Expr, sympy.Expr | None]] = []
@@ -49,7 +61,7 @@ def check_claim(model: Any, cdf: Any, pdf: Any, atom: Any, value: Any, digits: i
     model.require_stable()
     warn_if_rough(model.rough_floats + rough_floats([cdf, pdf]), digits)
     findings = [_formula_finding(model, formula, mass, digits) for formula, mass in formulas]
-    findings += [_value_finding(model, claim, digits) for claim in values]
+    findings += [_value_finding(model, claim, digits, choice) for claim in values]
     return Outcome(model, tuple(findings), digits)
 
 
@@ -70,15 +82,15 @@ def _formula_finding(
     return judge_at(samples, judge)
 
 
-def _value_finding(model: Any, claim: ValueClaim, digits: int) -> Finding:
+def _value_finding(model: Any, claim: ValueClaim, digits: int, choice: Choice) -> Finding:
     if not model.free_symbols:
-        return judge_value(model, claim, digits)
+        return judge_value(model, claim, digits, choice)
     samples = random_values(model, [claim.value])
 
     def judge(values: Values) -> Finding:
         special = dataclasses.replace(claim, value=claim.value.xreplace(values))
-        return judge_value(model.subs(values), special, digits)
+        return judge_value(model.subs(values), special, digits, choice)
 
     # A wrong claim is refuted sooner than a derivation is made.
     finding = judge_at(samples, judge)
-    return (finding.holds and prove_value(model, claim)) or finding
+    return (finding.holds and prove_value(model, claim, choice)) or finding

@@ -15,6 +15,7 @@ from symlindley.checks.claims.exponentials import NoProof, vanishes
 from symlindley.checks.claims.reading import read_claim
 from symlindley.checks.claims.result import Finding, Route
 from symlindley.errors import InvalidInputError, SymlindleyError, UndecidedError, abridged
+from symlindley.laws.choice import Choice
 from symlindley.laws.queries import Query, read_query
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text, rounded
@@ -68,19 +69,19 @@ def _claim(query: str, value: Any, model: Any) -> ValueClaim:
     return ValueClaim(abridged(f"{query} = {text}"), question, formula, place)
 
 
-def prove_value(model: Any, claim: ValueClaim) -> Finding | None:
+def prove_value(model: Any, claim: ValueClaim, choice: Choice) -> Finding | None:
     """A proof that the claim is the formula that ``derive`` gives, if there is a short one."""
     if claim.query.name not in _DERIVED:
         return None
     try:
-        if vanishes(model.derive()[claim.query.name] - claim.value):
+        if vanishes(model.derive(**choice.options())[claim.query.name] - claim.value):
             return Finding.proved(claim.text, "It equals the derived formula identically.")
     except (NoProof, SymlindleyError):
         pass
     return None
 
 
-def judge_value(model: Any, claim: ValueClaim, digits: int) -> Finding:
+def judge_value(model: Any, claim: ValueClaim, digits: int, choice: Choice) -> Finding:
     """A decimal must be the true value rounded or cut at its last place; a formula, be equal."""
     value = exact_real(claim.value, "a claimed value", infinite=True)
     count = digits
@@ -89,7 +90,7 @@ def judge_value(model: Any, claim: ValueClaim, digits: int) -> Finding:
         count = len(str(fmpz(figures))) if figures else 1
         limits.require_at_most(count, limits.DIGITS, "the number of claimed digits", "Cut them.")
     working = min(max(digits, count) + _GUARD_DIGITS, limits.DIGITS)
-    answer = claim.query(model.solve(working))
+    answer = claim.query(model.solve(working, **choice.options()))
     with working_precision(bits_for(working) + 64):
         true, error = to_arb(answer), to_arb(answer.error)
         if value.is_infinite or not true.is_finite():

@@ -8,7 +8,7 @@ import numpy as np
 
 from symlindley.checks.simulation.busy_queue import Periods
 from symlindley.checks.simulation.estimates import Estimate, Estimator
-from symlindley.checks.simulation.result import Simulation, at_most, real_number
+from symlindley.checks.simulation.result import Simulation, at_most, equal_to, real_number
 from symlindley.checks.simulation.runs import Run
 from symlindley.distributions.doubles import Floats
 from symlindley.errors import SymlindleyError
@@ -70,6 +70,11 @@ class BusySimulation(Simulation):
         possibly = at_most(self._values, point)
         surely = possibly & self._ended
         return _between(self._estimator, 1.0 * (surely != above), 1.0 * (possibly != above))
+
+    def _point_mass(self, x: float) -> Estimate:
+        surely = equal_to(self._values, x) & self._ended
+        possibly = surely | (at_most(self._values, x) & ~self._ended)
+        return _between(self._estimator, 1.0 * surely, 1.0 * possibly)
 
     def _has_variance(self, k: int) -> bool:
         """No run can show that a moment is finite, so the solver is asked that much."""

@@ -40,13 +40,13 @@ def simulation_check(law: Law, seed: int = 0) -> Check:
         return busy_simulation_check(law, checked_seed(seed))
     rng = np.random.default_rng(checked_seed(seed))
     try:
-        sampler = sampler_for(law.model, law.of)
+        sampler = sampler_for(law.model, law.model.choice(law.of, slot=law.choice.slot))
         run = whole_cycles(sampler, _SIZE, rng)
     except (LimitExceededError, NoMethodError) as error:
         return Check.inapplicable(_NAME, f"No simulation: {error}")
     if run is None or min(run.effective_cycles, len(run.values)) < _FEWEST_CYCLES:
         return Check.inapplicable(
-            _NAME, f"{_SIZE:,} steps hold too few regenerative cycles to judge the law."
+            _NAME, "The run holds too few regenerative cycles to judge the law."
         )
     if law.solution.accuracy("cdf") is not Accuracy.PROVED:
         law = copy.copy(law)

@@ -14,6 +14,7 @@ from symlindley.checks.simulation.runs import ROUNDING, Run, Sampler
 from symlindley.checks.simulation.samplers import SAMPLERS
 from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError, abridged
+from symlindley.laws.choice import Choice
 from symlindley.laws.law import SUMMARY
 from symlindley.models.base import Model
 from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, require_number
@@ -25,12 +26,12 @@ def checked_seed(seed: Any) -> int:
     return exact_integer(seed, "the seed", 0, 2**128)
 
 
-def sampler_for(model: Any, of: str) -> Sampler:
+def sampler_for(model: Any, choice: Choice) -> Sampler:
     model.require_numbers("simulate")
     model.require_stable()
     for kind, sampler in SAMPLERS.items():
         if isinstance(model, kind):
-            return sampler(model, of)
+            return sampler(model, choice)
     raise NoMethodError(f"{type(model).__name__} cannot be simulated. Use solve.")
 
 
@@ -53,6 +54,7 @@ class Simulation:
         observed: Run,
     ) -> None:
         self.model, self.of, self.seed, self.level = model, of, seed, level
+        self.choice = Choice(of)
         self.steps, self.cycles = observed.steps, observed.cycles
         self.method = "regenerative cycles" if observed.cycles else "batch means"
         self._is_square_integrable, self._values = has_variance, observed.values
@@ -72,7 +74,9 @@ class Simulation:
 
     def heading(self) -> str:
         method = f"{self.cycles:,} {self.method}" if self.cycles else self.method
-        facts = f"{self.of}, simulated: {self.steps:,} steps, {method}, seed {self.seed}"
+        facts = (
+            f"{self.choice.subject()}, simulated: {self.steps:,} steps, {method}, seed {self.seed}"
+        )
         return "\n".join(filter(None, [repr(self.model), facts, self.warning]))
 
     def __repr__(self) -> str:
@@ -99,6 +103,13 @@ class Simulation:
     def sf(self, x: NumberLike) -> Estimate:
         """P(W > x)."""
         return self._probability(x, above=True)
+
+    def pmf(self, x: NumberLike) -> Estimate:
+        """P(W = x)."""
+        point = real_number(x, "x")
+        if point < 0 or point == math.inf:
+            return self._estimator.exactly(0.0)
+        return self._point_mass(point)
 
     def quantile(self, q: NumberLike) -> Estimate:
         """The least x with P(W ≤ x) ≥ q."""
@@ -148,6 +159,9 @@ class Simulation:
             return self._estimator.exactly(float((point < 0) == above))
         return self._estimator.fraction(1.0 * (at_most(self._values, point) != above))
 
+    def _point_mass(self, x: float) -> Estimate:
+        return self._estimator.fraction(1.0 * equal_to(self._values, x))
+
     def _power_mean(self, sizes: Floats, k: int) -> Estimate:
         if (largest := sizes.max()) and abs(k * math.log10(largest)) > 290:
             raise LimitExceededError(
@@ -160,6 +174,10 @@ class Simulation:
 def at_most(values: Floats, x: float) -> Any:
     """Which values are ≤ x, counting an atom at x that rounding has moved up."""
     return values <= x * (1 + ROUNDING)
+
+
+def equal_to(values: Floats, x: float) -> Any:
+    return abs(values - x) <= x * ROUNDING
 
 
 def real_number(value: Any, what: str) -> float:

@@ -19,12 +19,16 @@ from symlindley.distributions.doubles import Floats
 ROUNDING = 1e-12  # relative; values this close are taken as equal
 _BLOCK = 2**16  # steps drawn at once, over all chains
 _FEWEST_CYCLES = 50
+_FEWEST_STEPS = 1_000
 _BATCHES = 32
 _DRAWS_PER_BATCH = 10  # that a batch must be worth, as independent draws
 
 
 class Sampler(Protocol):
-    """A Markov chain that starts afresh whenever its state is 0."""
+    """A Markov chain that starts afresh whenever its state is 0.
+
+    One whose steps are dear has an ``effort``: how much of the size each of them uses up.
+    """
 
     def advance(self, start: Floats, steps: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The state after each step and the value seen in it, or NaN if none is.
@@ -54,9 +58,11 @@ def run(sampler: Sampler, size: int, rng: np.random.Generator) -> Run:
 
 def whole_cycles(sampler: Sampler, size: int, rng: np.random.Generator) -> Run | None:
     """At least ``size`` steps in whole cycles, or None if the cycles are too long for that."""
+    size, effort = _steps(sampler, size), getattr(sampler, "effort", 1)
     count = min(max(math.isqrt(size), 100), 1000)
     share = -(-size // count)
-    most_steps, longest = size + max(size, 4_000_000), share + max(size // 10, 20_000)
+    most_steps = size + max(size, 4_000_000 / effort)
+    longest = share + max(size // 10, 20_000 / effort)
     active = np.arange(count, dtype=np.int16)
     state, last_zero = np.zeros(count), np.zeros(count, dtype=np.int64)
     values, chains = [], []
@@ -87,7 +93,7 @@ def whole_cycles(sampler: Sampler, size: int, rng: np.random.Generator) -> Run |
 
 def batches(sampler: Sampler, size: int, rng: np.random.Generator) -> Run:
     """A few long chains, each without its first fifth."""
-    length, rows = -(-size // _BATCHES), _BLOCK // _BATCHES
+    length, rows = -(-_steps(sampler, size) // _BATCHES), _BLOCK // _BATCHES
     states, seen = np.zeros((length + 1, _BATCHES)), np.empty((length, _BATCHES))
     for time in range(0, length, rows):
         progress.report("simulating batches, at step %d", time * _BATCHES)
@@ -97,6 +103,10 @@ def batches(sampler: Sampler, size: int, rng: np.random.Generator) -> Run:
     wanted = ~np.isnan(seen)
     chains = np.broadcast_to(np.arange(_BATCHES, dtype=np.int16), seen.shape)[wanted]
     return Run(seen[wanted], chains, length * _BATCHES, 0, _BATCHES, _has_settled(states))
+
+
+def _steps(sampler: Sampler, size: int) -> int:
+    return max(int(size / getattr(sampler, "effort", 1)), min(size, _FEWEST_STEPS))
 
 
 def _has_settled(states: Floats) -> bool:

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symlindley.checks.simulation.chains import ChainSampler
 from symlindley.checks.simulation.runs import ROUNDING, Sampler
+from symlindley.checks.simulation.slots import slotted_sampler
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats, double, scale
 from symlindley.errors import LimitExceededError
+from symlindley.laws.choice import Choice
 from symlindley.models import Lindley
+from symlindley.models.chains import ChainModel
+from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.decide import known_sign
 
 _RESOLVED = 1_000  # times the rounding
@@ -19,8 +24,8 @@ _RESOLVED = 1_000  # times the rounding
 class LindleySampler:
     """W ← max(0, B − A + YW), observing the wait, the sojourn W + B or the idle period."""
 
-    def __init__(self, model: Lindley, of: str) -> None:
-        self.model, self.of = model, of
+    def __init__(self, model: Lindley, choice: Choice) -> None:
+        self.model, self.of = model, choice.of
         self.factors = np.array([scale(y) for y, _ in model.Y])
         self.weights = np.array([double(weight) for _, weight in model.Y])
 
@@ -70,4 +75,8 @@ def _has_moment(distribution: Distribution, k: int) -> bool:
     return distribution.support()[1] is not sympy.oo or distribution.moment(k) is not sympy.oo
 
 
-SAMPLERS: dict[type, Callable[[Any, str], Sampler]] = {Lindley: LindleySampler}
+SAMPLERS: dict[type, Callable[[Any, Choice], Sampler]] = {
+    Lindley: LindleySampler,
+    SlottedModel: slotted_sampler,
+    ChainModel: ChainSampler,
+}

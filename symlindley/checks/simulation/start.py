@@ -11,14 +11,16 @@ from symlindley.checks.simulation.busy_result import BusySimulation
 from symlindley.checks.simulation.result import Simulation, checked_seed, real_number, sampler_for
 from symlindley.checks.simulation.runs import run
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
+from symlindley.laws.choice import Choice
 from symlindley.models.base import Model
 from symlindley.numerics.exact import exact_integer
 
 _SMALLEST_SIZE = 1_000
 
 
-def simulate(model: Model, size: Any, seed: Any, level: Any, of: str) -> Simulation:
+def simulate(model: Model, size: Any, seed: Any, level: Any, choice: Choice) -> Simulation:
     """Estimates of a model's quantity from at least ``size`` steps."""
+    of = choice.of
     size = exact_integer(size, "the size of a simulation", _SMALLEST_SIZE, limits.SIMULATION_STEPS)
     seed, confidence = checked_seed(seed), real_number(level, "the confidence level")
     if not 0 < confidence < 1:
@@ -30,11 +32,13 @@ def simulate(model: Model, size: Any, seed: Any, level: Any, of: str) -> Simulat
         model.require_numbers("simulate")
         periods = busy_periods(model, size, np.random.default_rng(seed))
         return BusySimulation(model, of, seed, confidence, periods)
-    sampler = sampler_for(model, of)
+    sampler = sampler_for(model, choice)
     observed = run(sampler, size, np.random.default_rng(seed))
     if not len(observed.values):
         raise LimitExceededError(
             f"{observed.steps:,} steps gave no observation of {of}: it is rare or impossible in "
             "this model. Raise the size, or change the model."
         )
-    return Simulation(model, of, seed, confidence, sampler.has_variance, observed)
+    result = Simulation(model, of, seed, confidence, sampler.has_variance, observed)
+    result.choice = choice
+    return result

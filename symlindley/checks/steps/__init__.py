@@ -72,7 +72,8 @@ def step_checks(derivation: Derivation, only: Iterable[str] | None = None) -> li
     names = derivation.names if only is None else [derivation.step(name).name for name in only]
     if reason := too_large_for_steps(derivation.model):
         return [Check.inapplicable(f"step {name}", reason) for name in names]
-    if derivation.of in _SEQUELS and derivation.of in derivation:
+    is_sequel = derivation.of in _SEQUELS and derivation.of in derivation
+    if is_sequel and isinstance(derivation.model, Lindley):
         return _sequel_checks(derivation, names)
     rules = _rules_for(derivation)
     return [_checked(rules, name) for name in names]
