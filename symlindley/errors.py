@@ -42,6 +42,10 @@ class UndecidedError(LimitExceededError):
     """A zero, a tie or a digit that the highest working precision did not decide."""
 
 
+class NotConvergedError(LimitExceededError):
+    """An iteration that did not settle."""
+
+
 class ExportError(SymlindleyError):
     """A file that could not be written."""
 

@@ -6,6 +6,7 @@ import click
 
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
+from symlindley.errors import InvalidInputError
 
 
 @click.command(short_help="Numbers, right to the digits asked for.")
@@ -13,8 +14,11 @@ from symlindley.cli.terminal import echo, progress_shown
 @click.argument("queries", metavar="[QUERY]...", nargs=-1)
 @options.digits
 @options.choice
+@click.option("--compare", is_flag=True, help="Show every method beside the exact one.")
 @options.as_json
-def solve(text: str, queries: tuple[str, ...], digits: int, as_json: bool, **choice: Any) -> None:
+def solve(
+    text: str, queries: tuple[str, ...], digits: int, compare: bool, as_json: bool, **choice: Any
+) -> None:
     """Answer queries about the law of MODEL, or print a summary of it.
 
     \b
@@ -30,6 +34,9 @@ def solve(text: str, queries: tuple[str, ...], digits: int, as_json: bool, **cho
       symlindley solve "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)" \\
           atom "cdf(7/2)" --digits 50
     """
+    if compare:
+        _compare(text, queries, digits, as_json, choice)
+        return
     with progress_shown():
         from symlindley.cli.language import read_model
         from symlindley.laws.queries import read_query
@@ -46,6 +53,23 @@ def solve(text: str, queries: tuple[str, ...], digits: int, as_json: bool, **cho
         return
     echo(f"{model!r}\n{law.choice.subject()}, by the method for {law.method}\n")
     echo(answer_table(answers, digits))
+
+
+def _compare(
+    text: str, queries: tuple[str, ...], digits: int, as_json: bool, choice: dict[str, Any]
+) -> None:
+    if choice.pop("method") is not None:
+        raise InvalidInputError("--compare runs every method. Drop --method.")
+    with progress_shown():
+        from symlindley.cli.language import read_model
+
+        model = read_model(text)
+        table = model.compare(*queries, digits=digits, **choice)
+    if as_json:
+        facts = {"model": repr(model), "of": model.choice(choice["of"]).of, "digits": digits}
+        options.print_json({**facts, "results": table.to_json()})
+    else:
+        echo(f"{model!r}\n{table.subject}, by each method\n\n{table}")
 
 
 def answer_json(answer: Any) -> dict[str, Any]:

@@ -68,6 +68,8 @@ class Law:
 
     def summary(self) -> tuple[str, ...]:
         """The queries that describe this law best."""
+        if self.solution.offered:
+            return self.solution.offered
         is_quick = self.solution.has_quick_quantiles()
         return tuple(query for query in SUMMARY if is_quick or not query.startswith("quantile"))
 

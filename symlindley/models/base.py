@@ -14,6 +14,7 @@ from symlindley.errors import InvalidInputError, suggest
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
+from symlindley.models.comparison import Comparison, compare
 from symlindley.numerics.exact import checked_digits, exact_integer, warn_if_rough
 from symlindley.specification import Specification
 
@@ -79,6 +80,17 @@ class Model(Specification):
         law = self.law_class()(self, chosen.solution(), digits, chosen.name, choice.of)
         law.choice = choice
         return law
+
+    def compare(
+        self,
+        *queries: str,
+        digits: int = 10,
+        of: str | None = None,
+        slot: int | str | None = None,
+        tail_from: int | None = None,
+    ) -> Comparison:
+        """Each method's answer to queries such as ``"sf(3)"``, against the exact one."""
+        return compare(self, queries, digits, of=of, slot=slot, tail_from=tail_from)
 
     def derive(self, digits: int | None = None, **options: Any) -> Derivation:
         """The derivation. With ``digits``, a model without symbols ends with its main values.

@@ -9,6 +9,7 @@ from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.parameters import probability, shown, weighted_values
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
+from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
@@ -47,6 +48,7 @@ class Lindley(Model):
     keywords = ("A", "B", "p", "Y")
     assumptions = {"p": "nonnegative", "Y": "factors"}
     quantities = ("wait", "sojourn", "idle")
+    methods = ("exact", "moment_iteration")
     A: Distribution
     B: Distribution
     p: sympy.Expr  # P(Y = 1)
@@ -111,6 +113,17 @@ class Lindley(Model):
             return False
         product = self.p * alpha * beta
         return bool(product.is_real) and is_zero(product - 1)
+
+    def chosen(self, choice: Choice) -> Method:
+        if choice.method == "exact":
+            return self.method(choice.of)
+        if self.p != 1:
+            raise NoMethodError("moment iteration needs p = 1. Use the method exact.")
+        if self.B.mean() == 0 or None not in (self.A.constant(), self.B.constant()):
+            return self.method(choice.of)  # nobody waits, and there is nothing to fit
+        from symlindley.methods.moment_iteration import DeKokMethod
+
+        return DeKokMethod(self.A, self.B, choice.of)
 
     def method(self, of: str) -> Method:
         wait = self._wait_method()

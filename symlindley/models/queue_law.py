@@ -44,7 +44,8 @@ class QueueLaw(Law):
         return self._exactly(spread / (2 * (A.mean() - B.mean())))
 
     def _by_little(self, service: sympy.Expr) -> Number:
-        wait = self if self.of == "wait" else self.model.solve(self.digits)
+        method = self.choice.method
+        wait = self if self.of == "wait" else self.model.solve(self.digits, method=method)
         if self.model.A.mean() is sympy.oo:
             return self._exactly(sympy.S.Zero)
         if wait.mean() == float("inf"):

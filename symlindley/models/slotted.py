@@ -55,9 +55,17 @@ class SlottedModel(Model):
         return [self.solve(digits, slot=slot, **options) for slot in slots]
 
     def chosen(self, choice: Choice) -> Method:
+        if choice.method == "moment_iteration":
+            from symlindley.methods.moment_iteration import MomentIterationMethod
+
+            return MomentIterationMethod(self.timetable, choice, self._has_cycle_recursion())
         from symlindley.methods.periodic import PeriodicMethod
 
         return PeriodicMethod(self.timetable, choice, start=self._start())
+
+    def _has_cycle_recursion(self) -> bool:
+        """Whether moment iteration takes a cycle in one step, as max(0, X + N − A)."""
+        return False
 
     def _start(self) -> Callable[[], IntegerSolution] | None:
         """A model may know a better way to the law at the cycle's start."""
@@ -68,8 +76,8 @@ class SlottedModel(Model):
             if slot is not None:
                 raise InvalidInputError(f"slot goes with work and phases, not with {of}. Drop it.")
             return None
-        if slot is None or slot == "any":
-            return slot or 1
+        if slot is None or str(slot) in ("any", "1"):  # these need no number for the cycle
+            return "any" if slot == "any" else 1
         wrong = InvalidInputError(
             f"slot must be a number from 1 to {self.timetable.cycle}, or any, not {slot}."
         )

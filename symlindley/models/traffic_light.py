@@ -91,6 +91,9 @@ class TrafficLight(SlottedModel):
             return self._by_roots()
         return super().chosen(choice)
 
+    def _has_cycle_recursion(self) -> bool:
+        return self.count.largest() in (0, 1)
+
     def roots(self, digits: int = 15) -> tuple[Number | ComplexNumber, ...]:
         """The roots of z^(C − A) = (p + (1 − p)z)^C inside the unit circle, by falling modulus.
 

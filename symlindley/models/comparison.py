@@ -1,0 +1,122 @@
+"""The answers of all a model's methods, side by side."""
+
+import decimal
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symlindley.errors import FewerDigitsWarning, InvalidInputError, SymlindleyError, abridged
+from symlindley.laws.law import Law
+from symlindley.laws.queries import Query, read_query
+from symlindley.numerics.balls import working_precision
+from symlindley.numerics.decimals import bits_for, decimal_text
+from symlindley.numerics.exact import checked_digits
+from symlindley.numerics.number import ComplexNumber, Number, to_arb
+
+_USUAL = ("atom", "mean", "std")
+_DIFFERENCE_DIGITS = 3
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One method's ``value`` and its ``difference`` from the exact one, or else its ``refusal``."""
+
+    value: Number | ComplexNumber | None = None
+    difference: str | None = None  # "0" if the digits that both have show none
+    refusal: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        if self.value is None:
+            return {"refusal": self.refusal}
+        difference = {} if self.difference is None else {"difference": self.difference}
+        return {**self.value.to_json(), **difference}
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """``comparison["mean"]["moment_iteration"]`` is a :class:`Cell`. It prints as a table."""
+
+    subject: str
+    cells: dict[str, dict[str, Cell]]
+
+    def __getitem__(self, query: str) -> dict[str, Cell]:
+        return self.cells[query]
+
+    def __repr__(self) -> str:
+        rows = [("query", "method", "value", "minus exact", "accuracy")]
+        for query, cells in self.cells.items():
+            for place, (method, cell) in enumerate(cells.items()):
+                start = "" if place else query, method
+                if cell.value is None:
+                    rows.append((*start, "", "", f"refused: {abridged(cell.refusal, 300)}"))
+                else:
+                    rows.append(
+                        (*start, str(cell.value), cell.difference or "", cell.value.accuracy)
+                    )
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            query: {method: cell.to_json() for method, cell in cells.items()}
+            for query, cells in self.cells.items()
+        }
+
+
+def compare(model: Any, queries: Sequence[str], digits: int, **options: Any) -> Comparison:
+    """What no method could answer, such as an unstable model, is an error and not a cell."""
+    if not all(isinstance(query, str) for query in queries):
+        raise InvalidInputError('a query is text. Write compare("mean", "sf(3)", digits=10).')
+    questions = {query: read_query(query) for query in queries or _USUAL}
+    if any(question.name == "support" for question in questions.values()):
+        raise InvalidInputError("support is two numbers. Compare quantile(0) and quantile(1).")
+    digits, tail_from = checked_digits(digits), options.pop("tail_from")
+    subject = model.choice(**options).subject()
+    if tail_from is not None:
+        model.choice(method="geometric_tail", tail_from=tail_from, **options)
+    model.require_numbers("compare")
+    model.require_stable()
+    cells: dict[str, dict[str, Cell]] = {query: {} for query in questions}
+    for method in model.methods:
+        threshold = tail_from if method == "geometric_tail" else None
+        try:
+            law = model.solve(digits, method=method, tail_from=threshold, **options)
+        except SymlindleyError as error:
+            for row in cells.values():
+                row[method] = Cell(refusal=str(error))
+            continue
+        for query, question in questions.items():
+            cells[query][method] = _cell(question, law, cells[query].get("exact", Cell()).value)
+    return Comparison(subject, cells)
+
+
+def _cell(question: Query, law: Law, exact: Any) -> Cell:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FewerDigitsWarning)  # the table shows the digits
+            value = question(law)
+    except SymlindleyError as error:
+        return Cell(refusal=str(error))
+    if exact is None:
+        return Cell(value)
+    if not isinstance(value, ComplexNumber):
+        return Cell(value, _difference(value, exact))
+    real, imaginary = map(_difference, value.parts, exact.parts)
+    return Cell(value, f"{real}{'' if imaginary[0] in '+-' else '+'}{imaginary}j")
+
+
+def _difference(value: Number, exact: Number) -> str:
+    """With no digit past the last place of either number."""
+    if value == exact:
+        return "0"
+    with working_precision(bits_for(exact.digits) + 64):
+        gap = (to_arb(value) - to_arb(exact)).mid()
+        if not gap.is_finite():
+            return "+inf" if value > exact else "-inf"
+        last = max(decimal.Decimal(str(x)).adjusted() - x.digits + 1 for x in (value, exact) if x)
+        first = decimal.Decimal(decimal_text(gap, _DIFFERENCE_DIGITS)).adjusted()
+        if first < last:
+            return "0"
+        text = decimal_text(gap, min(_DIFFERENCE_DIGITS, first - last + 1))
+    return text if text.startswith("-") else f"+{text}"
