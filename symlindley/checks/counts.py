@@ -27,6 +27,7 @@ class Probabilities:
         """``least`` is a count that no gap in the law's support can reach."""
         self.solution: Any = law.solution
         self.digits, self.least = min(law.digits, limits.VERIFIED_DIGITS), least
+        self.most = _MOST_TERMS  # lower it where probabilities are dear
         self.bits = bits_for(self.digits + 3 * _GUARD_DIGITS) + 32
         with working_precision(self.bits):
             self.allowed = (arb(10) ** -self.digits).mid()
@@ -52,12 +53,16 @@ class Probabilities:
 
     def span(self, most: int = _MOST_TERMS) -> int:
         """How many values it takes for the tail to fall below the tolerance, up to ``most``."""
+        most = min(most, self.most)
         if self.solution.upper is not sympy.oo:
             return min(int(self.solution.upper) + 1, most)
         (mean,) = self.sharp(lambda: [self.solution.moment(1)])
-        rate = float(rising(self.solution.decay_rate, self.bits, "the decay rate"))
+        rate = self._rate()
         tail = 4 / 3 * (self.digits * math.log(10) + 20) / rate if rate > 0 else most
         return int(min(max(32 + self.least + 4 * abs(float(mean)) + tail, 32), most))
+
+    def _rate(self) -> float:
+        return float(rising(self.solution.decay_rate, self.bits, "the decay rate"))
 
     def checks(self) -> list[Check]:
         named = {"total mass": self._mass, "moments": self._moments, "cdf and tail": self._tails}
@@ -85,7 +90,10 @@ class Probabilities:
         total, rest = sum(terms, arb(0)), abs(sum(terms[count * 3 // 4 :], arb(0)))
         if self.solution.upper < count:
             return total, arb(0)
-        if count == _MOST_TERMS and (self.least > count or not rest < _LOOSEST * abs(total)):
+        if count < self.most:
+            return total, rest
+        rest *= (1 + 4 / max(self._rate() * count, 1e-9)) ** (power + 1)  # for a slow decay
+        if self.least > count or not rest < _LOOSEST * abs(total):
             raise LimitExceededError(f"the tail reaches past the {count:,} values that are summed.")
         return total, rest
 

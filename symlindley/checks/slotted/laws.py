@@ -1,6 +1,7 @@
 """The checks of a law of a queue with periodic service."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _MOST_WORK = 400_000  # states times slots, beyond the states that a cycle can c
 _FEWEST_STATES = 200
 _DOUBLE_STATES = 500
 _WORK_STATES = 300  # where phases become slots of work, at a cost of their square
+_SOJOURN_WORK = 2_500_000  # slots times the square of the number of probabilities
 _DOUBLE_TOLERANCE = 1e-10
 
 
@@ -39,6 +41,8 @@ class _Queue:
         parts = (part for slot in set(table.slots) for part in (slot.service, slot.batch) if part)
         jump = max(part.largest() or 0 for part in parts)
         self.answers = Probabilities(law, 2 * jump + 2 * table.cycle * (choice.slot != 1))
+        if choice.of == "sojourn":
+            self.answers.most = math.isqrt(_SOJOURN_WORK // table.cycle)
         self.has_geometric_phases = choice.of == "work" and table.beta != 0
         self.start = self.answers
         if choice.slot != 1 or self.has_geometric_phases:
