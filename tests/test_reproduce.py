@@ -30,6 +30,8 @@ ERRATA = {
     ("bejan", "sigma"),
     ("bejan", "load"),
     ("bejan", "17"),
+    *(("van-eenige", f"table-{n}") for n in (2.1, 2.3, 2.5, 3.2, 3.3, 3.4, 4.1, 4.2)),
+    *(("van-eenige", f"table-{n}") for n in (5.1, 5.2, 5.3, 6.1, 6.2, 6.3, 6.4)),
 }
 
 
@@ -65,10 +67,14 @@ def spoiled(formula):
     return formula * factor
 
 
-# (3.1) uses no derivation and no law, and a bound does not notice the 25th digit.
+# (3.1) uses no derivation and no law, and neither a bound nor a table notices the 25th digit.
 @pytest.mark.parametrize(
     "key",
-    [key for key in ROWS if key not in {("vlasiou-adan", n) for n in ("3.1", "theorem-3")}],
+    [
+        key
+        for key, row in ROWS.items()
+        if not row.figures and key not in {("vlasiou-adan", n) for n in ("3.1", "theorem-3")}
+    ],
     ids=" ".join,
 )
 def test_a_row_fails_if_the_derived_side_is_wrong_at_the_25th_digit(key, monkeypatch):

@@ -141,7 +141,7 @@ class Model(Specification):
         slot: int | str | None = None,
     ) -> Any:
         """Estimates from about ``size`` steps, with confidence intervals at ``level``."""
-        return hooks.load("simulate")(self, size, seed, level, self.choice(of, slot=slot))
+        return hooks.load("simulate")(self, size, seed, level, of, slot)
 
     def _slot(self, slot: Any, of: str) -> int | str | None:
         if slot is not None:

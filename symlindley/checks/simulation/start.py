@@ -11,15 +11,17 @@ from symlindley.checks.simulation.busy_result import BusySimulation
 from symlindley.checks.simulation.result import Simulation, checked_seed, real_number, sampler_for
 from symlindley.checks.simulation.runs import run
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
-from symlindley.laws.choice import Choice
 from symlindley.models.base import Model
 from symlindley.numerics.exact import exact_integer
 
 _SMALLEST_SIZE = 1_000
 
 
-def simulate(model: Model, size: Any, seed: Any, level: Any, choice: Choice) -> Simulation:
+def simulate(
+    model: Model, size: Any, seed: Any, level: Any, of: str | None, slot: Any = None
+) -> Simulation:
     """Estimates of a model's quantity from at least ``size`` steps."""
+    choice = model.choice(of, slot=slot)
     of = choice.of
     size = exact_integer(size, "the size of a simulation", _SMALLEST_SIZE, limits.SIMULATION_STEPS)
     seed, confidence = checked_seed(seed), real_number(level, "the confidence level")
