@@ -8,6 +8,9 @@ PHASES = 10_000  # of an Erlang, mixed Erlang or hyperexponential law
 MATRIX_PHASES = 1_000  # of PhaseType
 PIECES = 1_000  # of the formula of FromCDF
 PARTS = 10_000  # values of Discrete, parts of Mixture
+SAMPLE = 2_000_000  # values of Empirical
+SAMPLE_BYTES = 200_000_000  # of its file
+SAMPLE_TERMS = 50  # distinct values; past them, formulas name its transform instead of listing it
 CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
 SOLVED_PHASES = 5_000  # the degree of B's rational transform, at p = 1

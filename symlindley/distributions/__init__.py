@@ -3,6 +3,7 @@
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
 from symlindley.distributions.counts import Binomial, NegativeBinomial, Poisson
+from symlindley.distributions.empirical import Empirical
 from symlindley.distributions.exponential import Exponential
 from symlindley.distributions.fits import DiscreteFit, continuous_fit, discrete_fit
 from symlindley.distributions.formula import FromCDF
@@ -21,6 +22,7 @@ __all__ = [
     "Discrete",
     "DiscreteFit",
     "Distribution",
+    "Empirical",
     "Erlang",
     "Exponential",
     "FromCDF",

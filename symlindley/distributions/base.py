@@ -122,6 +122,10 @@ class Distribution(Specification, Cached):
     def is_discrete(self) -> bool:
         return bool(self.atoms()) and not self._smooth_pieces()
 
+    def sample_size(self) -> int | None:
+        """The number of measured values, if the law is that of a sample."""
+        return None
+
     def lst(self, s: sympy.Expr) -> sympy.Expr | None:
         """E e^(−sX) in closed form, if there is one. At s = 0 a formula may have only a limit."""
         s = sympy.S.One * s

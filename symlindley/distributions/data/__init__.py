@@ -1,0 +1,1 @@
+"""Measured values: how they are read, kept and summed."""

@@ -1,0 +1,146 @@
+"""The transform of a large sample, from the moments of narrow bins about their centres.
+
+In a bin with centre c and half-width h, e^(−sx) = e^(−sc)·Σ (−s)^k (x − c)^k / k!. The sums of
+(x − c)^k are whole numbers that serve every s and every precision. After K terms the rest is at
+most ρ^K·e^ρ/K! for each value, with ρ = |s|·h, and that goes into the radius.
+"""
+
+import math
+from bisect import bisect_right
+from itertools import accumulate, pairwise
+from operator import mul
+
+from flint import acb, acb_mat, arb, arb_mat
+
+from symlindley.distributions.data.sample import Sample
+from symlindley.numerics import series, taylor
+from symlindley.numerics.balls import Ball, Cached, per_precision, precision, working_precision
+
+_REACH = 4  # the largest |s|·h
+_SPLIT = 4  # each level has bins 2^4 times narrower than the one before
+_FEWEST_PER_BIN = 6  # distinct values, on average; with fewer the plain sum is quicker
+_MOST_TERMS = 250
+_GUARD_BITS = 32
+
+
+class _Level(Cached):
+    """The bins of width 2^shift that hold a value, in units of 1/denominator."""
+
+    def __init__(self, sample: Sample, shift: int) -> None:
+        self.sample, self.half = sample, 1 << (shift - 1)
+        points = sample.numerators
+        self.starts, self.centres, self.offsets = [0], [], []
+        while (start := self.starts[-1]) < len(points):
+            centre = points[start] + self.half
+            self.centres.append(centre)
+            self.starts.append(bisect_right(points, centre + self.half, start))
+            self.offsets += [point - centre for point in points[start : self.starts[-1]]]
+        self._powers = list(sample.counts)
+        self._sums: list[list[int]] = []
+
+    def sums(self, count: int) -> list[list[int]]:
+        """Row k holds each bin's sum of (x − c)^k."""
+        while len(self._sums) < count:
+            if self._sums:
+                self._powers = list(map(mul, self._powers, self.offsets))
+            self._sums.append([sum(self._powers[a:b]) for a, b in pairwise(self.starts)])
+        return self._sums[:count]
+
+    @per_precision
+    def moments(self, count: int, kind: type) -> Ball:
+        """The same as a matrix with a row for each bin, in units of time and of probability."""
+        units = [arb(self.sample.size * self.sample.denominator**k) for k in range(count)]
+        columns = zip(*self.sums(count), strict=True)
+        return kind(arb_mat([[m / u for m, u in zip(c, units, strict=True)] for c in columns]))
+
+    @per_precision
+    def times(self) -> list[arb]:
+        return [arb(centre) / self.sample.denominator for centre in self.centres]
+
+
+class BinnedTransform:
+    """Encloses the Taylor coefficients of E e^(−sX)."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self._levels: dict[int, _Level] = {}
+        self._totals = [0, *accumulate(sample.counts)]
+
+    def series(self, s: Ball, length: int) -> list[Ball]:
+        bits = precision()
+        # Few distinct precisions, because each keeps its own matrices.
+        with working_precision(-(-bits // 64) * 64 + _GUARD_BITS):
+            near = self._near(s, bits)
+            if near > 4 * _FEWEST_PER_BIN and (level := self._level(s, near)):
+                reach = s.abs_upper() * level.half / self.sample.denominator
+                if (terms := _terms(float(reach), bits)) + length <= _MOST_TERMS:
+                    return self._by_bins(level, s, length, terms, reach)
+            return self._by_values(s, length, near)
+
+    def _near(self, s: Ball, bits: int) -> int:
+        """How many distinct values matter. Far to the right, only the least do."""
+        points = self.sample.numerators
+        if not s.real > 0:
+            return len(points)
+        span = (bits + _GUARD_BITS) * self.sample.denominator / s.real.lower()
+        if not span < points[-1] - points[0]:
+            return len(points)
+        return max(bisect_right(points, points[0] + int(span.upper().ceil().unique_fmpz())), 1)
+
+    def _level(self, s: Ball, near: int) -> _Level | None:
+        """The widest bins that suit s, unless they are too many to pay."""
+        points, size = self.sample.numerators, s.abs_upper() / self.sample.denominator
+        shift = (points[-1] - points[0]).bit_length() - _SPLIT
+        while shift > 0 and not size * (1 << (shift - 1)) <= _REACH:
+            shift -= _SPLIT
+        if shift <= 0:
+            return None
+        if shift not in self._levels:
+            self._levels[shift] = _Level(self.sample, shift)
+        level = self._levels[shift]
+        return level if len(level.centres) * _FEWEST_PER_BIN <= near else None
+
+    def _by_bins(self, level: _Level, s: Ball, length: int, terms: int, reach: arb) -> list[Ball]:
+        kind = acb_mat if isinstance(s, acb) else arb_mat
+        count = -(-(terms + length - 1) // 8) * 8
+        powers, signs = series.exponential(-s, count), series.exponential(arb(-1), length)
+        weights = [
+            [signs[j] * powers[k - j] if j <= k else 0 for j in range(length)] for k in range(count)
+        ]
+        inner = (level.moments(count, kind) * kind(weights)).tolist()
+        rows = [
+            taylor.product(row, taylor.delay(time, s, length))
+            for row, time in zip(inner, level.times(), strict=True)
+        ]
+        # Coefficient j of the rest is at most (c + h)^j/j! times |e^(−sc)|·ρ^K·e^ρ/K!.
+        first, last = level.times()[0], level.times()[-1]
+        largest = (-s.real.lower() * first).exp().max((-s.real.lower() * last).exp())
+        rest = largest * reach.upper() ** terms * reach.exp() / arb.fac_ui(terms)
+        bounds = series.exponential(last + arb(level.half) / self.sample.denominator, length)
+        return _summed(rows, [rest * bound for bound in bounds])
+
+    def _by_values(self, s: Ball, length: int, near: int) -> list[Ball]:
+        sample, unit = self.sample, arb(self.sample.denominator)
+        rows = [
+            [c * count for c in taylor.delay(point / unit, s, length)]
+            for point, count in zip(sample.numerators[:near], sample.counts, strict=False)
+        ]
+        rest = arb(sample.size - self._totals[near])
+        if near < len(sample.numerators):
+            rest *= (-s.real.lower() * sample.numerators[near] / unit).exp()
+        bounds = series.exponential(sample.numerators[-1] / unit, length)
+        return [total / sample.size for total in _summed(rows, [rest * b for b in bounds])]
+
+
+def _terms(reach: float, bits: int) -> int:
+    """How many terms of e^ρ leave a negligible rest. The bound itself is taken in balls."""
+    count, log_term, step = 0, 3 * reach, math.log(max(reach, 1e-300))
+    while log_term > -(bits + 8) * math.log(2):
+        count += 1
+        log_term += step - math.log(count)
+    return count
+
+
+def _summed(rows: list[list[Ball]], errors: list[arb]) -> list[Ball]:
+    columns = zip(*rows, strict=True)
+    return [taylor.widened(sum(c), error) for c, error in zip(columns, errors, strict=True)]
