@@ -10,6 +10,8 @@ PIECES = 1_000  # of the formula of FromCDF
 PARTS = 10_000  # values of Discrete, parts of Mixture
 SAMPLE = 2_000_000  # values of Empirical
 SAMPLE_BYTES = 200_000_000  # of its file
+EXACT_SAMPLE = 6  # distinct values at p = 1; past them a grid gives the cdf,
+SAMPLE_STEPS = 100  # unless the largest is at most this many steps of their lattice
 SAMPLE_TERMS = 50  # distinct values; past them, formulas name its transform instead of listing it
 CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1

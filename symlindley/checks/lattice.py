@@ -49,15 +49,21 @@ class Lattice:
         masses[0] = 1
         state = Iterate(cdf, 0, math.inf, 0.0)
         while state.change > change and state.steps < most_steps and state.overflow <= overflow:
-            scaled = np.bincount(self.targets, (self.shares * masses).ravel(), 2 * n + 1)
-            total = np.fft.irfft(np.fft.rfft(scaled, self.size) * self.increment, self.size)
-            masses = total[2 * n : 3 * n + 1]
-            masses[0] += total[: 2 * n].sum()
-            masses[n] += total[3 * n + 1 :].sum()
+            masses, beyond = self.step(masses)
             cdf = np.cumsum(masses)
             moved = float(abs(cdf - state.cdf).max())
-            state = Iterate(cdf, state.steps + 1, moved, float((scaled * self.reaches_end).sum()))
+            state = Iterate(cdf, state.steps + 1, moved, beyond)
         return state
+
+    def step(self, masses: Floats) -> tuple[Floats, float]:
+        """The masses one step on, and the chance that B + YW reaches the end of the lattice."""
+        n = self.n
+        scaled = np.bincount(self.targets, (self.shares * masses).ravel(), 2 * n + 1)
+        total = np.fft.irfft(np.fft.rfft(scaled, self.size) * self.increment, self.size)
+        masses = total[2 * n : 3 * n + 1]
+        masses[0] += total[: 2 * n].sum()
+        masses[n] += total[3 * n + 1 :].sum()
+        return masses, float((scaled * self.reaches_end).sum())
 
 
 def _masses(distribution: Distribution, length: float, n: int) -> Floats:

@@ -10,6 +10,7 @@ from flint import arb
 from symlindley import limits
 from symlindley.checks.contraction import contraction_constant
 from symlindley.checks.estimated import Centres, is_costly
+from symlindley.checks.grid import grid_checks
 from symlindley.checks.identities import Identities
 from symlindley.checks.increment import breaks_of, is_singular
 from symlindley.checks.iteration import iteration_check
@@ -34,6 +35,8 @@ _CLOSED_RANGE = 40  # mean service times
 
 
 def lindley_checks(law: Law) -> list[Check]:
+    if law.solution.is_on_grid:
+        return grid_checks(law)
     if law.of != "wait":
         return [*lindley_checks(law.model.solve(law.digits)), *quantity_checks(law)]
     checks = [*_precise_checks(law), iteration_check(law)]

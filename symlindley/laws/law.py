@@ -201,6 +201,14 @@ class Law:
             return self._number("lst", lambda: self.solution.lst(real).real)
         return self._number("lst", lambda: acb(self.solution.lst(point)))
 
+    def sampling_bound(self, level: NumberLike = "0.95") -> Number:
+        """With confidence ``level``, no value of the cdf is further from the measured system's.
+
+        It takes the values of an Empirical A or B to be independent draws, and needs p < 1. The
+        error of the solution itself, ``error_bound``, comes on top.
+        """
+        return self.model.sampling_bound(self.of, self._argument(level, "the level"))
+
     def verify(self, *, seed: int = 0) -> Any:
         """A report of checks that start from the model's equation, not from the solver."""
         return hooks.load("verify_law")(self, seed)

@@ -19,6 +19,7 @@ _QUERIES = {
     **dict.fromkeys(("quantile", "ppf"), "q"),
     "mean_delay": None,
     "mean_queue": "slot",
+    "sampling_bound": "level",
     "moment": "k",
     "lst": "s",
     "pgf": "z",
@@ -48,7 +49,7 @@ def read_query(text: str) -> Query:
     if name not in _QUERIES:
         raise InvalidInputError(f"unknown query {abridged(name)}. {suggest(name, _QUERIES)}")
     nodes = [*call.args, *(k.value for k in call.keywords)] if call else []
-    if len(nodes) != bool(_QUERIES[name]):
+    if len(nodes) != bool(_QUERIES[name]) and (nodes or name != "sampling_bound"):
         usage = f'"{name}({_QUERIES[name]})" with a number' if _QUERIES[name] else name
         raise InvalidInputError(f"cannot read the query {abridged(text)}. Write {usage}.")
     what = f"the argument of {name}"

@@ -47,6 +47,7 @@ class Solution(Cached):
     exact_atom: sympy.Expr | None = None  # where it is elementary, so that ties can be decided
     exact_mass: sympy.Expr | None = sympy.S.One  # None if only ``mass`` knows it
     is_discrete = False  # all the mass lies in atoms
+    is_on_grid = False  # computed in doubles, so that checks of many digits do not apply
     offered: tuple[str, ...] = ()  # if it answers only a few queries, those
     expected_loss = 0  # bits that the method is known to cancel
 

@@ -10,12 +10,13 @@ from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.draft import Draft
 from symlindley.derivation.notation import Operator, expectation, numeral, probability
 from symlindley.derivation.steps import Line, say
-from symlindley.errors import InvalidInputError, suggest
+from symlindley.errors import InvalidInputError, NoMethodError, suggest
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.models.comparison import Comparison, compare
 from symlindley.numerics.exact import checked_digits, exact_integer, warn_if_rough
+from symlindley.numerics.number import Number
 from symlindley.specification import Specification
 
 
@@ -54,6 +55,16 @@ class Model(Specification):
     def diverges_from(self, rate: sympy.Expr, of: str) -> bool:
         """Whether an exact identity shows that E e^(rate·X) is infinite, for the quantity X."""
         return False
+
+    def sample_sizes(self) -> dict[str, int]:
+        """The number of values in each input that is measured data."""
+        return {}
+
+    def sampling_bound(self, of: str, level: sympy.Expr) -> Number:
+        """See :meth:`Law.sampling_bound`."""
+        raise NoMethodError(
+            "a sampling bound needs a Lindley model whose A or B is Empirical. Drop the query."
+        )
 
     def require_stable(self) -> None:
         """Raise :class:`UnstableModelError` if there is known to be no stationary law."""

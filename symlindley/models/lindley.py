@@ -16,6 +16,7 @@ from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
 from symlindley.methods.general import GeneralMethod
 from symlindley.methods.idle import IdleMethod
+from symlindley.methods.measured import MeasuredMethod, MeasuredSojournMethod, needs_grid
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.phase_type import PhaseTypeMethod
 from symlindley.methods.polynomial import PolynomialMethod
@@ -23,8 +24,10 @@ from symlindley.methods.rational_arrivals import RationalArrivalsMethod
 from symlindley.methods.sojourn import SojournMethod
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
+from symlindley.models.sampling import sampling_bound
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike
+from symlindley.numerics.number import Number
 from symlindley.specification import Table
 
 _SOLVED = (
@@ -80,6 +83,15 @@ class Lindley(Model):
     def law_class(self) -> type[Law]:
         return QueueLaw if self.p == 1 else Law
 
+    def sample_sizes(self) -> dict[str, int]:
+        sizes = {"A": self.A.sample_size(), "B": self.B.sample_size()}
+        return {name: size for name, size in sizes.items() if size is not None}
+
+    def sampling_bound(self, of: str, level: sympy.Expr) -> Number:
+        if not self.sample_sizes():
+            return super().sampling_bound(of, level)
+        return sampling_bound(self, of, level)
+
     def require_stable(self) -> None:
         if self.p != 1:
             drift = sympy.Add(*(q * sympy.log(y) for y, q in self.Y if known_sign(y) == 1))
@@ -127,6 +139,8 @@ class Lindley(Model):
 
     def method(self, of: str) -> Method:
         wait = self._wait_method()
+        if of == "sojourn" and isinstance(wait, MeasuredMethod) and self.B.is_discrete():
+            return MeasuredSojournMethod(wait)
         if of == "sojourn":
             return SojournMethod(wait, self.B)
         return IdleMethod(wait, self.A, self.B, self.Y) if of == "idle" else wait
@@ -148,10 +162,14 @@ class Lindley(Model):
             return PolynomialMethod(rate, cdf)
         if self.B.rational_transform() is not None:
             return PhaseTypeMethod(self.A, self.B, self.Y)
+        if self.p == 1 and needs_grid(self.A, self.B):
+            return MeasuredMethod(self.A, self.B, self.p)
         if self.p == 1 and self.A.rational_transform() is not None:
             return RationalArrivalsMethod(self.A, self.B)
         if self.p == 1:
             return GeneralMethod(self.A, self.B)
+        if rate is not None and self.B.is_discrete() and not self.B.free_symbols:
+            return MeasuredMethod(self.A, self.B, self.p)
         raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
 
 

@@ -1,0 +1,93 @@
+"""Discrete laws as arrays of doubles, and what the grid needs to know of a pair A, B."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from flint import arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.doubles import Floats, double, scale
+from symlindley.numerics.balls import working_precision
+
+EPSILON = 2.0**-52
+_MOST_DECIMALS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """Rising values, with their probabilities."""
+
+    values: Floats
+    weights: Floats
+
+    def log_mgf(self, t: float) -> float:
+        """log E e^(tX)."""
+        end = self.values[-1 if t > 0 else 0]
+        return float(t * end + np.log(np.sum(self.weights * np.exp(t * (self.values - end)))))
+
+    def spread(self, start: float, step: float, size: int) -> Floats:
+        """Masses at start + k·step for k < size. Each atom is shared so as to keep its mean."""
+        places = (self.values - start) / step
+        kept = places < size
+        cells = places[kept].astype(np.intp)
+        upper = (places[kept] - cells) * self.weights[kept]
+        masses = np.bincount(cells, self.weights[kept] - upper, size + 1)
+        return np.asarray(masses + np.bincount(cells + 1, upper, size + 1), float)[:size]
+
+
+@functools.lru_cache(maxsize=8)
+def atoms_of(law: Distribution) -> Atoms:
+    scale(law.support()[1])
+    if law.sample_size() is not None:
+        values, counts = np.unique(law.values, return_counts=True)  # type: ignore[attr-defined]
+        return Atoms(values, counts / counts.sum())
+    pairs = np.array([(double(value), double(mass)) for value, mass in law.atoms()])
+    return Atoms(pairs[:, 0].copy(), pairs[:, 1].copy())
+
+
+def common_span(*laws: Distribution) -> sympy.Rational | None:
+    """The step of a decimal lattice that holds all values of these laws, if there is one."""
+    if not all(law.is_discrete() for law in laws):
+        return None
+    values = np.concatenate([atoms_of(law).values for law in laws])
+    for decimals in range(_MOST_DECIMALS + 1):
+        whole = np.rint(values * 10**decimals)
+        if whole.max() < 1e12 and np.array_equal(whole / 10**decimals, values):
+            return sympy.Rational(int(np.gcd.reduce(whole.astype(np.int64))), 10**decimals)
+    return None
+
+
+def log_mgf(law: Distribution, t: float) -> float:
+    if law.is_discrete():
+        return atoms_of(law).log_mgf(t)
+    with working_precision(96):
+        return float(law.transform(arb(-t)).real.log()) if t < law.decay_rate() else math.inf
+
+
+def adjustment(growth: "functools.partial[float]", size: float, steps: int) -> float:
+    """The θ > 0 from which a convex ``growth`` is positive, in so many halvings of log θ."""
+    low, high = 1e-14 / size, 1e14 / size
+    for _ in range(steps):
+        middle = math.sqrt(low) * math.sqrt(high)
+        # Near zero the sign is lost in rounding, and the convex function is known to start below.
+        low, high = (low, middle) if growth(middle) > 8 * EPSILON else (middle, high)
+    return low
+
+
+def _growth(A: Distribution, B: Distribution, p: float, t: float) -> float:
+    return math.log(p) + log_mgf(A, -t) + log_mgf(B, t)
+
+
+def tail_rate(A: Distribution, B: Distribution, p: float) -> tuple[float, float]:
+    """The root θ of p·E e^(θ(B − A)) = 1, at which the tail of W falls, and its error."""
+    growth = functools.partial(_growth, A, B, p)
+    size = double(B.mean())
+    rate = adjustment(growth, size, 60)
+    noise = 256 * EPSILON * (1 - math.log(p) + rate * size + abs(log_mgf(A, -rate)))
+    for error in rate * np.geomspace(1e-13, 0.1, 13):
+        if growth(rate - error) < -noise and growth(rate + error) > noise:
+            return rate, float(error)
+    return rate, rate
