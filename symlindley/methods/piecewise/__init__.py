@@ -1,0 +1,1 @@
+"""Exponential A, and B piecewise polynomial with atoms on a lattice."""
