@@ -11,10 +11,16 @@ PARTS = 10_000  # values of Discrete, parts of Mixture
 SAMPLE = 2_000_000  # values of Empirical
 SAMPLE_BYTES = 200_000_000  # of its file
 EXACT_SAMPLE = 6  # distinct values at p = 1; past them a grid gives the cdf,
-SAMPLE_STEPS = 100  # unless the largest is at most this many steps of their lattice
+SAMPLE_STEPS = 25  # unless the largest is at most this many steps of their lattice
+SAMPLE_PAIR_STEPS = 200  # the same, however few the values, if A and B are both discrete
 SAMPLE_TERMS = 50  # distinct values; past them, formulas name its transform instead of listing it
 CELLS = 100_000  # x/b in the M/D law
 IDLE_CELLS = 400  # x/b in the M/D idle period, for 0 < p < 1
+PIECEWISE_CELLS = 200  # of the lattice of a piecewise polynomial B; past these four, B is fitted
+PIECEWISE_DEGREE = 60
+PIECEWISE_UNKNOWNS = 420  # cells times (degree + 1)
+PIECEWISE_STIFFNESS = 12_000  # unknowns times the growth exponent over one cell, about λh
+PIECEWISE_IDLE = 100  # x/b in the idle period for such a B, for 0 < p < 1
 SOLVED_PHASES = 5_000  # the degree of B's rational transform, at p = 1
 REFLECTED_PHASES = 250  # and at p < 1, where a linear system of that size is solved
 DELAY_TERMS = 400_000  # these four bound the finite sum for rational A; past them it inverts

@@ -8,7 +8,8 @@ from tests.support import agree, reference_cases, run
 
 
 @pytest.mark.parametrize(
-    "case", reference_cases("polynomial", "deterministic", "phase_type", "traffic_light")
+    "case",
+    reference_cases("polynomial", "deterministic", "phase_type", "traffic_light", "piecewise"),
 )
 def test_closed_forms_are_right_and_proved(case):
     result = run("solve", case["model"], *case["expect"], "--json", "--digits", 34)

@@ -25,6 +25,7 @@ from symlindley.methods.measures import (
     tail_at,
 )
 from symlindley.methods.no_wait import Zero
+from symlindley.methods.piecewise.solution import PiecewiseSolution
 from symlindley.numerics.balls import (
     Ball,
     Cached,
@@ -47,6 +48,11 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
         return Shifted(B, wait, y)
     if wait.upper == 0:
         return ServiceAlone(B, wait, y)
+    if isinstance(wait, PiecewiseSolution):
+        from symlindley.methods.piecewise.work import PiecewiseWork
+
+        # The idle period needs only the atoms and the range of B − W.
+        return (PiecewiseWork if y == 1 else Work)(B, wait, y)
     if is_elementary(wait) and is_elementary(B):
         return Convolved(B, wait, y)
     if y != 1:

@@ -11,6 +11,7 @@ from symlindley.distributions.parameters import probability, shown, weighted_val
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
+from symlindley.methods import piecewise
 from symlindley.methods.base import Method
 from symlindley.methods.calculus import recursion
 from symlindley.methods.deterministic import DeterministicMethod
@@ -19,6 +20,7 @@ from symlindley.methods.idle import IdleMethod
 from symlindley.methods.measured import MeasuredMethod, MeasuredSojournMethod, needs_grid
 from symlindley.methods.no_wait import NoWait
 from symlindley.methods.phase_type import PhaseTypeMethod
+from symlindley.methods.piecewise.classical import ClassicalMethod
 from symlindley.methods.polynomial import PolynomialMethod
 from symlindley.methods.rational_arrivals import RationalArrivalsMethod
 from symlindley.methods.sojourn import SojournMethod
@@ -139,8 +141,11 @@ class Lindley(Model):
 
     def method(self, of: str) -> Method:
         wait = self._wait_method()
-        if of == "sojourn" and isinstance(wait, MeasuredMethod) and self.B.is_discrete():
-            return MeasuredSojournMethod(wait)
+        if isinstance(wait, MeasuredMethod) and of != "wait":
+            if of == "sojourn":
+                return MeasuredSojournMethod(wait)
+            if self.p != 1 or self.A.rational_transform() is None:
+                raise NoMethodError("a wait on a grid gives no idle period. Use simulate for it.")
         if of == "sojourn":
             return SojournMethod(wait, self.B)
         return IdleMethod(wait, self.A, self.B, self.Y) if of == "idle" else wait
@@ -162,8 +167,12 @@ class Lindley(Model):
             return PolynomialMethod(rate, cdf)
         if self.B.rational_transform() is not None:
             return PhaseTypeMethod(self.A, self.B, self.Y)
+        if rate is not None and self.p != 1 and not piecewise.obstacle(rate, self.B):
+            return piecewise.PiecewiseMethod(rate, self.B, self.p)
         if self.p == 1 and needs_grid(self.A, self.B):
             return MeasuredMethod(self.A, self.B, self.p)
+        if self.p == 1 and rate is not None and longest is not sympy.oo:
+            return ClassicalMethod(self.A, self.B)
         if self.p == 1 and self.A.rational_transform() is not None:
             return RationalArrivalsMethod(self.A, self.B)
         if self.p == 1:

@@ -19,8 +19,10 @@ from symlindley.methods.idle.averaged import AveragedIdle
 from symlindley.methods.idle.closed import ConvolvedIdle, DelayIdle, RationalIdle
 from symlindley.methods.idle.derive import derive
 from symlindley.methods.idle.general import GeneralIdle
+from symlindley.methods.idle.piecewise import PiecewiseIdle
 from symlindley.methods.measures import is_elementary, may_resonate
 from symlindley.methods.no_wait import NoWait
+from symlindley.methods.piecewise.solution import PiecewiseSolution
 from symlindley.numerics.decide import known_sign
 from symlindley.specification import Table
 
@@ -51,6 +53,8 @@ class IdleMethod(Method):
         wait = self.wait.solution()
         if isinstance(wait, DelaySolution):
             return DelayIdle(A, B, Y, wait)
+        if isinstance(wait, PiecewiseSolution):
+            return PiecewiseIdle(A, B, Y, wait)
         if isinstance(wait, PollaczekSolution):
             return GeneralIdle(A, B, Y)
         averaged = AveragedIdle(A, B, Y, wait)

@@ -29,7 +29,7 @@ def decay_rate(generating: Callable[[arb], arb], drift: arb, abscissa: arb, scal
         if not (at_high.is_finite() and high < further < abscissa):
             return low.union(abscissa)
         high = further
-    return _narrowed(quotient, [low, high], [at_low.mid(), at_high.mid()])
+    return narrowed(quotient, [low, high], [at_low.mid(), at_high.mid()])
 
 
 def _further(theta: arb, abscissa: arb) -> arb:
@@ -39,7 +39,7 @@ def _further(theta: arb, abscissa: arb) -> arb:
     return (abscissa - (abscissa - theta) ** 2 / abscissa).mid()
 
 
-def _narrowed(rising: Callable[[arb], arb], ends: list[arb], values: list[arb]) -> arb:
+def narrowed(rising: Callable[[arb], arb], ends: list[arb], values: list[arb]) -> arb:
     """Shrink a bracket by the Illinois rule, until the sign inside it is out of reach."""
     last = None
     for step in range(4 * precision()):

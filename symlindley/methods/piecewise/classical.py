@@ -1,0 +1,52 @@
+"""p = 1: Pollaczek and Khinchine's law, with the cell system where their finite sum is too long."""
+
+from functools import cached_property
+
+import sympy
+from flint import arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.methods.piecewise.reach import obstacle
+from symlindley.methods.piecewise.solution import PiecewiseSolution
+from symlindley.methods.rational_arrivals import RationalArrivalsMethod
+from symlindley.methods.rational_arrivals.solution import RationalArrivalsSolution
+from symlindley.numerics.decide import compare, sign
+from symlindley.numerics.number import Accuracy
+
+
+class ClassicalMethod(RationalArrivalsMethod):
+    """A is exponential and B is bounded."""
+
+    def solution(self) -> "ClassicalSolution":
+        return ClassicalSolution(self.A, self.B)
+
+
+class ClassicalSolution(RationalArrivalsSolution):
+    def __init__(self, A: Distribution, B: Distribution) -> None:
+        super().__init__(A, B)
+        self.rate = A.exponential_rate()
+
+    @cached_property
+    def by_cells(self) -> PiecewiseSolution | None:
+        if obstacle(self.rate, self.service):
+            return None
+        return PiecewiseSolution(self.rate, self.service, sympy.S.One)
+
+    def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
+        if quantity in ("cdf", "sf", "pdf") and self._cells_at(x):
+            return Accuracy.PROVED
+        return super().accuracy_at(quantity, x)
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return (self._cells_at(x) or super()).cdf(x)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return (self._cells_at(x) or super()).sf(x)
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return (self._cells_at(x) or super()).pdf(x)
+
+    def _cells_at(self, x: sympy.Expr) -> PiecewiseSolution | None:
+        if sign(x) == 0 or self._sum_at(x) or not (cells := self.by_cells):
+            return None
+        return cells if compare(x, cells.largest_argument()) <= 0 else None
