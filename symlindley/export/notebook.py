@@ -7,6 +7,7 @@ import sympy
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Operator, expectation, numeral, probability
 from symlindley.derivation.steps import Line
+from symlindley.distributions.base import Distribution
 from symlindley.export.latex import aligned, math
 from symlindley.export.markdown import SETTER
 from symlindley.laws.law import Law
@@ -41,6 +42,8 @@ def derivation_mathematics(derivation: Derivation) -> str:
 
 
 def _term(value: Any) -> str:
+    if isinstance(value, Distribution) and (size := value.sample_size()):
+        return rf"\mathrm{{Empirical}}\left(n = {size}\right)"
     if isinstance(value, Specification):
         parts = [
             (f"{SETTER.style.symbol(name).text} = " if name in value.keywords else "") + _term(item)

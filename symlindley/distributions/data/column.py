@@ -16,9 +16,9 @@ from symlindley.errors import InvalidInputError, abridged
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 _SUMMARY_WORDS = (
-    "total sum mean average avg median count stdev totaal gemiddelde som gesamt mittelwert "
-    "durchschnitt moyenne somme promedio"
-).split()
+    *("total", "sum", "mean", "average", "avg", "median", "count", "stdev"),
+    *("totaal", "gemiddelde", "som", "gesamt", "mittelwert", "durchschnitt", "moyenne", "somme"),
+)
 _SUMMARY = re.compile(
     rf"(grand |sub-?)?({'|'.join(_SUMMARY_WORDS)}|totals|totale|summe|suma)( ?\(.*\)| time)?[ :.]*"
 )
@@ -85,13 +85,12 @@ def _require_even(file: File, layout: Layout, body: list[Row], delimiter: str) -
         # An unquoted decimal comma can push an empty last cell past the end.
         is_pushed = delimiter == "," and count > max(usual, most) > 1
         if count < least or (count > most and row.width() > most) or is_pushed:
-            hint = " put a number with a decimal comma in quotes," if count > most else ""
-            raise file.refusal(
-                row.line,
-                f"this row has {count} cell{'s' * (count > 1)}, but "
-                f"{'the header has' if header else 'the others have'} {least}. Mend or remove it,"
-                f"{hint if delimiter == ',' else ''} or pass delimiter= if that is not {delimiter!r}.",
-            )
+            expected = f"{'the header has' if header else 'the others have'} {least}"
+            remedy = f"Mend or remove it, or pass delimiter= if that is not {delimiter!r}."
+            if delimiter == "," and count > most:
+                remedy += " A number with a decimal comma needs quotes here."
+            cells = f"{count} cell{'s' * (count > 1)}"
+            raise file.refusal(row.line, f"this row has {cells}, but {expected}. {remedy}")
 
 
 def _require_no_summary(file: File, body: list[Row], index: int) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from symlindley.distributions.data.numerals import is_number, is_quantity, may_be_datum
 from symlindley.distributions.data.rows import PROBED, File, Row
+from symlindley.distributions.data.text import folded
 from symlindley.errors import InvalidInputError, abridged, suggest
 
 _NUMERIC_NAME = re.compile(r"0|(19|20)[0-9]{2}")  # what pandas calls a column; a year
@@ -124,7 +125,7 @@ def _by_content(file: File, rows: list[Row], index: int) -> Layout:
     width = rows[len(rows) // 2].width()
 
     def is_title(row: Row) -> bool:
-        return len(row.cells) == 1 < width and not may_be_datum(row.cells[0])
+        return len(row.cells) == 1 < width and not is_quantity(row.cells[0])
 
     start = next((i for i, row in enumerate(rows) if is_quantity(row.cell(index))), None)
     if start is None:  # the values' own check then names the first bad cell
@@ -139,7 +140,9 @@ def _by_content(file: File, rows: list[Row], index: int) -> Layout:
         raise _header_or_datum(file, header, index)
     if start > 1 and (above := rows[start - 2]).width() >= header.width():
         is_apart = above.line + 1 < header.line or above.cell(0).startswith("#")
-        if not is_apart:
+        words, name = folded(" ".join(above.cells)).split(), folded(header.cell(index))
+        is_prose = above.width() == 1 and (len(words) > 3 or (len(words) > 1 and name in words))
+        if words and not (is_apart or is_prose):
             raise _header_or_datum(file, header, index)
     return Layout(header, start, index)
 

@@ -17,12 +17,14 @@ _GROUPED = {
 }
 _WITH_UNIT = re.compile(r"[<>~≈$€£]?\s*(.*?[0-9.])\s*(?:[^\W\d]{1,7}\.?|[%$€£*?])?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|missing|#\S+[!?a]|[-–—?.]+")
+_TYPOGRAPHY = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--", "\u200b")
+_LONE_NUMBER = re.compile(r"[0-9][.,][0-9]|(^|\s)[0-9]+(\s|$)")
 _LONGEST = 200  # characters; a longer cell is text
 
 
 def bare(cell: str) -> str:
     """A cell without spaces, and without what makes a spreadsheet keep it as text."""
-    text = cell.strip().replace("−", "-").replace("\u200b", "")
+    text = (cell if cell.isascii() else cell.translate(_TYPOGRAPHY)).strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.strip("'")
 
 
@@ -46,7 +48,8 @@ def is_quantity(cell: str) -> bool:
 def may_be_datum(cell: str) -> bool:
     """Whether a cell is more like a spoiled or missing value than like a name."""
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
-    return digits > letters or is_quantity(cell) or bool(_MISSING.fullmatch(cell.strip().lower()))
+    is_marked = _LONE_NUMBER.search(cell) or _MISSING.fullmatch(cell.strip().lower())
+    return digits > letters or is_quantity(cell) or bool(is_marked)
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:

@@ -145,9 +145,12 @@ def _has_decimal_commas(file: File, rows: list[Row]) -> bool:
             return True
         if whole not in file.text or file.decimal or file.places(above) not in ([], [0]):
             return False
-    elif above or file.decimal or len(split) < len(numerals):
-        return True
-    elif any(re.search(r",0[0-9]", text) for _, text in split):
+    elif (
+        above
+        or file.decimal
+        or len(split) < len(numerals)
+        or any(re.search(r",0[0-9]", text) for _, text in split)
+    ):
         return True
     line, text = split[0]
     raise file.refusal(

@@ -66,7 +66,8 @@ def _at(law: Distribution | None, s: sympy.Expr) -> Any:
     if law is None:
         return sympy.S.One
     is_elementary = law.rational_transform() or law.is_discrete() or law.gamma_parameters()
-    return law.lst(s) if is_elementary else law.transform(ball(s))
+    formula = law.lst(s) if is_elementary else None
+    return law.transform(ball(s)) if formula is None else formula
 
 
 def _enclosed(value: Any) -> arb:
