@@ -1,5 +1,6 @@
 """``symlindley solve``."""
 
+import textwrap
 from typing import Any
 
 import click
@@ -26,6 +27,7 @@ def solve(
       atom  mean  var  std  mass  support
       cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)  pgf(z)
       decay_rate; at p = 1 also mean_in_queue  mean_in_system  kingman_bound
+      with measured data also sampling_bound  sampling_bound(level)
       at a traffic light also mean_delay  mean_queue(slot)
 
     \b
@@ -49,10 +51,14 @@ def solve(
     if as_json:
         results = {query: answer_json(answer) for query, answer in answers.items()}
         facts = {"model": repr(model), "of": law.of, "method": law.method, "digits": digits}
+        if law.caveat():
+            facts["data"] = {"sizes": model.sample_sizes(), "caveat": law.caveat()}
         options.print_json({**facts, "results": results})
         return
     echo(f"{model!r}\n{law.choice.subject()}, by the method for {law.method}\n")
     echo(answer_table(answers, digits))
+    if law.caveat():
+        echo("\n" + textwrap.fill(law.caveat(), 88))
 
 
 def _compare(

@@ -71,7 +71,8 @@ class Law:
         if self.solution.offered:
             return self.solution.offered
         is_quick = self.solution.has_quick_quantiles()
-        return tuple(query for query in SUMMARY if is_quick or not query.startswith("quantile"))
+        usual = (query for query in SUMMARY if is_quick or not query.startswith("quantile"))
+        return (*usual, *self.model.bounds(self))
 
     def atom(self) -> Number:
         """P(W = 0)."""
@@ -208,6 +209,10 @@ class Law:
         error of the solution itself, ``error_bound``, comes on top.
         """
         return self.model.sampling_bound(self.of, self._argument(level, "the level"))
+
+    def caveat(self) -> str:
+        """What the digits do not tell where an input is measured data. Otherwise it is empty."""
+        return self.model.caveat()
 
     def verify(self, *, seed: int = 0) -> Any:
         """A report of checks that start from the model's equation, not from the solver."""

@@ -66,6 +66,14 @@ class Model(Specification):
             "a sampling bound needs a Lindley model whose A or B is Empirical. Drop the query."
         )
 
+    def bounds(self, law: Law) -> tuple[str, ...]:
+        """The queries for the errors that a summary must state beside the digits."""
+        return ()
+
+    def caveat(self) -> str:
+        """See :meth:`Law.caveat`."""
+        return ""
+
     def require_stable(self) -> None:
         """Raise :class:`UnstableModelError` if there is known to be no stationary law."""
 

@@ -24,9 +24,9 @@ from symlindley.methods.piecewise.classical import ClassicalMethod
 from symlindley.methods.polynomial import PolynomialMethod
 from symlindley.methods.rational_arrivals import RationalArrivalsMethod
 from symlindley.methods.sojourn import SojournMethod
+from symlindley.models import sampling
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
-from symlindley.models.sampling import sampling_bound
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike
 from symlindley.numerics.number import Number
@@ -92,7 +92,13 @@ class Lindley(Model):
     def sampling_bound(self, of: str, level: sympy.Expr) -> Number:
         if not self.sample_sizes():
             return super().sampling_bound(of, level)
-        return sampling_bound(self, of, level)
+        return sampling.sampling_bound(self, of, level)
+
+    def bounds(self, law: Law) -> tuple[str, ...]:
+        return sampling.bounds(law) if self.sample_sizes() else ()
+
+    def caveat(self) -> str:
+        return sampling.caveat(self) if self.sample_sizes() else ""
 
     def require_stable(self) -> None:
         if self.p != 1:

@@ -43,6 +43,28 @@ def sampling_bound(model: Any, of: str, level: sympy.Expr) -> Number:
         return Number.from_ball(arb(text), _DIGITS, Accuracy.APPROXIMATE)
 
 
+def bounds(law: Any) -> tuple[str, ...]:
+    """Those of the two bounds that this law has."""
+    if law.model.p == 1 or law.of == "idle":
+        return ()
+    solution = law.solution
+    is_bounded = solution.accuracy("cdf") is not Accuracy.ESTIMATED
+    return ("error_bound", "sampling_bound")[not is_bounded :]
+
+
+def caveat(model: Any) -> str:
+    sizes = model.sample_sizes().items()
+    data = " and ".join(f"the {size:,} measured values of {name}" for name, size in sizes)
+    start = f"Digits and labels hold for the model made of {data}, not for the system measured."
+    if model.p == 1:
+        return f"{start} At p = 1 there is no bound on the sampling error."
+    return (
+        f"{start} If the values are independent draws, that system's cdf is within "
+        "sampling_bound of this model's, with 95% confidence unless another level is given. "
+        "error_bound is the error of the computation alone."
+    )
+
+
 def _contraction_gap(model: Any) -> arb:
     """1 − c, with c = sup P(Y > 0)·P(B − A ≤ x) + P(Y < 0)·P(B − A > x) over x ≥ 0."""
     rising, falling = (

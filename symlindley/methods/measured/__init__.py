@@ -16,12 +16,14 @@ from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.rational_arrivals import RationalArrivalsMethod
 
+_LIGHT_ORDER = 20  # a tail that falls like a lower power is too long for a grid
 _USEFUL_BOUND = 1e-5
+_WEAKEST_GAP = 1e-5  # of 1 − p; below it no grid reaches a useful bound
 
 
 @dataclass(frozen=True)
 class MeasuredMethod(Method):
-    """Exponential A with discrete B; at p = 1, any A and any B whose tail is not heavy."""
+    """Exponential A with discrete B; at p = 1, any A and any B without a power tail."""
 
     name = "measured data and many atoms (on a grid)"
     A: Distribution
@@ -37,6 +39,8 @@ class MeasuredMethod(Method):
             is_rational = A.rational_transform() is not None
             exact = RationalArrivalsMethod(A, B).solution() if is_rational else None
             return EstimatedSolution(A, B, p, exact)
+        if 1 - p < _WEAKEST_GAP:
+            return EstimatedSolution(A, B, p)
         bounded = BoundedSolution(A, B, p)
         if bounded.error <= _USEFUL_BOUND:
             return bounded
@@ -59,14 +63,21 @@ class MeasuredMethod(Method):
 def needs_grid(A: Distribution, B: Distribution) -> bool:
     """Whether the data of a queue at p = 1 have too many values for its exact cdf."""
     data = [part for part in (A, B) if part.sample_size() is not None]
-    if not data or A.free_symbols or B.free_symbols or not B.decay_rate() > 0:
+    if not data or A.free_symbols or B.free_symbols:
+        return False
+    if not B.decay_rate() > 0 and B.moment(_LIGHT_ORDER) is sympy.oo:
         return False
     from symlindley.methods.measured.atoms import atoms_of, common_span
 
     span = common_span(*(part for part in (A, B) if part.is_discrete()))
-    if span and max(part.support()[1] for part in data) <= limits.SAMPLE_STEPS * span:
-        return False
-    return any(len(atoms_of(part).values) > limits.EXACT_SAMPLE for part in data)
+    steps = max(part.support()[1] for part in data) / span if span else sympy.oo
+    if A.is_discrete() and B.is_discrete():
+        return bool(steps > limits.SAMPLE_PAIR_STEPS)
+    if A.rational_transform() is None:  # Pollaczek's integral is slow at even a few kinks
+        return any(part.constant() is None for part in data)
+    return bool(steps > limits.SAMPLE_STEPS) and any(
+        len(atoms_of(part).values) > limits.EXACT_SAMPLE for part in data
+    )
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,10 @@ class MeasuredSojournMethod(Method):
     def solution(self) -> Solution:
         from symlindley.methods.measured.sojourn import GridSojourn
 
+        if not self.wait.B.is_discrete():
+            raise NoMethodError(
+                "a wait on a grid gives the sojourn time only for a discrete B. Use simulate."
+            )
         return GridSojourn(self.wait.B, self.wait.solution())  # type: ignore[arg-type]
 
     def derive(self, draft: Draft) -> None:

@@ -9,7 +9,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.doubles import Floats, double, scale
+from symlindley.distributions.doubles import Floats, double, scale, tabulated
 from symlindley.numerics.balls import working_precision
 
 EPSILON = 2.0**-52
@@ -42,7 +42,8 @@ class Atoms:
 def atoms_of(law: Distribution) -> Atoms:
     scale(law.support()[1])
     if law.sample_size() is not None:
-        values, counts = np.unique(law.values, return_counts=True)  # type: ignore[attr-defined]
+        measured: Floats = law.values  # type: ignore[attr-defined]
+        values, counts = np.unique(measured, return_counts=True)
         return Atoms(values, counts / counts.sum())
     pairs = np.array([(double(value), double(mass)) for value, mass in law.atoms()])
     return Atoms(pairs[:, 0].copy(), pairs[:, 1].copy())
@@ -63,6 +64,10 @@ def common_span(*laws: Distribution) -> sympy.Rational | None:
 def log_mgf(law: Distribution, t: float) -> float:
     if law.is_discrete():
         return atoms_of(law).log_mgf(t)
+    if t > 0 and not law.decay_rate() > 0:  # the grid holds a heavy tail as far as its table does
+        table = tabulated(law)
+        masses = np.diff(table.levels)
+        return Atoms(table.nodes[1:][masses > 0], masses[masses > 0]).log_mgf(t)
     with working_precision(96):
         return float(law.transform(arb(-t)).real.log()) if t < law.decay_rate() else math.inf
 

@@ -15,6 +15,7 @@ import numpy as np
 import sympy
 from flint import acb, arb
 
+from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats, double, scale
 from symlindley.laws.solution import Solution
@@ -45,7 +46,7 @@ class BoundedSolution(Solution):
         grid = GridMap(X.cell_tails(self.step, -size, 2 * size), self.share)
         self.u = u = grid.fixed_point()
         self.nodes = np.arange(size) * self.step
-        at_nodes = GridMap(X.tail(np.arange(-size, 2 * size) * self.step), self.share)
+        at_nodes = GridMap(X.tail(np.arange(-size, 2 * size, dtype=float) * self.step), self.share)
         tails = at_nodes(u)
         # The atom of u at zero carries the kinks of S. The rest is smooth enough to interpolate.
         self.smooth = tails - (1 - u[0]) * at_nodes.start
@@ -92,6 +93,7 @@ class BoundedSolution(Solution):
 
     def moment(self, k: int) -> arb:
         """From E W^k = E max(0, B + YW)^k − (k/λ)·E[W^(k−1); W > 0], which needs no far tail."""
+        limits.require_at_most(k, limits.GRID_MOMENT, "the order of a moment", "Take a lower one.")
         return [self._moment(order) for order in range(1, k + 1)][-1]
 
     def transform(self, s: Ball) -> Ball:
@@ -104,7 +106,9 @@ class BoundedSolution(Solution):
         damping = weights @ np.exp(-z.real * values)
         beta = disc(weights @ np.exp(-z * values), slack * damping)
         # ψ(s) = E e^(−s·max(0, B − W)) weighs the cdf with s·E[e^(−s(B − w)); B > w].
-        mass = abs(z) * (weights @ (-np.expm1(-z.real * values) / z.real if z.real else values))
+        mass = abs(z) * float(
+            weights @ (-np.expm1(-z.real * values) / z.real if z.real else values)
+        )
         error = self._grid_error(mass, abs(z) * (1 + mass)) + slack * (1 + damping)
         psi = disc(self._damped(z), error)
         result = (s * self.atom() - rate * (1 - p) * psi) / (s - rate + rate * p * beta)
@@ -132,7 +136,22 @@ class BoundedSolution(Solution):
         total = sum(math.comb(k, j) * lower[j] * ball(self.B.moment(k - j)) for j in range(k))
         previous = lower[-1] if k > 1 else self.sf(sympy.S.Zero)
         p, rate = ball(self.p), ball(self.exact_rate)
-        return (p * total - k * previous / rate) / (1 - p) + self._reflected_moment(k)
+        value = (p * total - k * previous / rate) / (1 - p) + self._reflected_moment(k)
+        return min(value, self._summed_moment(k), key=lambda candidate: candidate.rad())
+
+    def _summed_moment(self, k: int) -> arb:
+        """∫ k·x^(k−1)·u, which is sharper where the identity cancels: for small λ, or p near 1."""
+        size = len(self.u)
+        end = max(size * self.step, float(self.data.values[-1]))
+        total = float(self.u @ np.diff((np.arange(size + 1) * (self.step / end)) ** k))
+        error = self._grid_error(1, 2 * k / end) + 4 * EPSILON * (k + 1) * size * total
+        value = arb(total, error) * arb(end) ** k
+        if not self.share:
+            return value
+        # W is at most the maximum of a walk that stops after Y = −1, so P(W > x) ≤ e^(−θx)/p.
+        rate = self.decay_rate().lower()
+        beyond = k * (rate * end).gamma_upper(k) / rate**k / ball(self.p)
+        return value + arb(0, beyond.upper() if rate > 0 else arb.pos_inf())
 
     def _reflected_moment(self, k: int) -> arb:
         """E max(0, B − W)^k, with W on the grid: a sum of powers of b − jh over jh < b."""

@@ -26,6 +26,8 @@ _LARGEST_SIZE = 2**20
 _TAIL_EXPONENT = 30
 _SAFETY = 3
 _WINDOW = np.arange(-6, 7) / 2  # in coarse cells; two grids can agree by chance at one point
+_SMEAR = 8
+_AROUND = np.arange(4 * _SMEAR + 1) / 2
 _ROUNDING = 1e-11
 
 
@@ -45,7 +47,7 @@ class _Grid:
 
     def weighted(self, function: Callable[[Floats], np.ndarray]) -> np.ndarray:
         """The terms of E f(W) − f(0)."""
-        return self.u * np.diff(function(np.arange(len(self.u) + 1) * self.step))
+        return self.u * np.diff(function(self.step * np.arange(len(self.u) + 1, dtype=np.float64)))
 
 
 class EstimatedSolution(Solution):
@@ -79,7 +81,7 @@ class EstimatedSolution(Solution):
             cells = min(floor(x / self.span), 2**62) - np.rint(shifts / fine.step).astype(np.intp)
             return arb(float(weights @ fine.u[cells.clip(0, len(fine.u) - 1)]), self._noise)
         xs = (as_point(x) - shifts).clip(0)
-        near = ((xs + lag * coarse.step).clip(0) for lag in _WINDOW)
+        near = ((xs + lag * coarse.step).clip(0) for lag in (-1.5, 0, 1))
         gap = max(weights @ abs(fine.tails(ys) - coarse.tails(ys)) for ys in near)
         return arb(float(weights @ fine.tails(xs)), float(_SAFETY * gap + self._noise))
 
@@ -113,6 +115,10 @@ class EstimatedSolution(Solution):
     def moment(self, k: int) -> arb:
         if self.exact:
             return self.exact.moment(k)
+        if k > 2 and not self.B.decay_rate() > 0:
+            raise LimitExceededError(
+                "this moment lies in the heavy tail of B, past the grid. Take order 1 or 2."
+            )
         value = self._expectation(lambda xs: (xs / self._length) ** k, k).real
         return value * arb(self._length) ** k
 
@@ -128,6 +134,8 @@ class EstimatedSolution(Solution):
     def decay_rate(self) -> arb:
         if self.exact:
             return self.exact.decay_rate()
+        if not self.B.decay_rate() > 0:
+            return arb(0)
         return arb(*self._tail_rate) if self.p else arb.pos_inf()
 
     def typical_size(self) -> arb:
@@ -140,6 +148,9 @@ class EstimatedSolution(Solution):
         xs = (as_point(x) + _WINDOW * coarse.step).clip(0)
         values = read(fine, xs)
         error = _SAFETY * np.abs(values - read(coarse, xs)).max() + noise
+        if self.has_atoms:  # both grids smear a jump, so the bend around x counts in full
+            near = read(fine, max(0, as_point(x) - _SMEAR * coarse.step) + _AROUND * coarse.step)
+            error += _SAFETY * np.abs(near - np.linspace(near[0], near[-1], len(near))).max()
         return arb(float(values[len(xs) // 2]), float(error))
 
     def _expectation(self, function: Callable[[Floats], np.ndarray], order: int) -> Ball:
@@ -147,6 +158,8 @@ class EstimatedSolution(Solution):
         size = np.abs(fine)
         # What the last third of the grid holds stands for what lies past it.
         beyond = size[-len(size) // 3 :].sum() if self.p else 0
+        if self.B.support()[1] is sympy.oo:  # the table of its far tail has three digits
+            beyond += size[self._grids[0].u < 0.01].sum() / 1000
         error = _SAFETY * abs(fine.sum() - coarse.sum()) + beyond
         relative = order * self._noise / max(self._grids[0].u[0], 1e-300)
         return disc(complex(fine.sum()), error + relative * size.sum())

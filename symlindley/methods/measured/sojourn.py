@@ -13,7 +13,7 @@ from symlindley.methods.measured.bounded import BoundedSolution, as_point
 from symlindley.methods.measured.estimated import EstimatedSolution
 from symlindley.methods.sojourn.solution import SojournSolution
 from symlindley.numerics.balls import ball
-from symlindley.numerics.decide import compare
+from symlindley.numerics.decide import compare, floor
 from symlindley.numerics.number import Accuracy
 
 _SLACK = 1e-9  # more than a running sum of weights can be off
@@ -28,6 +28,7 @@ class GridSojourn(SojournSolution):
     def __init__(self, B: Distribution, wait: BoundedSolution | EstimatedSolution) -> None:
         self.B, self.wait, self.data = B, wait, atoms_of(B)
         self.lower, self.upper = B.support()[0], B.support()[1] + wait.upper
+        self._sums: dict[sympy.Expr, tuple[float, float]] = {}
         self.is_discrete = wait.is_discrete
         self.exact_atom = None if self.lower == 0 else sympy.S.Zero
 
@@ -35,8 +36,8 @@ class GridSojourn(SojournSolution):
         return self.wait.accuracy(quantity)
 
     def error_bound(self) -> arb | None:
-        bound = self.wait.error_bound()
-        return None if bound is None else bound + 2 * _SLACK
+        wait = self.wait
+        return wait.error_bound() + 2 * _SLACK if isinstance(wait, BoundedSolution) else None
 
     def atom(self) -> arb:
         return self.wait.atom() * ball(self.B.cdf(0))
@@ -45,8 +46,10 @@ class GridSojourn(SojournSolution):
         below = self.B.cdf(x)
         count = int(np.searchsorted(np.cumsum(self.data.weights), float(below) + _SLACK))
         weights = self.data.weights[:count]
-        tail = self.wait.mean_tail(x, self.data.values[:count], weights) if count else arb(0)
-        return ball(1 - below) + tail + arb(0, 2 * _SLACK)
+        if x not in self._sums:  # the same at every precision
+            tail = self.wait.mean_tail(x, self.data.values[:count], weights) if count else arb(0)
+            self._sums[x] = float(tail.mid()), float(tail.rad())
+        return ball(1 - below) + arb(*self._sums[x]) + arb(0, 2 * _SLACK)
 
     def cdf(self, x: sympy.Expr) -> arb:
         return 1 - self.sf(x)
@@ -54,6 +57,7 @@ class GridSojourn(SojournSolution):
     def pdf(self, x: sympy.Expr) -> arb:
         """Only a slope to steer the search for a quantile: its ball holds zero."""
         step = sympy.Rational(as_point(self.B.mean())) / 1000
+        x = max(step * floor(x / step), self.lower)  # nearby points share their two values
         slope = ((self.sf(x) - self.sf(x + step)) / ball(step)).mid()
         return slope + arb(0, slope + 1 / ball(step))
 
