@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy
 from flint import acb
@@ -72,6 +72,7 @@ class DeterminedBy:
 Implicit: TypeAlias = RootsOf | ZerosOf | SolutionOf | DeterminedBy
 Meaning: TypeAlias = sympy.Expr | Implicit
 Computed: TypeAlias = Callable[[Values, acb, int], Sequence[acb]]  # Taylor coefficients, so many
+Solved: TypeAlias = Callable[[Any, acb], acb]  # from an evaluation and an argument to the value
 
 
 @dataclass
@@ -84,6 +85,7 @@ class Definitions:
     computed: dict[str, Computed] = field(default_factory=dict)  # functions known in balls
     sequences: dict[str, tuple[sympy.Symbol, ...]] = field(default_factory=dict)  # ξ_i, from i = 1
     of_any_order: dict[str, sympy.Lambda] = field(default_factory=dict)  # (s, k) ↦ f^(k)(s)
+    solved: dict[str, Solved] = field(default_factory=dict)  # solutions of the stated equations
     _derivatives: dict[tuple[str, int], sympy.Lambda] = field(default_factory=dict)
 
     def derivative(self, name: str, order: int) -> sympy.Lambda:

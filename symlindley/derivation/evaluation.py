@@ -250,6 +250,10 @@ class Evaluation:
         if name in defined.sequences:
             place = self._whole(self.value(call.argument, scope) - 1)
             return self.value(defined.sequences[name][place])
+        if name in defined.solved and call.order == 0:
+            point = self.value(call.argument, scope)
+            with working_precision(self.context.prec):
+                return self.sampled(defined.solved[name](self, bridge.to_ball(point)))
         if not any(name in d for d in (defined.functions, defined.of_any_order, defined.computed)):
             raise InvalidInputError(f"this step holds the unknown function {name}.")
         order = self._whole(self.value(call.order, scope))

@@ -154,3 +154,7 @@ class Stieltjes(sympy.Expr):
 
 class SideBySide(sympy.Basic):
     """A product in the given order, which may hold matrices; for display only."""
+
+
+class Valued(sympy.Basic):
+    """A letter and its exact or rounded value, as one item of a list; for display only."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import sympy
 
 from symlindley.derivation.letters import GREEK, as_letter
-from symlindley.derivation.notation import InOrder, Named, Numeral
+from symlindley.derivation.notation import InOrder, Named, Numeral, Stieltjes
 
 _RUNNING = set("rsxykijmnz")  # polynomials in these keep their highest power first
 _LETTER_RANKS = {"i": 2.5, "j": 2.5, "m": 2.5, "q": 2.5, "pi": 4.5, "d": 3.5, "C": 5.5, "S": 5.5}
 _LETTER_RANKS |= {"Y": 4.6, "W": 4.7, "I": 5.5}
-_LARGE = (sympy.Sum, sympy.Product, sympy.Integral)
+_LARGE = (sympy.Sum, sympy.Product, sympy.Integral, Stieltjes)
 
 
 def is_sum(expression: sympy.Basic) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from symlindley.derivation.notation import DOTS, ROW_DOTS, Named, Numeral, Operator
+from symlindley.derivation.notation import DOTS, ROW_DOTS, Named, Numeral, Operator, Valued
 from symlindley.derivation.steps import Line
 from symlindley.export.arrangement import Product, is_sum, product_of, terms_of
 from symlindley.export.boxes import Box, Row, breakable, fused, nested, width_of
@@ -62,10 +62,10 @@ class Layout:
         left, right = self.style.fence(kind, whole.height, split=split)
         return [left, *nested(row, _IN_BRACKETS), right] if split else [fused([left, whole, right])]
 
-    def listed(self, items: Sequence[sympy.Basic]) -> Row:
+    def listed(self, items: Sequence[sympy.Basic], separator: str = ",") -> Row:
         row = self.row(items[0]) if items else [Box("", 0)]
         for item in items[1:]:
-            row += [self.style.sign(","), *breakable(self.row(item), _AT_RELATION)]
+            row += [self.style.sign(separator), *breakable(self.row(item), _AT_RELATION)]
         return row
 
     @contextmanager
@@ -288,6 +288,11 @@ class Layout:
         sign = [self.style.sign(relation.rel_op.replace("==", "="))]
         return self.row(relation.lhs) + breakable(sign, _AT_RELATION) + self.row(relation.rhs)
 
+    def _Valued(self, pair: sympy.Basic) -> Row:
+        letter, value = pair.args
+        sign = self.style.sign("~" if value.has(Numeral) else "=")
+        return [*self.row(letter), sign, *self.row(value)]
+
     def _Chain(self, chain: sympy.Basic) -> Row:
         with self._flattened():
             low, middle, high = map(self.row, chain.args)
@@ -295,7 +300,7 @@ class Layout:
         return low + less + middle + less + high
 
     def _Tuple(self, items: sympy.Tuple) -> Row:
-        return self.listed(items.args)
+        return self.listed(items.args, "gap" if items.has(Valued) else ",")
 
     def _Interval(self, interval: sympy.Interval) -> Row:
         return self.fenced(self.listed([interval.start, interval.end]), "[")

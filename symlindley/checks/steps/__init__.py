@@ -23,6 +23,7 @@ from symlindley.checks.steps.general import GeneralRules
 from symlindley.checks.steps.no_wait import NoWaitRules
 from symlindley.checks.steps.periodic import PeriodicRules
 from symlindley.checks.steps.phase_type import PHASES, ClassicalRules, ReflectedRules
+from symlindley.checks.steps.piecewise import PiecewiseRules
 from symlindley.checks.steps.polynomial_roots import NamedRootRules
 from symlindley.checks.steps.polynomial_uniform import UniformRules
 from symlindley.checks.steps.priority import PriorityRules
@@ -49,6 +50,7 @@ _RULES: tuple[tuple[set[str], type[Rules]], ...] = (
     ({"second_order_ode"}, AlternatingRules),
     ({"poles", "liouville"}, ClassicalRules),
     ({"poles", "partial_fractions"}, ReflectedRules),
+    ({"lattice_equation"}, PiecewiseRules),
     ({"cleared_kernel"}, RationalArrivalsRules),
     ({"cauchy_integral"}, GeneralRules),
 )
