@@ -33,7 +33,7 @@ class ClassicalSolution(RationalArrivalsSolution):
         return PiecewiseSolution(self.rate, self.service, sympy.S.One)
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
-        if quantity in ("cdf", "sf", "pdf") and self._cells_at(x):
+        if quantity in ("cdf", "sf", "pdf", "quantile") and self._cells_at(x):
             return Accuracy.PROVED
         return super().accuracy_at(quantity, x)
 

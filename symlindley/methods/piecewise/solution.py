@@ -9,7 +9,7 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.piecewise.cells import Cell, Grid, Window
-from symlindley.methods.piecewise.far_tail import FarLine
+from symlindley.methods.piecewise.far_tail import FarLine, Known
 from symlindley.methods.piecewise.formulas import Formulas, spline_of
 from symlindley.methods.piecewise.reach import stiffness
 from symlindley.methods.piecewise.system import System
@@ -136,7 +136,8 @@ class PiecewiseSolution(Solution):
         steps = self.located(x)[0] // self.spline.cells - 2
         if steps < _NEAR:
             return None
-        line = FarLine(self._step, ball(self.rate), self.decay_rate().lower(), ball(x), steps)
+        lam, theta, slack = ball(self.rate), self.decay_rate().lower(), self.envelope() ** 2
+        line = FarLine(self._step, lam, theta, ball(x), steps, slack, self._on_far_lines())
         return line if line.nodes <= _FEW_NODES + _NODES_PER_STEP * steps**1.5 else None
 
     def largest_argument(self) -> sympy.Expr:
@@ -150,6 +151,10 @@ class PiecewiseSolution(Solution):
             cell // self.spline.cells, limits.CELLS, "x/b", "Ask at a smaller x."
         )
         return cell, ball(2 * (steps - cell) - 1)
+
+    @per_precision
+    def _on_far_lines(self) -> Known:
+        return {}
 
     @per_precision
     def _tail_polynomial(self, cell: int, order: int) -> Ball:

@@ -18,9 +18,7 @@ class PiecewiseWork(Work):
     def _sf(self, x: sympy.Expr) -> arb:
         wait = self.wait
         if line := wait.far_line(x):
-            return line.inverse(
-                lambda s: wait.tail_transform(s) * self.B.transform(s), wait.envelope() ** 2
-            )
+            return line.inverse(wait.tail_transform, wait.envelope() ** 2, self.B.transform)
         terms = (c * wait.tail(w, -k) for w, k, c in self._reached(x, False) if sign(w) or not k)
         return sum(terms, tail_at(self.B, x))
 
@@ -31,7 +29,7 @@ class PiecewiseWork(Work):
             return ball(last) * wait.pdf(wait.upper)
         if line := wait.far_line(x):
             envelope = ball(wait.rate) * wait.envelope() ** 3
-            return line.inverse(lambda s: wait.density_transform(s) * self.B.transform(s), envelope)
+            return line.inverse(wait.density_transform, envelope, self.B.transform)
         total = arb(0)
         for w, k, c in self._reached(x, from_left):
             if k < 2 or sign(w):
