@@ -19,7 +19,7 @@ def test_closed_forms_are_right_and_proved(case):
         assert answers[query]["accuracy"] == "proved"
 
 
-@pytest.mark.parametrize("case", reference_cases("general", "busy_period"))
+@pytest.mark.parametrize("case", reference_cases("general", "busy_period", "smooth"))
 def test_general_queues_are_right(case):
     result = run("solve", case["model"], *case["expect"], "--json", "--digits", 30)
     answers = json.loads(result.stdout)["results"]

@@ -20,18 +20,21 @@ of = click.option(
     "--of", metavar="QUANTITY", help="Another quantity of the model than its default."
 )
 method = click.option(
-    "--method", metavar="NAME", help="exact (the default), geometric_tail or moment_iteration."
+    "--method",
+    metavar="NAME",
+    help="exact (the default), bernstein, geometric_tail or moment_iteration.",
 )
 slot = click.option("--slot", metavar="N|any", help="For periodic service: the slot to observe.")
 tail_from = click.option(
     "--tail-from", metavar="J", help="The geometric tail's threshold, if not automatic."
 )
+degree = click.option("--degree", metavar="N", help="The degree of Bernstein's fit.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def choice(command: Any) -> Any:
     """The options that ``solve`` takes by name."""
-    return of(method(slot(tail_from(command))))
+    return of(method(slot(tail_from(degree(command)))))
 
 
 def print_json(content: Any) -> None:

@@ -26,6 +26,7 @@ def solve(
     Queries:
       atom  mean  var  std  mass  support
       cdf(x)  sf(x)  pdf(x)  pmf(x)  quantile(q)  moment(k)  lst(s)  pgf(z)
+      error_bound for a fit
       decay_rate; at p = 1 also mean_in_queue  mean_in_system  kingman_bound
       with measured data also sampling_bound  sampling_bound(level)
       at a traffic light also mean_delay  mean_queue(slot)

@@ -10,6 +10,7 @@ class Choice:
     method: str = "exact"
     slot: int | str | None = None  # a slot from 1, or "any"
     tail_from: int | None = None  # the geometric tail's threshold; None finds one
+    degree: int | None = None  # of Bernstein's fit
 
     def options(self) -> dict[str, Any]:
         """As keyword arguments of ``solve``."""

@@ -15,7 +15,7 @@ from symlindley.laws.quantile import QuantileSearch
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
 from symlindley.numerics.decide import compare, sign
-from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact import (
     NumberLike,
     exact,
@@ -213,6 +213,19 @@ class Law:
     def caveat(self) -> str:
         """What the digits do not tell where an input is measured data. Otherwise it is empty."""
         return self.model.caveat()
+
+    def error_bound(self) -> Number:
+        """A bound on the absolute error of the cdf that comes from a fit or a grid, rounded up."""
+        accuracy = self.solution.accuracy("cdf")
+        with working_precision(_ROUGH_BITS):
+            bound = arb(0) if accuracy is Accuracy.PROVED else self.solution.error_bound()
+            if bound is None:
+                raise InvalidInputError(
+                    "this law has no one bound on its cdf. Read the error of each value."
+                )
+            return Number.from_ball(
+                arb(decimal_text(bound.min(1).upper(), 2, up=True)), 2, accuracy
+            )
 
     def verify(self, *, seed: int = 0) -> Any:
         """A report of checks that start from the model's equation, not from the solver."""

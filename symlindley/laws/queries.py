@@ -17,6 +17,7 @@ _QUERIES = {
     **dict.fromkeys(("decay_rate", "mean_in_queue", "mean_in_system", "kingman_bound")),
     **dict.fromkeys(("cdf", "sf", "pdf", "pmf"), "x"),
     **dict.fromkeys(("quantile", "ppf"), "q"),
+    **dict.fromkeys(("error_bound", "fit_error")),
     "mean_delay": None,
     "mean_queue": "slot",
     "sampling_bound": "level",

@@ -51,12 +51,21 @@ class Solution(Cached):
     offered: tuple[str, ...] = ()  # if it answers only a few queries, those
     expected_loss = 0  # bits that the method is known to cancel
 
+    def aim_at(self, digits: int) -> None:
+        """Tells a method that fits once, whatever the precision, how many digits are wanted."""
+        if isinstance(wait := getattr(self, "wait", None), Solution):
+            wait.aim_at(digits)
+
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.PROVED
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         """Of the cdf, tail or density at x, or of a quantile up to x, where that depends on x."""
         return self.accuracy(quantity)
+
+    def error_bound(self) -> arb | None:
+        """On the absolute error of the cdf, if the method has one."""
+        return None
 
     def atom(self) -> arb:
         raise NotImplementedError

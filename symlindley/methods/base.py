@@ -10,6 +10,7 @@ class Method:
     """A way to solve a class of models, bound to one model's inputs."""
 
     name: ClassVar[str]
+    law_class: ClassVar[type | None] = None  # in place of the model's
 
     def solution(self) -> Solution:
         """The law in balls. The inputs are numbers."""

@@ -44,6 +44,8 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
     """B + yW by the most exact route that there is."""
     if y == 0:
         return work(B, Zero())
+    if hasattr(wait, "own_work"):  # a fit brings its own averages, with its bound
+        return wait.own_work(y)
     if B.is_discrete():
         return Shifted(B, wait, y)
     if wait.upper == 0:

@@ -35,7 +35,12 @@ class Model(Specification):
         return self.method(choice.of)
 
     def choice(
-        self, of: Any = None, method: Any = None, slot: Any = None, tail_from: Any = None
+        self,
+        of: Any = None,
+        method: Any = None,
+        slot: Any = None,
+        tail_from: Any = None,
+        degree: Any = None,
     ) -> Choice:
         """The options of ``solve``, checked, and with their defaults."""
         quantity = self._quantity(of)
@@ -46,7 +51,12 @@ class Model(Specification):
             if method != "geometric_tail":
                 raise InvalidInputError("tail_from belongs to the method geometric_tail. Drop it.")
             tail_from = exact_integer(tail_from, "tail_from", 0, limits.STATES)
-        return Choice(quantity, method or self.methods[0], self._slot(slot, quantity), tail_from)
+        if degree is not None:
+            if method != "bernstein":
+                raise InvalidInputError("degree belongs to the method bernstein. Drop it.")
+            degree = exact_integer(degree, "Bernstein's degree", 1, limits.DEGREE)
+        slot = self._slot(slot, quantity)
+        return Choice(quantity, method or self.methods[0], slot, tail_from, degree)
 
     def law_class(self) -> type[Law]:
         """A model whose laws answer further questions gives a subclass."""
@@ -85,18 +95,22 @@ class Model(Specification):
         method: str | None = None,
         slot: int | str | None = None,
         tail_from: int | None = None,
+        degree: int | None = None,
     ) -> Law:
         """The law, whose every answer has ``digits`` correct significant digits.
 
         ``of`` is one of ``quantities``, and ``method`` one of ``methods``. A queue with periodic
         service also takes a ``slot``, and for the geometric tail a threshold ``tail_from``.
+        The method bernstein takes a ``degree``.
         """
-        digits, choice = checked_digits(digits), self.choice(of, method, slot, tail_from)
+        digits, choice = checked_digits(digits), self.choice(of, method, slot, tail_from, degree)
         self.require_numbers("solve")
         self.require_stable()
         warn_if_rough(self.rough_floats, digits)
         chosen = self.chosen(choice)
-        law = self.law_class()(self, chosen.solution(), digits, chosen.name, choice.of)
+        kind = chosen.law_class or self.law_class()
+        law = kind(self, chosen.solution(), digits, chosen.name, choice.of)
+        law.solution.aim_at(digits)
         law.choice = choice
         return law
 
@@ -107,9 +121,10 @@ class Model(Specification):
         of: str | None = None,
         slot: int | str | None = None,
         tail_from: int | None = None,
+        degree: int | None = None,
     ) -> Comparison:
         """Each method's answer to queries such as ``"sf(3)"``, against the exact one."""
-        return compare(self, queries, digits, of=of, slot=slot, tail_from=tail_from)
+        return compare(self, queries, digits, of=of, slot=slot, tail_from=tail_from, degree=degree)
 
     def derive(self, digits: int | None = None, **options: Any) -> Derivation:
         """The derivation. With ``digits``, a model without symbols ends with its main values.

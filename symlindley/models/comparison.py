@@ -72,6 +72,7 @@ def compare(model: Any, queries: Sequence[str], digits: int, **options: Any) -> 
     if any(question.name == "support" for question in questions.values()):
         raise InvalidInputError("support is two numbers. Compare quantile(0) and quantile(1).")
     digits, tail_from = checked_digits(digits), options.pop("tail_from")
+    degree = options.pop("degree", None)
     subject = model.choice(**options).subject()
     if tail_from is not None:
         model.choice(method="geometric_tail", tail_from=tail_from, **options)
@@ -79,9 +80,12 @@ def compare(model: Any, queries: Sequence[str], digits: int, **options: Any) -> 
     model.require_stable()
     cells: dict[str, dict[str, Cell]] = {query: {} for query in questions}
     for method in model.methods:
+        if method == "bernstein" and degree is None:
+            continue
+        own = {"degree": degree} if method == "bernstein" else {}
         threshold = tail_from if method == "geometric_tail" else None
         try:
-            law = model.solve(digits, method=method, tail_from=threshold, **options)
+            law = model.solve(digits, method=method, tail_from=threshold, **own, **options)
         except SymlindleyError as error:
             for row in cells.values():
                 row[method] = Cell(refusal=str(error))

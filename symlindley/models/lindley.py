@@ -32,9 +32,10 @@ from symlindley.numerics.exact import NumberLike
 from symlindley.numerics.number import Number
 from symlindley.specification import Table
 
+_FITTED_ATOMS = 8  # with more, a grid serves better than cells between the kinks
 _SOLVED = (
-    "Below p = 1, solved are B with a rational transform, and exponential A with deterministic B, "
-    "or at p = 0 a polynomial cdf. Use simulate for others."
+    "Below p = 1, solved are B with a rational transform, and exponential A with Y = ±1. "
+    "Use simulate for others."
 )
 
 
@@ -53,7 +54,7 @@ class Lindley(Model):
     keywords = ("A", "B", "p", "Y")
     assumptions = {"p": "nonnegative", "Y": "factors"}
     quantities = ("wait", "sojourn", "idle")
-    methods = ("exact", "moment_iteration")
+    methods = ("exact", "moment_iteration", "bernstein")
     A: Distribution
     B: Distribution
     p: sympy.Expr  # P(Y = 1)
@@ -137,6 +138,8 @@ class Lindley(Model):
     def chosen(self, choice: Choice) -> Method:
         if choice.method == "exact":
             return self.method(choice.of)
+        if choice.method == "bernstein":
+            return self._bernstein(choice)
         if self.p != 1:
             raise NoMethodError("moment iteration needs p = 1. Use the method exact.")
         if self.B.mean() == 0 or None not in (self.A.constant(), self.B.constant()):
@@ -155,6 +158,24 @@ class Lindley(Model):
         if of == "sojourn":
             return SojournMethod(wait, self.B)
         return IdleMethod(wait, self.A, self.B, self.Y) if of == "idle" else wait
+
+    def _bernstein(self, choice: Choice) -> Method:
+        if self.p == 1:
+            raise NoMethodError(
+                "at p = 1 the recursion does not contract, so Bernstein's fit has no bound. "
+                "The classical methods serve there: drop the method."
+            )
+        if self.A.exponential_rate() is None or "p" not in self.arguments or choice.of != "wait":
+            raise NoMethodError(
+                "Bernstein's fit gives the wait, for exponential A and Y = ±1. Drop the method."
+            )
+        if choice.degree is None:
+            raise InvalidInputError("the method bernstein needs a degree. Give one, such as 10.")
+        from symlindley.distributions.polynomial import Bernstein
+        from symlindley.methods.fitted import BernsteinMethod
+
+        fitted = Lindley(self.A, Bernstein(self.B, choice.degree), self.p)
+        return BernsteinMethod(choice.degree, fitted.method("wait"))
 
     def _wait_method(self) -> Method:
         longest = self.B.support()[1]
@@ -183,8 +204,13 @@ class Lindley(Model):
             return RationalArrivalsMethod(self.A, self.B)
         if self.p == 1:
             return GeneralMethod(self.A, self.B)
-        if rate is not None and self.B.is_discrete() and not self.B.free_symbols:
-            return MeasuredMethod(self.A, self.B, self.p)
+        if rate is not None:
+            is_table = self.B.is_discrete() and not self.B.free_symbols
+            if is_table and (self.B.sample_size() or len(self.B.atoms()) > _FITTED_ATOMS):
+                return MeasuredMethod(self.A, self.B, self.p)
+            from symlindley.methods.fitted import FittedMethod
+
+            return FittedMethod(rate, self.B, self.p, str(piecewise.obstacle(rate, self.B)))
         raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
 
 

@@ -30,6 +30,11 @@ class SojournSolution(Solution):
             return weakest(self.wait.accuracy(quantity), self.B.transform_accuracy())
         return self.wait.accuracy(quantity)
 
+    def error_bound(self) -> arb | None:
+        """An average over B keeps the wait's error, and a fit of B adds no more than that."""
+        bound = self.wait.error_bound()
+        return None if bound is None else 2 * bound
+
     def atom(self) -> arb:
         return self.work.pmf(sympy.S.Zero)
 

@@ -1,0 +1,155 @@
+"""Chebyshev series on cells, and the quadrature rules for them. Only centres of balls matter."""
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+
+from symlindley import limits
+from symlindley.numerics.balls import Ball, precision
+
+Rule = tuple[list[arb], list[arb]]  # nodes in (−1, 1), and weights
+_TURNS = 16  # the most that s·x changes within one Gauss rule
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The points x = origin + span·u^power, as u runs from ``first`` to ``last``, t from −1 to 1.
+
+    A power above 1 grades the cell towards its origin, and makes a root of x analytic in t.
+    """
+
+    origin: arb
+    span: arb
+    power: int = 1
+    first: float = 0.0
+    last: float = 1.0
+
+    @classmethod
+    def between(cls, low: arb, high: arb) -> "Cell":
+        return cls(low, (high - low).mid())
+
+    @functools.cached_property
+    def _line(self) -> tuple[arb, arb]:
+        return (arb(self.last) + self.first) / 2, (arb(self.last) - self.first) / 2
+
+    @functools.cached_property
+    def ends(self) -> tuple[arb, arb]:
+        low, high = sorted(self.points([arb(-1), arb(1)]))
+        return low, high
+
+    def points(self, ts: Iterable[arb]) -> list[arb]:
+        (middle, half), origin, span, power = self._line, self.origin, self.span, self.power
+        return [(origin + span * (middle + half * t) ** power).mid() for t in ts]
+
+    def stretch(self, t: arb) -> arb:
+        """|dx/dt|."""
+        middle, half = self._line
+        return abs(self.span) * half * self.power * (middle + half * t) ** (self.power - 1)
+
+    def place(self, x: arb) -> arb:
+        """The t of a point."""
+        (middle, half), share = self._line, ((x - self.origin) / self.span).mid()
+        return (((share.root(self.power) if share > 0 else 0) - middle) / half).mid()
+
+    def halves(self) -> list["Cell"]:
+        """The lower in x comes first."""
+        if self.power == 1:
+            low, high = self.ends
+            middle = ((low + high) / 2).mid()
+            return [Cell.between(low, middle), Cell.between(middle, high)]
+        split = (self.first + self.last) / 2
+        ranges = [(self.first, split), (split, self.last)][:: 1 if self.span > 0 else -1]
+        return [Cell(self.origin, self.span, self.power, *ends) for ends in ranges]
+
+
+class Basis:
+    """Chebyshev's polynomials below a degree, and interpolation at the zeros of the next."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        cosines = [arb.cos_pi_fmpq(fmpq(m, 2 * size)).mid() for m in range(4 * size)]
+        self.nodes = cosines[1 : 2 * size : 2]
+        rows = [[cosines[j * (2 * i + 1) % (4 * size)] for i in range(size)] for j in range(size)]
+        rows[0] = [value / 2 for value in rows[0]]
+        self._analysis = arb_mat(rows) * (arb(2) / size)
+        chebyshev = [fmpz_poly.chebyshev_t(j) for j in range(size)]
+        self._monomials = arb_mat([[t[i] for t in chebyshev] for i in range(size)])
+        means = [arb(0) if j % 2 else arb(2) / (1 - j * j) for j in range(size)]
+        self.weights: list[arb] = (arb_mat([means]) * self._analysis).entries()  # Fejér's
+
+    def coefficients(self, values: Sequence[arb]) -> list[arb]:
+        return (self._analysis * arb_mat(self.size, 1, values)).mid().entries()
+
+    def polynomial(self, coefficients: Sequence[arb]) -> arb_poly:
+        padded = [*coefficients, *[arb(0)] * (self.size - len(coefficients))]
+        return arb_poly((self._monomials * arb_mat(self.size, 1, padded)).mid().entries())
+
+    def left_out(self, values: Sequence[arb]) -> float:
+        """An estimate of the error of interpolating these values."""
+        return tail_size(self.coefficients(values))
+
+
+def tail_size(coefficients: Sequence[arb]) -> float:
+    return sum(abs(float(c)) for c in coefficients[-3:])
+
+
+def gauss(count: int) -> Rule:
+    return _gauss(count + -count % 2, precision())
+
+
+@functools.lru_cache(maxsize=256)
+def _gauss(count: int, bits: int) -> Rule:
+    pairs = [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
+    return [node.mid() for node, _ in pairs], [weight.mid() for _, weight in pairs]
+
+
+def tanh_sinh(bits: int) -> Rule:
+    """For an integrand that is singular at or near an end."""
+    return _tanh_sinh(bits, precision())
+
+
+@functools.lru_cache(maxsize=16)
+def _tanh_sinh(bits: int, working_bits: int) -> Rule:
+    step = arb(4) / (bits + 8)
+    count = math.ceil(math.asinh((bits + 8) * math.log(2) / math.pi) / float(step))
+    taus = [step * k for k in range(-count, count + 1)]
+    nodes = [(arb.pi() / 2 * tau.sinh()).tanh().mid() for tau in taus]
+    slopes = (arb.pi() / 2 * tau.cosh() * (1 - t * t) for tau, t in zip(taus, nodes, strict=True))
+    return nodes, [(step * slope).mid() for slope in slopes]
+
+
+def weighted(series: Iterable[tuple[Cell, arb_poly]], k: int, s: Ball, bits: int) -> Ball:
+    """The sum over cells of ∫ x^k·e^(−sx)·P(t) dt, to a relative error of about 2^−bits."""
+    total, size, used = 0 * s, float(abs(s)), 0
+    for cell, polynomial in series:
+        count = (polynomial.degree() + cell.power * k) // 2 + 2
+        stack = [(arb(-1), arb(1))]
+        while stack:
+            a, b = stack.pop()
+            low, high = sorted(cell.points([a, b]))
+            if s.real * low > bits:
+                continue
+            middle, half, turns = (a + b) / 2, (b - a) / 2, size * float(high - low)
+            if turns > _TURNS:
+                used += 1
+                what = "the number of stretches in the transform's integral"
+                limits.require_at_most(used, limits.FIT_STRETCHES, what, "Take a smaller s.")
+                stack += [(a, middle), (middle, b)]
+                continue
+            more = _exponential_degree(turns, bits) * (1 + cell.power) // 4
+            nodes, weights = gauss(count + more + -(count + more) % 8)
+            ts = [middle + half * node for node in nodes]
+            rows = zip(weights, polynomial.evaluate(ts, "iter"), cell.points(ts), strict=True)
+            total += half * sum(w * value * x**k * (-s * x).exp() for w, value, x in rows)
+    return total
+
+
+def _exponential_degree(turns: float, bits: int) -> int:
+    degree, term = 0, 0.0
+    while turns and term > -bits - 8:
+        degree += 1
+        term += math.log2(turns / 4 / degree)
+    return degree
