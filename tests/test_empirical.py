@@ -208,3 +208,16 @@ def test_a_wrong_path_is_refused(read, tmp_path):
 def test_bad_values_are_refused(values):
     with pytest.raises(SymlindleyError, match="Empirical"):
         Empirical(values)
+
+
+@pytest.mark.filterwarnings("ignore::symlindley.FewerDigitsWarning")
+def test_the_busy_period_of_a_large_sample_follows_takacs_series():
+    x, cells = 1.5, 15_000
+    masses = np.bincount(np.rint(np.array(MANY) / 1e5).astype(int), minlength=cells) / len(MANY)
+    times, spectrum = np.arange(cells) / 1e4, np.fft.rfft(masses, 2 * cells)
+    expected, weights = 0, np.exp(-times)
+    for n in range(1, 15):
+        expected += masses @ weights
+        masses = np.fft.irfft(np.fft.rfft(masses, 2 * cells) * spectrum)[:cells]
+        weights = weights * times / (n + 1)
+    assert float(BusyPeriod(1, LARGE).solve().cdf(x)) == pytest.approx(expected, abs=1e-3)

@@ -16,9 +16,10 @@ from symlindley.distributions.data.sample import Sample
 from symlindley.numerics import series, taylor
 from symlindley.numerics.balls import Ball, Cached, per_precision, precision, working_precision
 
-_REACH = 4  # the largest |s|·h
-_SPLIT = 4  # each level has bins 2^4 times narrower than the one before
-_FEWEST_PER_BIN = 6  # distinct values, on average; with fewer the plain sum is quicker
+_REACH = 8  # the largest |s|·h
+_FIRST = 7  # the widest bins are 2^7 times narrower than the sample
+_SPLIT = 3  # each further level has bins 2^3 times narrower
+_FEWEST_PER_BIN = 3  # distinct values, on average; with fewer the plain sum is quicker
 _MOST_TERMS = 250
 _GUARD_BITS = 32
 
@@ -57,6 +58,11 @@ class _Level(Cached):
     def times(self) -> list[arb]:
         return [arb(centre) / self.sample.denominator for centre in self.centres]
 
+    @per_precision
+    def steps(self, j: int) -> list[arb]:
+        """The factors from coefficient j − 1 of e^(−sc) to coefficient j."""
+        return [-time / j for time in self.times()]
+
 
 class BinnedTransform:
     """Encloses the Taylor coefficients of E e^(−sX)."""
@@ -69,9 +75,9 @@ class BinnedTransform:
     def series(self, s: Ball, length: int) -> list[Ball]:
         bits = precision()
         # Few distinct precisions, because each keeps its own matrices.
-        with working_precision(-(-bits // 64) * 64 + _GUARD_BITS):
+        with working_precision(-(-bits // 32) * 32 + _GUARD_BITS):
             near = self._near(s, bits)
-            if near > 4 * _FEWEST_PER_BIN and (level := self._level(s, near)):
+            if near > 8 * _FEWEST_PER_BIN and (level := self._level(s, near)):
                 reach = s.abs_upper() * level.half / self.sample.denominator
                 if (terms := _terms(float(reach), bits)) + length <= _MOST_TERMS:
                     return self._by_bins(level, s, length, terms, reach)
@@ -90,7 +96,7 @@ class BinnedTransform:
     def _level(self, s: Ball, near: int) -> _Level | None:
         """The widest bins that suit s, unless they are too many to pay."""
         points, size = self.sample.numerators, s.abs_upper() / self.sample.denominator
-        shift = (points[-1] - points[0]).bit_length() - _SPLIT
+        shift = (points[-1] - points[0]).bit_length() - _FIRST
         while shift > 0 and not size * (1 << (shift - 1)) <= _REACH:
             shift -= _SPLIT
         if shift <= 0:
@@ -107,17 +113,18 @@ class BinnedTransform:
         weights = [
             [signs[j] * powers[k - j] if j <= k else 0 for j in range(length)] for k in range(count)
         ]
-        inner = (level.moments(count, kind) * kind(weights)).tolist()
-        rows = [
-            taylor.product(row, taylor.delay(time, s, length))
-            for row, time in zip(inner, level.times(), strict=True)
-        ]
+        delays = [[(-time * s).exp() for time in level.times()]]
+        for j in range(1, length):
+            delays.append(list(map(mul, delays[-1], level.steps(j))))
+        # Entry (a, b) takes coefficient a of e^(−sc) and coefficient b of the rest, in every bin.
+        parts = kind(delays) * level.moments(count, kind) * kind(weights)
+        totals = [sum(parts[a, j - a] for a in range(j + 1)) for j in range(length)]
         # Coefficient j of the rest is at most (c + h)^j/j! times |e^(−sc)|·ρ^K·e^ρ/K!.
         first, last = level.times()[0], level.times()[-1]
         largest = (-s.real.lower() * first).exp().max((-s.real.lower() * last).exp())
         rest = largest * reach.upper() ** terms * reach.exp() / arb.fac_ui(terms)
         bounds = series.exponential(last + arb(level.half) / self.sample.denominator, length)
-        return _summed(rows, [rest * bound for bound in bounds])
+        return [taylor.widened(total, rest * b) for total, b in zip(totals, bounds, strict=True)]
 
     def _by_values(self, s: Ball, length: int, near: int) -> list[Ball]:
         sample, unit = self.sample, arb(self.sample.denominator)

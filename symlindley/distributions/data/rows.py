@@ -145,13 +145,10 @@ def _has_decimal_commas(file: File, rows: list[Row]) -> bool:
             return True
         if whole not in file.text or file.decimal or file.places(above) not in ([], [0]):
             return False
-    elif (
-        above
-        or file.decimal
-        or len(split) < len(numerals)
-        or any(re.search(r",0[0-9]", text) for _, text in split)
-    ):
-        return True
+    else:
+        has_padding = any(re.search(r",0[0-9]", text) for _, text in split)  # no count is 05
+        if above or file.decimal or len(split) < len(numerals) or has_padding:
+            return True
     line, text = split[0]
     raise file.refusal(
         line,

@@ -9,6 +9,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.busy_period.gamma import GammaSolution
+from symlindley.methods.busy_period.measured import MeasuredSolution, has_fine_steps
 from symlindley.methods.busy_period.solution import BusySolution
 from symlindley.methods.busy_period.staircase import MixedSolution, StaircaseSolution
 from symlindley.numerics.decide import is_zero
@@ -25,6 +26,8 @@ class BusyPeriodMethod(Method):
             return GammaSolution(self.rate, self.B, *gamma)
         if all(is_zero(value) for value, _ in self.B.atoms()):
             return BusySolution(self.rate, self.B)
+        if has_fine_steps(self.B):
+            return MeasuredSolution(self.rate, self.B)
         return (StaircaseSolution if self.B.is_discrete() else MixedSolution)(self.rate, self.B)
 
     def derive(self, draft: Draft) -> None:
