@@ -146,6 +146,11 @@ def test_verify_passes_the_law_and_fails_another():
     assert [check.verdict for check in grid_checks(law)] == ["failed"]
 
 
+def test_check_shows_no_digit_past_the_bound():
+    model = Lindley(A=Exponential(1), B=DATA, p=0)
+    assert f"is {model.solve().mean()} (approximate)" in str(model.check(value="mean=0.5000000000"))
+
+
 def test_the_summary_states_both_bounds_apart(tmp_path):
     path = tmp_path / "times.csv"
     path.write_text("rotation\n" + "\n".join(f"{x:.6f}" for x in DRAWS))

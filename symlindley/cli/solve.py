@@ -97,6 +97,8 @@ def answer_table(answers: dict[str, Any], digits: int = 0) -> str:
         numbers = answer if isinstance(answer, tuple) else (answer,)
         quality, reached = _accuracy(numbers), min(number.digits for number in numbers)
         quality += f", {reached} of {digits} digits" if reached < digits else ""
+        if query.startswith(("error_bound", "sampling_bound")):
+            quality = "a bound on the cdf's error, rounded up"
         rows.append(f"{query:<{width}} = {', '.join(map(str, numbers))}  ({quality})")
     return "\n".join(rows)
 

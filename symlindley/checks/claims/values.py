@@ -116,7 +116,8 @@ def judge_value(model: Any, claim: ValueClaim, digits: int, choice: Choice) -> F
                 )
             right = count if holds else _shared_digits(claimed, true, count - 1)
         shown = Number.from_ball(true + arb(0, error), max(digits, count), answer.accuracy)
-        near = decimal_text(true, min(count + 4, working) if claim.last_place else digits)
+        wanted = min(count + 4, working) if claim.last_place else digits
+        near = decimal_text(true, min(wanted, answer.digits))
         tally = f"{right} of {count} digits right"
         tally += "" if claim.last_place is not None else ", read as an exact value"
         return Finding(
