@@ -81,7 +81,8 @@ def test_the_far_tail_is_that_of_constant_service():
         assert_same(ours.pdf(Rational(2001, 2)), law.solution.pdf(Rational(2001, 2)), 40)
 
 
-def test_the_far_rule_agrees_with_going_cell_by_cell():
+def test_the_far_rule_agrees_with_going_cell_by_cell(monkeypatch):
+    monkeypatch.setattr("symlindley.methods.piecewise.solution._STEPPING_BITS", 0)
     ours, x = PiecewiseSolution(sympy.S(1), Uniform(HALF, 1), HALF), Rational(121, 3)
     with working_precision(80):
         assert ours.far_line(x)

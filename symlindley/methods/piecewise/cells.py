@@ -83,6 +83,11 @@ class Grid:
             for side, row in rows.items()
         }
 
+    def service_transform(self, s: Ball) -> Ball:
+        """β(s) = Σ c_ik·e^(−ihs)/s^k, which is quick but cancels at small s."""
+        delay, inverse = (-s * self.step).exp(), self.mu / s
+        return sum(c * delay**i * inverse**k for (i, k), c in self.jumps.items())
+
     def weights(self, s: Ball) -> tuple[list[Ball], list[Ball], arb]:
         """For ∫ e^(−sx)·f(x) dx over the first m cells: a factor for each cell and for each
         derivative, and the error per unit of the bound on them."""
@@ -137,8 +142,8 @@ def _power_integrals(s: Ball, count: int) -> list[Ball]:
         rising.append(value)
     if len(rising) == count:
         return rising
-    top, damping = count, 0.0
-    while damping < precision():
+    top, damping = 0, 0.0  # weighted by the Taylor terms, the start's error is about size^top/top!
+    while top < count or damping < precision():
         top += 1
         damping += math.log2(top / (1.5 * size + 1e-300))
     value, falling = taylor.widened(0 * s, 2 * abs(s.real).exp()), []

@@ -28,6 +28,9 @@ from symlindley.numerics.balls import (
 _NEAR = 8  # up to this x/b, always go cell by cell
 _NODES_PER_STEP = 40  # nodes of the far rule that cost as much as one more b, cell by cell
 _FEW_NODES = 3_000
+_STEPPING_WORK = 16_384  # bits times unknowns, up to which going cell by cell is the quicker way
+_STEPPING_BITS = 2_048
+_SPARE_BITS = 16
 
 
 class PiecewiseSolution(Solution):
@@ -95,7 +98,8 @@ class PiecewiseSolution(Solution):
     def tail(self, x: sympy.Expr, order: int, from_left: bool = False) -> arb:
         """T at x ≥ 0 cell by cell; its slope at order 1, and its integrals from 0 below order 0."""
         cell, place = self.located(x, from_left)
-        return self._tail_polynomial(cell, order)(place) * self.grid().mu ** order
+        with working_precision(self._stepping_bits(cell) or precision()):
+            return self._tail_polynomial(cell, order)(place) * self.grid().mu ** order
 
     @per_precision
     def moment(self, k: int) -> arb:
@@ -133,8 +137,9 @@ class PiecewiseSolution(Solution):
 
     def far_line(self, x: sympy.Expr) -> FarLine | None:
         """The far rule, where it is the cheaper way. It also holds after a shift by B."""
-        steps = self.located(x)[0] // self.spline.cells - 2
-        if steps < _NEAR:
+        cell = self.located(x)[0]
+        steps = cell // self.spline.cells - 2
+        if steps < _NEAR or self._stepping_bits(cell):
             return None
         lam, theta, slack = ball(self.rate), self.decay_rate().lower(), self.envelope() ** 2
         line = FarLine(self._step, lam, theta, ball(x), steps, slack, self._on_far_lines())
@@ -152,6 +157,16 @@ class PiecewiseSolution(Solution):
         )
         return cell, ball(2 * (steps - cell) - 1)
 
+    def _stepping_bits(self, cell: int) -> int | None:
+        """The precision that a far cell needs, if that is cheap. A miss costs time, not digits."""
+        m, n = self.spline.cells, self.spline.degree
+        if cell < _NEAR * m or self.p == 0:
+            return None
+        grid = self.grid()
+        loss = (3 * grid.mu + 1.5 * self.decay_rate()) * grid.step * (cell + 1)
+        bits = 1 << int(precision() + float(loss.abs_upper().min(10**9))).bit_length()
+        return bits if bits <= min(_STEPPING_BITS, _STEPPING_WORK // (m * (n + 1))) else None
+
     @per_precision
     def _on_far_lines(self) -> Known:
         return {}
@@ -167,12 +182,19 @@ class PiecewiseSolution(Solution):
         return Window(grid, [tails[j].derivatives[grid.n :] for j in range(grid.m)], tails.bound)
 
     def _denominator(self, s: Ball) -> Ball:
-        return self.formulas().denominator(s, self.B.transform(s))
+        return self.formulas().denominator(s, self._beta(s))
 
     def _step(self, s: Ball) -> Ball:
         """p·E e^(−s(B − A))."""
         model = self.formulas()
-        return model.lam * model.p * self.B.transform(s) / (model.lam - s)
+        return model.lam * model.p * self._beta(s) / (model.lam - s)
+
+    def _beta(self, s: Ball) -> Ball:
+        if isinstance(s, acb):
+            quick = self.grid().service_transform(s)
+            if quick.is_finite() and quick.rel_accuracy_bits() > precision() - _SPARE_BITS:
+                return quick
+        return self.B.transform(s)
 
 
 def _convex_zero(function: Callable[[arb], arb], scale: arb) -> arb:
