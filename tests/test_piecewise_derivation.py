@@ -23,6 +23,7 @@ LARGE = "Lindley(A=Exponential(2), B=Triangular(0, 1/3, 1), p=1/3)"
 WITH_ATOM = (
     "Lindley(A=Exponential(3), B=Mixture([1/2, 1/2], [Uniform(0, 1), Deterministic(1/2)]), p=1/3)"
 )
+BETA = "Lindley(A=Exponential(1), B=Beta(3, 2), p=1/2)"
 UNRULED = {"integral_equation", "roots", "zero", "unknowns", "cells", "cell_constants"}
 UNRULED |= {"atom", "cdf", "density"}
 
@@ -64,6 +65,7 @@ def test_the_steps_evaluate_to_the_reference(case):
     "text",
     [
         LARGE,
+        BETA,
         WITH_ATOM,
         "Lindley(A=Exponential(2), B=Uniform(1/2, 1), p=0)",
         "Lindley(A=Exponential(sqrt(2)), B=Uniform(pi/4, pi/2), p=1/2)",
@@ -105,7 +107,7 @@ def test_a_large_system_is_stated_without_its_entries():
         steps.evaluate("atom")
 
 
-@pytest.mark.parametrize("text", [TRIANGULAR, SYMBOLIC, DISCRETE, WITH_ATOM])
+@pytest.mark.parametrize("text", [TRIANGULAR, SYMBOLIC, DISCRETE, WITH_ATOM, BETA])
 def test_every_rule_passes(text):
     steps = derived(text)
     for check in step_checks(steps, [name for name in steps.names if name not in UNRULED]):

@@ -9,7 +9,16 @@ from functools import cached_property
 import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach, canonical
-from symlindley.checks.steps.calculus import ONE, ZERO, WrongForm, at, f, linear, with_names
+from symlindley.checks.steps.calculus import (
+    ONE,
+    ZERO,
+    WrongForm,
+    at,
+    f,
+    integral,
+    linear,
+    with_names,
+)
 from symlindley.checks.steps.rules import Rules, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
@@ -216,12 +225,12 @@ class PiecewiseRules(Rules):
     def _excess(self, formula: sympy.Expr) -> list[Named]:
         return [call for call in formula.atoms(Named) if call.name.startswith("J")]
 
-    @rule("It is the transform of f = λ(F − F_V), with the transform of B from its own formula.")
+    @rule("It is the transform of f = λ(F − F_V), with the transform of B from its pieces.")
     def transform_equation(self) -> bool:
-        _ = self.grid  # refuses a large lattice
-        s, beta = self.s, self.B.lst(self.s)
-        if beta is None:
-            raise OutOfReach("the transform of B has no closed form")
+        (h, m, _), s, beta = self.grid, self.s, sympy.exp(-self.s * self.B.support()[1])
+        for j in range(m):
+            primitive = integral(s * sympy.exp(-s * VARIABLE) * self._cdf_of_b(j), VARIABLE, self.x)
+            beta += at(primitive, self.x, (j + 1) * h) - at(primitive, self.x, j * h)
         mixed = self.p * beta * omega(s) + (1 - self.p) * (
             1 - s * sum(self._excess(self.transformed))
         )

@@ -143,10 +143,12 @@ class _Flow:
         """Terms of a cell's power series. They grow with the precision, so an error would show."""
         equation, h = self.setting.equation, self.h.real
         terms = (*equation.behind.items(), *equation.ahead.items())
-        growth = sum((abs(self.number(c)) * h ** (k + 1) for (_, k), c in terms), arb(1))
+        sizes = (abs(self.number(c)).upper() ** (arb(1) / (k + 1)) for (_, k), c in terms if c != 0)
+        growth = 1 + h * sum((size for size in sizes if size.is_finite()), arb(0))
         rate = min(float(growth.upper()), limits.FORMULA_TERMS)
         length = int(2 * rate) + self.setting.n
-        while length * math.log(rate) - math.lgamma(length + 1) > -precision() * math.log(2):
+        smallest = -precision() * math.log(2) - self.setting.n * math.log(rate)
+        while length * math.log(rate) - math.lgamma(length + 1) > smallest:
             length += 1
         limits.require_at_most(length, limits.FORMULA_TERMS, "the number of terms", "Use solve.")
         return length
