@@ -38,13 +38,13 @@ class ClassicalSolution(RationalArrivalsSolution):
         return super().accuracy_at(quantity, x)
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return (self._cells_at(x) or super()).cdf(x)
+        return cells.cdf(x) if (cells := self._cells_at(x)) else super().cdf(x)
 
     def sf(self, x: sympy.Expr) -> arb:
-        return (self._cells_at(x) or super()).sf(x)
+        return cells.sf(x) if (cells := self._cells_at(x)) else super().sf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return (self._cells_at(x) or super()).pdf(x)
+        return cells.pdf(x) if (cells := self._cells_at(x)) else super().pdf(x)
 
     def _cells_at(self, x: sympy.Expr) -> PiecewiseSolution | None:
         if sign(x) == 0 or self._sum_at(x) or not (cells := self.by_cells):
