@@ -17,6 +17,7 @@ from symlindley.numerics.inversion import inverse
 from symlindley.numerics.number import Accuracy
 
 _LARGEST_MASS = sympy.Rational(1, 500)
+_STRIDE = sympy.Rational(1, 16)
 _BITS, _TERMS = 44, 64  # the steps leave about five digits, so more work gains nothing
 
 
@@ -33,6 +34,8 @@ class MeasuredSolution(BusySolution):
     Σ e^(−λx)·(λx)^(n−1)/n! over n ≥ 2, times B's largest mass, which is added to the error.
     """
 
+    is_discrete = True
+
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         return Accuracy.ESTIMATED
 
@@ -46,7 +49,8 @@ class MeasuredSolution(BusySolution):
         return 1 - self.cdf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        raise NoMethodError("the busy period of a sample has no density. Ask for its cdf.")
+        """A mean slope. There is no density, and only the search for a quantile asks."""
+        return ((self.cdf(x * (1 + _STRIDE)) - self.cdf(x)) / ball(x * _STRIDE)).mid()
 
     def pmf(self, x: sympy.Expr) -> arb:
         raise NoMethodError("the atoms of this busy period are too many to sum. Ask for its cdf.")
@@ -83,9 +87,15 @@ class MeasuredSolution(BusySolution):
         arrivals = rate * point
         step = ball(self._largest_mass) * (-(-arrivals).expm1() / arrivals - (-arrivals).exp())
         found = inverse(
-            transform, point, frequency=self._ripple_at(float(point)), most_terms=_TERMS
+            transform, point, frequency=self._strong_ripple(float(point)), most_terms=_TERMS
         )
         return found.value + arb(0, step.abs_upper())
+
+    def _strong_ripple(self, x: float) -> float:
+        """A sample's transform never dies out, but its noise is no ripple that lasts."""
+        frequency, damping = self._ripple
+        is_strong = damping * float(self.B.mean()) < 1  # a service keeps over a quarter of it
+        return frequency if is_strong and damping * x < _BITS / 2 else 0
 
     @cached_property
     def _largest_mass(self) -> sympy.Expr:
