@@ -198,9 +198,14 @@ def _state_values(draft: Draft, law: Law) -> None:
     }
     accuracy = " or ".join(sorted({number.accuracy for number in values.values()}))
     formulas = {step.name: step.formula for step in draft.steps}
+    sentence = say(f"To {{}} significant digits, all {accuracy}:", law.digits)
+    if law.choice.degree is not None:
+        sentence = say("The values of the fitted model, which differ from the true ones, are")
+    elif any(number.digits < law.digits for number in values.values()):
+        sentence = say(f"To the digits that the method reaches, all {accuracy}:")
     draft.step(
         "values",
-        say(f"To {{}} significant digits, all {accuracy}:", law.digits),
+        sentence,
         *(Line(left, value=numeral(number)) for left, number in values.items()),
         formula=sympy.Tuple(*(formulas[name] for name in ("atom", "mean") if name in formulas)),
     )

@@ -33,13 +33,13 @@ def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.E
     draft.step(
         "fit",
         say(
-            f"The function {{}} {cut}is replaced by Chebyshev series, piece by piece, with an error "
-            "of at most {}. The candidate {} for {} has an atom at zero. Its range is split into "
+            f"The function {{}} {cut}is replaced by Chebyshev series, piece by piece, with an "
+            "error of at most {}. The candidate {} for {} has an atom at zero. Its range is split into "
             "cells at the kinks, and each cell is mapped to {}, by a power where an end is "
             "singular. There @density_equation is imposed at the Chebyshev points on",
             *(F_B(draft.x), epsilon, G(draft.x), F(draft.x), sympy.Le(abs(t), 1, evaluate=False)),
         ),
-        Line(sympy.Derivative(G(t), t, evaluate=False), series),
+        Line(G(t, 1), series),
     )
     _bound(draft, p, InOrder(r, epsilon), "and moves the candidate by at most {}, so", r)
     if draft.is_numeric:
@@ -77,7 +77,7 @@ def derive_bernstein(draft: Draft, degree: int) -> None:
     if draft.is_numeric:
         law = model.solve(_DIGITS, method="bernstein", degree=degree)
         lines = [Line(sympy.Le(epsilon, numeral(law.fit_error()), evaluate=False))]
-        _values(draft, law, "For the fitted model,", lines)
+        _values(draft, law, "For this degree,", lines)
 
 
 def _equation(draft: Draft, rate: sympy.Expr, p: sympy.Expr) -> None:
@@ -133,8 +133,8 @@ def _values(draft: Draft, law: Any, opening: str, before: list[Line] | None = No
     lines = [*(before or []), Line(sympy.Le(gap, numeral(law.error_bound()), evaluate=False))]
     draft.step("bound_value", say(opening), lines, formula=numeral(law.error_bound()))
     results = {
-        "atom": ("The mass at zero is", draft.pi_0, law.atom),
-        "mean": ("and the mean is", expectation(draft.W), law.mean),
+        "atom": ("Within that bound, the mass at zero is", draft.pi_0, law.atom),
+        "mean": ("and the fit has the mean", expectation(draft.W), law.mean),
     }
     for name, (sentence, left, ask) in results.items():
         try:
