@@ -53,7 +53,7 @@ write_page(
     " from a fit to 70 digits, at 20 points.",
     f"![True error and bound for both fits]({picture.name})",
     "## Bernstein's fit",
-    r"If the fit moves $F_B$ by at most $\varepsilon$, and $c = P(B > A)$, Theorem 3 gives",
+    r"If the fit moves $F_B$ by at most $\epsilon$, and $c = P(B > A)$, Theorem 3 gives",
     steps.markdown("bound"),
     "Both the error and the bound fall like one over the degree.",
     listing("Bernstein"),

@@ -17,6 +17,7 @@ from symlindley.numerics.balls import ball, working_precision
 
 _LEAST_BITS, _MOST_KINKS = 16, 48
 _SLACK = 256  # over the tolerance of one series, for their sum
+_DEAR_SLACK = 512  # more, out of the spare bits, where another round would take long
 _MOST_UNKNOWNS = 2_500
 
 
@@ -89,7 +90,8 @@ class Fit:
             progress.report("solving on %d cells", len(block.cells))
             law, residual = block.solve()
             worst = max(block.errors.values())
-            if residual <= wanted or worst < residual / (4 * len(block.errors)):
+            enough = wanted * (_DEAR_SLACK if spent > allowed / 4 else 1)
+            if residual <= enough or worst < residual / (4 * len(block.errors)):
                 break
             least = max(worst / 1_000, wanted / (2 * len(block.errors)))
             block.split([cell for cell, error in block.errors.items() if error >= least])

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from flint import acb, arb
 
+from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.fitted.cells import weighted
@@ -110,6 +111,10 @@ class FittedSolution(Solution):
     @per_precision
     def decay_rate(self) -> arb:
         return tail_rate(self.rate, self.B, self.p)
+
+    def has_quick_quantiles(self) -> bool:
+        """Past the end of B they need further blocks, each about as dear as the first."""
+        return self.p == 0 or self.fit.table.is_cut or self.fit.spent < limits.FIT_NODES / 4
 
     def typical_size(self) -> arb:
         return self.fit.table.median
