@@ -4,6 +4,7 @@ from symlindley.errors import LimitExceededError
 
 DIGITS = 10_000
 DEGREE = 250
+BETA_DEGREE = 5_000  # a + b − 1 for whole a and b; past DEGREE its cdf is not written out
 PHASES = 10_000  # of an Erlang, mixed Erlang or hyperexponential law
 MATRIX_PHASES = 1_000  # of PhaseType
 PIECES = 1_000  # of the formula of FromCDF

@@ -164,7 +164,7 @@ def test_the_language_is_exact_and_symbols_know_their_place():
         ([with_rate("(" * 500 + "1" + ")" * 500)], "past the limit"),
         ([with_rate("-" * 5000 + "1")], "too deeply"),
         (["Lindley(A=Exponential(1), B=Bernstein(Beta(2, 2), 10^6), p=0)"], "limit of 250"),
-        (["Lindley(A=Exponential(1), B=Beta(10^6, 2), p=0)"], "limit of 250"),
+        (["Lindley(A=Exponential(1), B=Beta(10^6, 2), p=0)"], "limit of 5,000"),
         (["Lindley(A=Exponential(1), B=Bernstein(Exponential(1), 5), p=0)"], "bounded support"),
     ],
 )

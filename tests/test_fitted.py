@@ -115,6 +115,13 @@ def test_a_singular_law_satisfies_the_equation_at_zero():
     assert abs(law.pdf(0) - 2 * (law.atom() - below)) < 1e-6
 
 
+def test_beta_past_the_degree_limit_is_fitted(monkeypatch):
+    model = Lindley(A=Exponential(2), B=Beta(4, 3), p=0)
+    exact = model.solve(30)
+    monkeypatch.setattr(limits, "DEGREE", 5)
+    assert_within(model.solve(15), exact, QUERIES[:2], 1e-15)
+
+
 def test_solve_says_why_it_fits_and_the_law_pickles():
     law = Lindley(A=Exponential(2), B=Truncated(Exponential(1), 0, 1), p="1/3").solve()
     assert "not piecewise polynomial" in law.method and law.error_bound() < 1e-32

@@ -128,8 +128,7 @@ class Beta(Distribution):
 
     def pieces(self) -> list[Piece]:
         a, b, t = self.a, self.b, VARIABLE
-        is_short = a.is_Integer and b.is_Integer and a + b - 1 <= limits.DEGREE
-        if is_short and (polynomial := self.polynomial_cdf()):
+        if a.is_Integer and b.is_Integer and (polynomial := self.polynomial_cdf()):
             return [polynomial.piece()]
         scale = sympy.gamma(a + b) / (sympy.gamma(a) * sympy.gamma(b))
         density = scale * t ** (a - 1) * (1 - t) ** (b - 1)
@@ -182,7 +181,10 @@ class Beta(Distribution):
         if not (self.a.is_Integer and self.b.is_Integer):
             return None
         a, b = int(self.a), int(self.b)
-        limits.require_at_most(a + b - 1, limits.DEGREE, "Beta's degree a + b - 1", "Lower a or b.")
+        what = "Beta's degree a + b - 1"
+        limits.require_at_most(a + b - 1, limits.BETA_DEGREE, what, "Lower a or b.")
+        if a + b - 1 > limits.DEGREE:
+            return None  # too long to write out; a fit takes it
         scale = a * sympy.binomial(a + b - 1, a)
         rest = [scale * (-1) ** j * sympy.binomial(b - 1, j) / (a + j) for j in range(b)]
         return PolynomialCdf((*[sympy.S.Zero] * a, *rest), sympy.S.One)

@@ -240,7 +240,21 @@ def _lambert_w(argument: Ball, branch: Ball = None) -> Ball:
 
 
 def _beta_share(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
-    return high.beta_lower(a, b, regularized=1) - low.beta_lower(a, b, regularized=1)
+    return _beta_cdf(a, b, high) - _beta_cdf(a, b, low)
+
+
+def _beta_cdf(a: Ball, b: Ball, x: Ball) -> Ball:
+    """For large whole a and b Arb is slow near the mean, and a binomial tail is not."""
+    is_whole = all(isinstance(v, arb) and v.is_integer() and v > 0 for v in (a, b))
+    if not (is_whole and a + b <= limits.BETA_DEGREE + 1 and isinstance(x, arb) and 0 < x < 1):
+        return x.beta_lower(a, b, regularized=1)
+    first, second = int(a.unique_fmpz()), int(b.unique_fmpz())
+    return x**first * (1 - x) ** (second - 1) * _binomials(first, second)(x / (1 - x))
+
+
+@functools.lru_cache(maxsize=8)
+def _binomials(a: int, b: int) -> flint.arb_poly:
+    return flint.arb_poly([flint.fmpz.bin_uiui(a + b - 1, a + i) for i in range(b)])
 
 
 def _hypergeometric(upper: list[Ball], lower: list[Ball], z: Ball) -> Ball:

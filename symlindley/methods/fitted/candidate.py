@@ -10,8 +10,8 @@ from symlindley.methods.fitted.cells import Cell
 
 class Candidate:
     def __init__(self, earlier: "Candidate | None" = None) -> None:
-        self.atom = earlier.atom if earlier else arb(0)
-        self.level = earlier.level if earlier else arb(1)  # the tail past the last cell
+        self.atom: arb = earlier.atom if earlier else arb(0)
+        self.level: arb = earlier.level if earlier else arb(1)  # the tail past the last cell
         self.series: dict[Cell, arb_poly] = dict(earlier.series) if earlier else {}
         self._tails: dict[Cell, arb_poly] = dict(earlier._tails) if earlier else {}
 

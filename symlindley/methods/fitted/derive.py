@@ -25,6 +25,7 @@ F_B, F_V, G = named("F_B"), named("F_V"), named("G")
 
 
 def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> None:
+    model: Any = draft.model
     draft.title, draft.source = "Any service time, by a Chebyshev fit", "Vlasiou and Adan (2005)"
     _equation(draft, rate, p)
     j, n, t, epsilon, r = map(draft.letter, ("j", "n", "t", "epsilon", "r"))
@@ -34,9 +35,9 @@ def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.E
         "fit",
         say(
             f"The function {{}} {cut}is replaced by Chebyshev series, piece by piece, with an "
-            "error of at most {}. The candidate {} for {} has an atom at zero. Its range is split into "
-            "cells at the kinks, and each cell is mapped to {}, by a power where an end is "
-            "singular. There @density_equation is imposed at the Chebyshev points on",
+            "error of at most {}. The candidate {} for {} has an atom at zero. Its range is "
+            "split into cells at the kinks, and each cell is mapped to {}, by a power where an "
+            "end is singular. There @density_equation is imposed at the Chebyshev points on",
             *(F_B(draft.x), epsilon, G(draft.x), F(draft.x), sympy.Le(abs(t), 1, evaluate=False)),
         ),
         Line(G(t, 1), series),
@@ -45,7 +46,7 @@ def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.E
     if draft.is_numeric:
         _values(
             draft,
-            draft.model.solve(_DIGITS),
+            model.solve(_DIGITS),
             "With both suprema estimated from the last "
             "coefficients and from points between the nodes,",
         )

@@ -7,9 +7,12 @@ import sympy
 from flint import arb
 
 from symlindley.methods.fitted.fit import Fit
-from symlindley.methods.measures import density_at, tail_at
+from symlindley.methods.measures import breaks_of, density_at, tail_at
 from symlindley.methods.work import Work
 from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.convolution import in_order
+
+_MULTIPLES, _MOST_KINKS = 5, 24
 
 
 def average(
@@ -24,6 +27,13 @@ class FittedWork(Work):
     """An average over B is no further from the truth than the cdf of W is."""
 
     wait: Any
+
+    def breaks(self) -> list[sympy.Expr]:
+        """W has its sharpest kinks at those of B, and at the multiples of B's end."""
+        own, end = breaks_of(self.B), self.B.support()[1]
+        kinks = own + [k * end for k in range(2, _MULTIPLES) if end < self.wait.upper]
+        shifts = in_order(b + self.y * w for b in own[:_MULTIPLES] for w in kinks[:_MOST_KINKS])
+        return super().breaks() + shifts[:_MOST_KINKS]
 
     def _sf(self, x: sympy.Expr) -> arb:
         fit, y = self.wait.fit, int(self.y)
