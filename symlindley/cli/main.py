@@ -1,5 +1,7 @@
 """The ``symlindley`` command."""
 
+import atexit
+import gc
 import signal
 import warnings
 from typing import Any
@@ -55,4 +57,7 @@ for _command in (solve, derive, verify, check, simulate, reproduce):
 def run() -> None:
     # Python would hold Ctrl-C back until a long call into flint returns.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Searching SymPy's many long-lived objects for cycles is a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     main(prog_name="symlindley")

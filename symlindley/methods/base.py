@@ -1,9 +1,13 @@
 """What a model needs from a method."""
 
-from typing import ClassVar
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
+from typing import TYPE_CHECKING, ClassVar
+
 from symlindley.laws.solution import Solution
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
 
 class Method:

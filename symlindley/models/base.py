@@ -1,15 +1,13 @@
 """What every model offers."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
 
 from symlindley import hooks, limits
-from symlindley.derivation.derivation import Derivation
-from symlindley.derivation.draft import Draft
-from symlindley.derivation.notation import Operator, expectation, numeral, probability
-from symlindley.derivation.steps import Line, say
 from symlindley.errors import InvalidInputError, NoMethodError, suggest
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
@@ -18,6 +16,10 @@ from symlindley.models.comparison import Comparison, compare
 from symlindley.numerics.exact import checked_digits, exact_integer, warn_if_rough
 from symlindley.numerics.number import Number
 from symlindley.specification import Specification
+
+if TYPE_CHECKING:
+    from symlindley.derivation.derivation import Derivation
+    from symlindley.derivation.draft import Draft
 
 
 class Model(Specification):
@@ -131,6 +133,8 @@ class Model(Specification):
 
         The options are those of ``solve``.
         """
+        from symlindley.derivation.draft import Draft
+
         choice = self.choice(**options)
         digits = None if digits is None else checked_digits(digits)
         self.require_stable()
@@ -191,6 +195,9 @@ class Model(Specification):
 
 
 def _state_values(draft: Draft, law: Law) -> None:
+    from symlindley.derivation.notation import Operator, expectation, numeral, probability
+    from symlindley.derivation.steps import Line, say
+
     values = {
         probability(sympy.Eq(draft.W, 0, evaluate=False)): law.atom(),
         expectation(draft.W): law.mean(),

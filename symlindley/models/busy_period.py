@@ -1,18 +1,21 @@
 """The busy period of the M/G/1 queue."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import sympy
 
-from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.methods.base import Method
-from symlindley.methods.busy_period import BusyPeriodMethod
-from symlindley.methods.busy_period.derive import kendall
-from symlindley.methods.kendall_schemes import Iterated, Schemes
 from symlindley.models.base import Model
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
+
+if TYPE_CHECKING:
+    from symlindley.methods.kendall_schemes import Iterated, Schemes
 
 
 class BusyPeriod(Model):
@@ -45,9 +48,14 @@ class BusyPeriod(Model):
 
     def equation(self) -> sympy.Eq:
         """Kendall's equation, for display."""
+        from symlindley.derivation.draft import Draft
+        from symlindley.methods.busy_period.derive import kendall
+
         return kendall(Draft(self), self.rate)
 
     def method(self, of: str) -> Method:
+        from symlindley.methods.busy_period import BusyPeriodMethod
+
         return BusyPeriodMethod(self.rate, self.B)
 
     def iterate(
@@ -80,5 +88,7 @@ class BusyPeriod(Model):
         return self._schemes(tolerance, cap).grid(step, points, two_sided)
 
     def _schemes(self, tolerance: NumberLike, cap: int) -> Schemes:
+        from symlindley.methods.kendall_schemes import Schemes
+
         self.require_numbers("iterate")
         return Schemes(self.rate, self.B, tolerance, cap)

@@ -5,38 +5,19 @@ from typing import Any
 
 import sympy
 
-from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.parameters import probability, shown, weighted_values
-from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
+from symlindley.errors import InvalidInputError, UnstableModelError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
-from symlindley.methods import piecewise
 from symlindley.methods.base import Method
-from symlindley.methods.calculus import recursion
-from symlindley.methods.deterministic import DeterministicMethod
-from symlindley.methods.general import GeneralMethod
-from symlindley.methods.idle import IdleMethod
-from symlindley.methods.measured import MeasuredMethod, MeasuredSojournMethod, needs_grid
-from symlindley.methods.no_wait import NoWait
-from symlindley.methods.phase_type import PhaseTypeMethod
-from symlindley.methods.piecewise.classical import ClassicalMethod
-from symlindley.methods.polynomial import PolynomialMethod
-from symlindley.methods.rational_arrivals import RationalArrivalsMethod
-from symlindley.methods.sojourn import SojournMethod
-from symlindley.models import sampling
+from symlindley.models import lindley_methods, sampling
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike
 from symlindley.numerics.number import Number
 from symlindley.specification import Table
-
-_FITTED_ATOMS = 8  # with more, a grid serves better than cells between the kinks
-_SOLVED = (
-    "Below p = 1, solved are B with a rational transform, and exponential A with Y = ±1. "
-    "Use simulate for others."
-)
 
 
 class Lindley(Model):
@@ -80,6 +61,9 @@ class Lindley(Model):
 
     def equation(self) -> sympy.Eq:
         """The recursion, for display."""
+        from symlindley.derivation.draft import Draft
+        from symlindley.methods.calculus import recursion
+
         draft = Draft(self)
         return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])
 
@@ -136,82 +120,10 @@ class Lindley(Model):
         return bool(product.is_real) and is_zero(product - 1)
 
     def chosen(self, choice: Choice) -> Method:
-        if choice.method == "exact":
-            return self.method(choice.of)
-        if choice.method == "bernstein":
-            return self._bernstein(choice)
-        if self.p != 1:
-            raise NoMethodError("moment iteration needs p = 1. Use the method exact.")
-        if self.B.mean() == 0 or None not in (self.A.constant(), self.B.constant()):
-            return self.method(choice.of)  # nobody waits, and there is nothing to fit
-        from symlindley.methods.moment_iteration import DeKokMethod
-
-        return DeKokMethod(self.A, self.B, choice.of)
+        return lindley_methods.chosen(self, choice)
 
     def method(self, of: str) -> Method:
-        wait = self._wait_method()
-        if isinstance(wait, MeasuredMethod) and of != "wait":
-            if of == "sojourn":
-                return MeasuredSojournMethod(wait)
-            if self.p != 1 or self.A.rational_transform() is None:
-                raise NoMethodError("a wait on a grid gives no idle period. Use simulate for it.")
-        if of == "sojourn":
-            return SojournMethod(wait, self.B)
-        return IdleMethod(wait, self.A, self.B, self.Y) if of == "idle" else wait
-
-    def _bernstein(self, choice: Choice) -> Method:
-        if self.p == 1:
-            raise NoMethodError(
-                "at p = 1 the recursion does not contract, so Bernstein's fit has no bound. "
-                "The classical methods serve there: drop the method."
-            )
-        if self.A.exponential_rate() is None or "p" not in self.arguments or choice.of != "wait":
-            raise NoMethodError(
-                "Bernstein's fit gives the wait, for exponential A and Y = ±1. Drop the method."
-            )
-        if choice.degree is None:
-            raise InvalidInputError("the method bernstein needs a degree. Give one, such as 10.")
-        from symlindley.distributions.polynomial import Bernstein
-        from symlindley.methods.fitted import BernsteinMethod
-
-        fitted = Lindley(self.A, Bernstein(self.B, choice.degree), self.p)
-        return BernsteinMethod(choice.degree, fitted.method("wait"))
-
-    def _wait_method(self) -> Method:
-        longest = self.B.support()[1]
-        if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
-            return NoWait()
-        for y, _ in self.Y:
-            if y != 1 and known_sign(-y) not in (0, 1):
-                raise NoMethodError(
-                    f"Y takes the value {shown(y)}, and no method solves that. "
-                    "Give Y only the value 1 and values that are 0 or negative."
-                )
-        rate = self.A.exponential_rate() if "p" in self.arguments else None
-        if rate is not None and (b := self.B.constant()) is not None:
-            return DeterministicMethod(rate, b, self.p)
-        if rate is not None and self.p == 0 and (cdf := self.B.polynomial_cdf()):
-            return PolynomialMethod(rate, cdf)
-        if self.B.rational_transform() is not None:
-            return PhaseTypeMethod(self.A, self.B, self.Y)
-        if rate is not None and self.p != 1 and not piecewise.obstacle(rate, self.B):
-            return piecewise.PiecewiseMethod(rate, self.B, self.p)
-        if self.p == 1 and needs_grid(self.A, self.B):
-            return MeasuredMethod(self.A, self.B, self.p)
-        if self.p == 1 and rate is not None and longest is not sympy.oo:
-            return ClassicalMethod(self.A, self.B)
-        if self.p == 1 and self.A.rational_transform() is not None:
-            return RationalArrivalsMethod(self.A, self.B)
-        if self.p == 1:
-            return GeneralMethod(self.A, self.B)
-        if rate is not None:
-            is_table = self.B.is_discrete() and not self.B.free_symbols
-            if is_table and (self.B.sample_size() or len(self.B.atoms()) > _FITTED_ATOMS):
-                return MeasuredMethod(self.A, self.B, self.p)
-            from symlindley.methods.fitted import FittedMethod
-
-            return FittedMethod(rate, self.B, self.p, str(piecewise.obstacle(rate, self.B)))
-        raise NoMethodError(f"no method solves {abridged(repr(self), 100)} yet.\n{_SOLVED}")
+        return lindley_methods.exact_method(self, of)
 
 
 def _distribution(value: Any, name: str) -> Distribution:

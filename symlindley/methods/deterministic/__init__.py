@@ -5,15 +5,19 @@ argument, (4.6); above b the cdf solves the delay equation (4.12). The transform
 value of Lambert's W takes the place of the paper's infinite normalisation sum.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley.derivation.draft import Draft
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.deterministic.derive import derive
 from symlindley.methods.deterministic.solution import AlternatingSolution, DelaySolution
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -29,4 +33,6 @@ class DeterministicMethod(Method):
         return DelaySolution(self.rate, self.b, self.p)
 
     def derive(self, draft: Draft) -> None:
+        from symlindley.methods.deterministic.derive import derive
+
         derive(draft, self.rate, self.b, self.p)

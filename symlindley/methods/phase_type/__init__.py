@@ -5,14 +5,19 @@ its poles at the zeros of 1 − p·α(−s)·β(s) in the left half-plane. Condi
 take the place of the paper's infinite sums (3.9) to (3.13).
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.phase_type.solution import ClassicalSolution, ReflectedSolution
 from symlindley.specification import Table
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,19 @@ Vlasiou and Adan (2005), section 2. On [0, u] the density solves an equation wit
 argument, (2.9), and so is a sum of exponentials over the roots of (2.14).
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley.derivation.draft import Draft
 from symlindley.distributions.base import PolynomialCdf
 from symlindley.methods.base import Method
-from symlindley.methods.polynomial.derive import derive
 from symlindley.methods.polynomial.solution import PolynomialSolution
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -25,4 +29,6 @@ class PolynomialMethod(Method):
         return PolynomialSolution(self.rate, self.cdf)
 
     def derive(self, draft: Draft) -> None:
+        from symlindley.methods.polynomial.derive import derive
+
         derive(draft, self.rate, self.cdf)
