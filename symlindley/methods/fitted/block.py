@@ -219,7 +219,8 @@ class Block:
 
     def _ahead_error(self, cell: Cell, sums: dict[int, tuple[arb, arb]]) -> float:
         values = [self._discount(row) * sums[id(row)][0] for row in self._rows[cell]]
-        return float(self.equation.p) * self.basis.left_out(values)
+        # Only the integral counts, and that of Chebyshev's polynomial of degree n is below 2/n².
+        return float(self.equation.p) * self.basis.left_out(values) / self.basis.size
 
     def _keep_reflected(self, law: Candidate, sums: dict[int, tuple[arb, arb]]) -> None:
         self.reflected, self.reflected_errors = [], []
