@@ -1,0 +1,1 @@
+"""The benchmark of docs/performance.md: python -m tests.benchmarks"""
