@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from sympy import Rational as Q
 
 from symlindley import Deterministic, Exponential, Lindley, UnstableModelError, read_model
+from symlindley.methods.deterministic.far_tail import far_tail
 from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.decimals import decimal_text
 from tests.support import agree, fractions, reference_cases
 
 lam, b, p = sympy.symbols("lambda b p", positive=True)
@@ -155,11 +157,39 @@ def test_the_far_tail_encloses_the_closed_form_tightly(rate, chance, cell, offse
     solution = solve(rate if chance < 1 else rate / 9, 1, chance).solution
     with working_precision(600):
         truth = solution.cell_tail(cell)(ball(offset))
-    solution.near_cells = 0
-    with working_precision(128):
-        enclosure = solution.sf(cell + offset)
+    with working_precision(224):
+        model, first, decay = solution.formulas(), solution.cell_tail(0), solution.decay_rate()
+        enclosure = far_tail(model, first, decay, cell, ball(offset), 128)
     assert enclosure.contains(truth)
     assert enclosure.rel_accuracy_bits() > 80
+
+
+@given(
+    fractions(Q(1, 10), 8),
+    st.just(Q(1)) | fractions(Q(1, 20), 1),
+    fractions(Q(21, 10), 12),
+    st.integers(0, 12),
+)
+def test_any_number_of_residues_encloses_the_closed_form(rate, chance, steps, pairs):
+    b, cell = Q(3, 2), int(steps)
+    solution = solve(rate if chance < 1 else rate / 13, b, chance).solution
+    with working_precision(600):
+        truth = solution.cell_tail(cell)(ball((steps - cell) * b))
+    with working_precision(200):
+        enclosure = solution.residues().tail(ball(steps * b), pairs)
+    assert enclosure.is_finite()
+    assert enclosure.contains(truth)
+
+
+@pytest.mark.parametrize("digits", [15, 50, 500])
+@pytest.mark.parametrize(("rate", "chance"), [("19/20", 1), ("1e-30", 1), (3, "1/2"), (40, "1e-9")])
+def test_every_route_to_the_tail_gives_the_closed_form(rate, chance, digits):
+    law = Lindley(A=Exponential(rate), B=Deterministic(1), p=chance).solve(digits)
+    for x in (Q(1), Q(35, 2), Q(40), Q(70)):
+        with working_precision(20_000):
+            truth = law.solution.cell_tail(int(x))(ball(x - int(x)))
+        assert truth.rel_accuracy_bits() > 2_000
+        assert str(law.sf(x)) == decimal_text(truth.mid(), digits)
 
 
 def test_ten_thousand_cells_out_the_tail_is_its_leading_exponential():

@@ -23,8 +23,8 @@ from symlindley import (
     UndecidedError,
 )
 from symlindley.numerics import decide
-from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.decimals import decimal_text
+from symlindley.numerics.balls import ball, integer_power, working_precision
+from symlindley.numerics.decimals import decimal_text, rounds_one_way
 from symlindley.numerics.exact import exact
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.precision import to_digits
@@ -147,3 +147,26 @@ def test_exponential_sums_integrate_as_quadrature_does(rate, power, s):
             lambda x: x**power * (1 + 2 * x) * mpmath.exp(mpmath.mpf(rate - s) * x), [0, 2]
         )
         assert abs(enclosure / arb(str(want)) - 1) < 1e-25
+
+
+@pytest.mark.parametrize("scale", [-(10**15), -400, 0, 3, 400])
+@pytest.mark.parametrize(
+    ("centre", "radius", "expected"),
+    [
+        ("1.2344", "1e-5", True),
+        ("-1.2345", "1e-30", False),
+        ("1", "1e-30", True),
+        ("1", "1e-4", False),  # 0.9999 has a finer last place than 1.000
+        ("9.9995", "1e-30", False),
+        ("9.9998", "1e-4", True),
+    ],
+)
+def test_a_ball_rounds_one_way_unless_it_holds_a_tie(centre, radius, expected, scale):
+    with working_precision(200):
+        assert rounds_one_way(arb(centre, radius) * arb(10) ** scale, 4) is expected
+
+
+def test_a_high_power_of_a_ball_around_zero_is_finite():
+    power = integer_power(arb(0, 0.5), 101)
+    assert power.contains(arb(-0.5) ** 101)
+    assert abs(power) < 1e-30

@@ -134,8 +134,9 @@ def ball_function(expression: sympy.Expr) -> Enclosing:
 
 def integer_power(base: Ball, exponent: int) -> Ball:
     power = base**exponent
-    if exponent > 0 and not power.is_finite():  # Arb's power gives up on a ball around zero
-        return base * integer_power(base, exponent - 1) if exponent < 64 else power
+    if 0 < exponent < 2**64 and not power.is_finite():  # Arb gives up on a ball around zero
+        half = integer_power(base * base, exponent // 2)
+        return half * base if exponent % 2 else half
     return power
 
 

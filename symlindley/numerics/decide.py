@@ -37,12 +37,14 @@ def compare(left: sympy.Expr, right: sympy.Expr) -> int:
     if left.is_Rational and right.is_Rational:
         difference = left.p * right.q - right.p * left.q
         return int((difference > 0) - (difference < 0))
+    if right is sympy.oo and left.is_Rational:  # the usual upper end of a support
+        return -1
     return 0 if left == right else sign(left - right)
 
 
 def known_sign(value: sympy.Expr) -> int | None:
     """The sign of a number, or of a formula if its symbols' assumptions settle it."""
-    if not value.free_symbols:
+    if value.is_Rational or not value.free_symbols:
         return sign(value)
     if value.is_positive or value.is_negative:
         return 1 if value.is_positive else -1
@@ -68,6 +70,12 @@ def floor(value: sympy.Expr) -> int:
     while sign(value - guess - 1) >= 0:
         guess += 1
     return guess
+
+
+def floor_of_ratio(top: sympy.Expr, bottom: sympy.Expr) -> int:
+    if top.is_Rational and bottom.is_Rational:
+        return int(top.p * bottom.q // (top.q * bottom.p))
+    return floor(top / bottom)
 
 
 def _is_provably_zero(value: sympy.Expr) -> bool:

@@ -7,6 +7,7 @@ from flint import arb, fmpz
 from symlindley.numerics.balls import working_precision
 
 _SMALLEST_FIXED_EXPONENT = -5
+_FLOAT_EXPONENT = 2**40
 
 
 def bits_for(digits: int) -> int:
@@ -36,6 +37,20 @@ def rounded(value: arb, digits: int, *, up: bool = False) -> tuple[fmpz, int]:
             else:
                 break
         return (mantissa if value > 0 else -mantissa), exponent
+
+
+def rounds_one_way(value: arb, digits: int) -> bool:
+    """Whether every point of a ball without zero has the same ``digits`` significant digits."""
+    if value.is_exact():
+        return True
+    mantissa, exponent = value.mid().man_exp()
+    if abs(exponent) < _FLOAT_EXPONENT:  # one scaling settles all but a near tie
+        leading = math.floor(math.log10(abs(int(mantissa))) + int(exponent) * math.log10(2))
+        ten = arb(10)
+        figures, unit = abs(value) / ten**leading, ten ** (digits - 1)
+        if 1 < figures < 10 and not (figures * unit + 0.5).contains_integer():
+            return True
+    return rounded(value.lower(), digits) == rounded(value.upper(), digits)
 
 
 def decimal_text(value: arb, digits: int, *, up: bool = False) -> str:

@@ -36,6 +36,9 @@ def exact(value: Any, what: str = "a number") -> sympy.Expr:
     (19/20, 1/3, 1/1000000000000000000000000000000, 2/7)
     """
     result = _convert(value)
+    if isinstance(result, sympy.Rational):
+        require_modest(result)
+        return result
     if not isinstance(result, sympy.Expr) or result.has(sympy.nan, sympy.zoo):
         shown = abridged(repr(value))
         raise InvalidInputError(f"{what} must be a number or a symbol, not {shown}.")
@@ -76,7 +79,7 @@ def checked_digits(digits: Any) -> int:
 
 
 def require_number(value: sympy.Expr, what: str) -> sympy.Expr:
-    if value.free_symbols:
+    if not value.is_Rational and value.free_symbols:
         names = ", ".join(sorted(map(str, value.free_symbols)))
         raise FreeSymbolError(f"{what} must be a number, but has the free symbol {names}.")
     return value
@@ -84,6 +87,8 @@ def require_number(value: sympy.Expr, what: str) -> sympy.Expr:
 
 def floats_in(value: Any) -> list[Any]:
     """Every floating-point number in a value or a nest of containers."""
+    if type(value) in (int, str, Fraction):
+        return []
     if isinstance(value, Mapping):
         return floats_in(list(value.items()))
     if isinstance(value, sympy.Basic):
@@ -117,6 +122,10 @@ def warn_if_rough(floats: Iterable[str], digits: int) -> None:
 
 
 def _convert(value: Any) -> Any:
+    if type(value) is int:
+        return sympy.Integer(value)
+    if isinstance(value, sympy.Rational):
+        return value
     if isinstance(value, bool):
         return None
     if isinstance(value, sympy.Expr):

@@ -10,7 +10,7 @@ from flint import acb, arb
 from symlindley import limits, progress
 from symlindley.errors import FewerDigitsWarning, UndecidedError
 from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
-from symlindley.numerics.decimals import bits_for, decimal_text, rounded
+from symlindley.numerics.decimals import bits_for, decimal_text, rounds_one_way
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 
 Result = TypeVar("Result")
@@ -84,7 +84,7 @@ def to_digits(
                 )
         if not all(has_digits(part, digits) for part in parts):
             raise NeedsPrecision
-        if retries and not all(_rounds_one_way(part, digits) for part in parts):
+        if retries and not all(rounds_one_way(part, digits) for part in parts):
             retries -= 1
             raise NeedsPrecision
         return from_ball(value, digits, accuracy)
@@ -117,7 +117,7 @@ def _certain_digits(value: arb, most: int) -> int:
     if value.contains(0):
         return 0
     start = min(most, math.ceil(value.rel_accuracy_bits() * math.log10(2)))
-    return next((count for count in range(start, 0, -1) if _rounds_one_way(value, count)), 0)
+    return next((count for count in range(start, 0, -1) if rounds_one_way(value, count)), 0)
 
 
 def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Any:
@@ -131,7 +131,3 @@ def has_digits(value: arb, digits: int) -> bool:
     if value.is_nan():
         return False
     return bool(value.is_exact() or value.rel_accuracy_bits() >= bits_for(digits) + GUARD_BITS)
-
-
-def _rounds_one_way(value: arb, digits: int) -> bool:
-    return value.is_exact() or rounded(value.lower(), digits) == rounded(value.upper(), digits)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symlindley.numerics import series
+from symlindley.numerics.balls import integer_power
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.scalars import exp, lambert_w, same, sqrt
 from symlindley.numerics.series import Scalar
@@ -63,6 +64,16 @@ class Formulas:
     def classical_atom(self) -> Scalar:
         """π0 at p = 1."""
         return 1 - self.lam * self.b
+
+    def classical_cdf(self, x: Scalar, cell: int) -> Scalar:
+        """Erlang's sum at p = 1, for x in the given cell. Its terms alternate."""
+        load, u = self.lam * self.b, -self.lam * x
+        step, weight = exp(-load), exp(-u)
+        total = weight
+        for j in range(1, cell + 1):
+            weight = weight * step / j
+            total += weight * integer_power(u + j * load, j)
+        return self.classical_atom() * total
 
     def alternating_atom(self) -> Scalar:
         """π0 at p = 0, where the density is λ·π0 on [0, b]: (4.17)."""

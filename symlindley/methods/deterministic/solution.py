@@ -1,5 +1,7 @@
 """The M/D law in balls."""
 
+import math
+
 import sympy
 from flint import arb
 
@@ -8,12 +10,22 @@ from symlindley.laws.closed_form import ClosedForm, Terms
 from symlindley.laws.solution import Solution
 from symlindley.methods.deterministic.far_tail import far_tail
 from symlindley.methods.deterministic.formulas import Formulas
+from symlindley.methods.deterministic.residues import Residues
 from symlindley.numerics import decide
-from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.balls import (
+    Ball,
+    ball,
+    per_precision,
+    precision,
+    to_fmpq,
+    working_precision,
+)
 from symlindley.numerics.expsum import ExpSum
 
 _NEAR_CELLS = 32  # the closed form costs the square of the cell's number
 _NEAR_LOSS = 1024  # bits
+_FEW_CELLS = 16  # up to here, the residues fall too slowly
+_PAIR_COST = 16  # of a pair of residues, in terms of Erlang's sum
 
 
 class AlternatingSolution(ClosedForm):
@@ -39,6 +51,8 @@ class DelaySolution(Solution):
             # Each cell multiplies the terms by e^(λb), by 1/(λ − r) ~ 1/(1 − p)² and by 1/p.
             growth = (2 * ball(rate * b)).exp() / (1 if p == 1 else ball(p * (1 - p) ** 2))
             loss = float(growth.log_base(2).abs_upper().min(10**9)) if growth.is_finite() else 1e9
+            # Erlang's terms grow by under e^(2λb) a cell, and the tail falls by about λb.
+            self._erlang_loss = loss + 4 - float(ball(rate * b).log_base(2))
         self.near_cells = min(_NEAR_CELLS, int(_NEAR_LOSS / (1 + loss)))
 
     @per_precision
@@ -66,22 +80,30 @@ class DelaySolution(Solution):
             return ExpSum.constant(arb(1)) + self.first_cell() * -1
         return self.formulas().next_tail(self.cell_tail(cell - 1))
 
+    @per_precision
+    def cell_density(self, cell: int) -> ExpSum:
+        return self.cell_tail(cell).derivative() * -1
+
+    @per_precision
+    def residues(self) -> Residues:
+        return Residues(self.formulas(), self.cell_tail(0))
+
     def atom(self) -> arb:
         return self.first_cell()(arb(0))
 
     def cdf(self, x: sympy.Expr) -> arb:
-        cell, t = self._located(x)
-        return 1 - self._tail(cell, t) if cell else self.first_cell()(ball(t))
+        cell = self._cell(x)
+        return 1 - self._tail(x, cell) if cell else self.first_cell()(ball(x))
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self._tail(*self._located(x))
+        return self._tail(x, self._cell(x))
 
     def pdf(self, x: sympy.Expr) -> arb:
-        cell, t = self._located(x)
+        cell = self._cell(x)
         if cell <= self.near_cells:
-            return -self.cell_tail(cell).derivative()(ball(t))
+            return self.cell_density(cell)(self._offset(x, cell))
         model = self.formulas()
-        return model.lam * (model.p * self._tail(cell - 1, t) - self._tail(cell, t))
+        return model.lam * (model.p * self._tail(x - self.b, cell - 1) - self._tail(x, cell))
 
     def moment(self, k: int) -> arb:
         model = self.formulas()
@@ -104,15 +126,29 @@ class DelaySolution(Solution):
         transform = first_cell.reflected(model.b).integral(model.b, s=s)
         return model.numerator(s, first_cell(arb(0)), transform)
 
-    def _located(self, x: sympy.Expr) -> tuple[int, sympy.Expr]:
-        cell = decide.floor(x / self.b)
+    def _cell(self, x: sympy.Expr) -> int:
+        cell = decide.floor_of_ratio(x, self.b)
         limits.require_at_most(cell, limits.CELLS, "x/b", "Ask at a smaller x.")
-        return cell, x - cell * self.b
+        return cell
 
-    def _tail(self, cell: int, t: sympy.Expr) -> arb:
+    def _offset(self, x: sympy.Expr, cell: int) -> arb:
+        """From the left end of the cell."""
+        if x.is_Rational and self.b.is_Rational:
+            return arb(to_fmpq(x) - cell * to_fmpq(self.b))
+        return ball(x - cell * self.b)
+
+    def _tail(self, x: sympy.Expr, cell: int) -> arb:
+        """By the cheapest of four routes, each of which gives an enclosure."""
+        bits, is_classical = precision(), self.exact_atom is not None
+        if cell > _FEW_CELLS and (is_classical or cell > self.near_cells):
+            pairs = self.residues().pairs_needed(cell, bits)
+            if pairs < (cell / _PAIR_COST if is_classical else cell):
+                return self.residues().tail(ball(x), int(pairs))
+        if is_classical and (loss := (cell + 1) * self._erlang_loss) < _NEAR_LOSS + 4 * bits:
+            with working_precision(bits + 64 * math.ceil(loss / 64)):
+                return 1 - self.formulas().classical_cdf(ball(x), cell)
         if cell <= self.near_cells:
-            return self.cell_tail(cell)(ball(t))
-        bits = precision()
+            return self.cell_tail(cell)(self._offset(x, cell))
         with working_precision(bits * 3 // 2 + 32):
             first, decay = self.cell_tail(0), self.decay_rate()
-            return far_tail(self.formulas(), first, decay, cell, ball(t), bits)
+            return far_tail(self.formulas(), first, decay, cell, self._offset(x, cell), bits)

@@ -70,6 +70,25 @@ class RationalSolution(ClosedForm):
             raise NeedsPrecision  # a complex ball touches the real axis
         return Terms(self.atom(), ExpSum(terms + upper.conjugate().terms, distinct=True))
 
+    @per_precision
+    def folded(self) -> tuple[ExpSum, ExpSum]:
+        """Sums whose real parts are the density and the tail, with one term for each pair."""
+        terms = self.terms().density.terms
+        real = [(r.real, [a.real for a in c]) for r, c in terms if r.imag.is_zero()]
+        pairs = [(r, [2 * a for a in c]) for r, c in terms if r.imag > 0]
+        loose = [(r, c) for r, c in terms if r.imag.contains(0) and not r.imag.is_zero()]
+        density = ExpSum(real + pairs + loose, distinct=True)
+        return density, density.particular_solution(0) * -1
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return self.folded()[0](ball(x)).real
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return self.folded()[1](ball(x)).real
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return 1 - self.sf(x)
+
     def transform(self, s: Ball) -> Ball:
         value = self.numerator(acb(s), 1)[0] / formulas.monic(self.zeros(), acb(s))
         return value if isinstance(s, acb) else value.real
