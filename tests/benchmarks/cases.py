@@ -56,8 +56,8 @@ def _flint(degree, target=None):
     return Baseline("python-flint, doubling its precision", job, target)
 
 
-# The least working digits that give 50, and the least extra bits, in tens, at which polyroots ends.
-_MPMATH = Job("closed_form.with_mpmath", {"n": 41, "working_digits": 90, "root_bits": 20}, None)
+# 71 working digits give 49. root_bits is the extra precision of polyroots, at its default.
+_MPMATH = Job("closed_form.with_mpmath", {"n": 41, "working_digits": 72, "root_bits": 10}, None)
 _POINTS, _TIMES = [1, 10, 50, 100], [1, 10, 100]
 _LIGHT = {"cycle": 600, "green": 210, "p": 0.3, "states": 90}  # P(X ≥ 90) is below 1e-18
 

@@ -59,16 +59,20 @@ def measured(job):
     return Result(**json.loads(child.stdout.splitlines()[-1]))
 
 
-def whole_process(arguments):
-    """The time by the clock and the peak memory of one run of Python."""
-    start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL)
+def whole_process(arguments, bytecode):
+    """The CPU time and the peak memory of one run of Python.
+
+    An installed package has its bytecode, and a clone may not, so all is kept in one directory.
+    """
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
+    child = subprocess.Popen(
+        [sys.executable, *arguments], cwd=ROOT, env=environment, stdout=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - start
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         raise Failed(f"exit code {child.returncode}")
-    return Result(seconds, _megabytes(usage), [], [])
+    return Result(usage.ru_utime + usage.ru_stime, _megabytes(usage), [], [])
 
 
 def correct_digits(values, reference):

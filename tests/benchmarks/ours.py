@@ -116,5 +116,5 @@ def _priority(classes, switch):
 
 
 def general_cdf(digits):
-    model = sl.Lindley(A=sl.Gamma(F(3, 2), 1), B=sl.Gamma(F(5, 2), 2))
+    model = sl.Lindley(A=sl.Gamma(F(3, 2), rate=1), B=sl.Gamma(F(5, 2), rate=2))
     return [model.solve(digits).cdf(1)]

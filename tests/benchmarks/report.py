@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import tempfile
 from importlib import metadata
 from pathlib import Path
 
@@ -87,7 +88,8 @@ def starts(chosen):
     commands = [cases.IMPORT_SYMPY, *(case.arguments for case in chosen)]
     try:
         # In turns, so that a busy moment of the machine does not fall on one command alone.
-        rounds = [[whole_process(command) for command in commands] for _ in range(START_RUNS)]
+        with tempfile.TemporaryDirectory() as bytecode:
+            rounds = [[whole_process(c, bytecode) for c in commands] for _ in range(START_RUNS)]
     except Failed as failure:
         yield _row("", "", "", f"{FAILED}: {failure}", "")
         return
