@@ -190,6 +190,8 @@ def test_every_route_to_the_tail_gives_the_closed_form(rate, chance, digits):
             truth = law.solution.cell_tail(int(x))(ball(x - int(x)))
         assert truth.rel_accuracy_bits() > 2_000
         assert str(law.sf(x)) == decimal_text(truth.mid(), digits)
+        with working_precision(20_000):
+            assert str(law.cdf(x)) == decimal_text((1 - truth).mid(), digits)
 
 
 def test_ten_thousand_cells_out_the_tail_is_its_leading_exponential():

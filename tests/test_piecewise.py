@@ -138,3 +138,17 @@ def test_what_lies_past_its_reach_is_named():
     assert "lattice" in obstacle(one, Uniform(1, sqrt(2)))
     assert "lattice" in obstacle(one, Beta(HALF, 2))
     assert "short" in obstacle(one * 10**9, Uniform(HALF, 1))
+
+
+@pytest.mark.parametrize("s", [(40, 0), (-30, 7), (1, 90)])
+def test_the_transform_by_parts_is_the_one_by_moments(s):
+    solution = Lindley(Exponential(1), Triangular(0, "1/3", 1), "1/2").solve().solution
+    with working_precision(256):
+        window, point = solution.solved()[1], acb(*s)
+        by_cell, by_order, _ = window.grid.weights(point)
+        expected = sum(
+            delay * sum(d * weight for d, weight in zip(row, by_order, strict=True))
+            for delay, row in zip(by_cell, window.rows, strict=True)
+        )
+        assert abs(point) > 2 * window.grid.mu
+        assert abs(window.transform(point) / expected - 1) < 1e-50

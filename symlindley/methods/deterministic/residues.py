@@ -29,9 +29,13 @@ class Residues:
         # From this pair on, the bound on a term falls below the real term.
         self._turning_point = float(abs(model.b * (model.lam - self._real[0])) / (2 * arb.pi()))
 
-    def pairs_needed(self, cell: int, bits: int) -> float:
-        """A guess, for a cell from 3 on. It is not finite if the precision is too low to tell."""
-        return self._turning_point * math.exp2(min((bits + 8) / (cell - 1), 64))
+    def pairs_needed(self, cell: int, bits: int, *, beside_one: bool) -> float:
+        """A guess, for a cell from 3 on. It is not finite if the precision is too low to tell.
+
+        ``beside_one`` asks for the bits of 1 − T, which are fewer of T's own.
+        """
+        base = abs(float(self._scale)) if beside_one else self._turning_point
+        return base * math.exp2(min((bits + 8) / (cell - 1), 64))
 
     def tail(self, x: arb, pairs: int) -> arb:
         """T(x) for x > 2b, enclosed whatever the number of pairs."""

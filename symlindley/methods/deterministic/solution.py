@@ -93,7 +93,7 @@ class DelaySolution(Solution):
 
     def cdf(self, x: sympy.Expr) -> arb:
         cell = self._cell(x)
-        return 1 - self._tail(x, cell) if cell else self.first_cell()(ball(x))
+        return 1 - self._tail(x, cell, beside_one=True) if cell else self.first_cell()(ball(x))
 
     def sf(self, x: sympy.Expr) -> arb:
         return self._tail(x, self._cell(x))
@@ -137,11 +137,11 @@ class DelaySolution(Solution):
             return arb(to_fmpq(x) - cell * to_fmpq(self.b))
         return ball(x - cell * self.b)
 
-    def _tail(self, x: sympy.Expr, cell: int) -> arb:
+    def _tail(self, x: sympy.Expr, cell: int, *, beside_one: bool = False) -> arb:
         """By the cheapest of four routes, each of which gives an enclosure."""
         bits, is_classical = precision(), self.exact_atom is not None
         if cell > _FEW_CELLS and (is_classical or cell > self.near_cells):
-            pairs = self.residues().pairs_needed(cell, bits)
+            pairs = self.residues().pairs_needed(cell, bits, beside_one=beside_one)
             if pairs < (cell / _PAIR_COST if is_classical else cell):
                 return self.residues().tail(ball(x), int(pairs))
         if is_classical and (loss := (cell + 1) * self._erlang_loss) < _NEAR_LOSS + 4 * bits:

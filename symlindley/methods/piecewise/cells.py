@@ -108,6 +108,8 @@ class Window:
         self.matrix = arb_mat(self.rows)
 
     def transform(self, s: Ball) -> Ball:
+        if abs(s) > 2 * self.grid.mu:
+            return self._by_parts(s)
         by_cell, by_order, error = self.grid.weights(s)
         if isinstance(s, acb):  # two real columns cost less than a complex matrix
             parts = self.matrix * arb_mat([[w.real, w.imag] for w in by_order])
@@ -115,6 +117,25 @@ class Window:
         else:
             value = arb_mat([by_cell]) * (self.matrix * arb_mat([[w] for w in by_order]))
         return taylor.widened(value[0, 0], error * self.bound)
+
+    def _by_parts(self, s: Ball) -> Ball:
+        """A sum over the cells' ends, of series in 1/s whose terms fall like (μ/s)^k."""
+        grid = self.grid
+        inverse, delay = 2 / (s * grid.step), (-s * grid.step).exp()
+        value = sum(jumps(inverse) * delay**i for i, jumps in enumerate(self._jumps)) / s
+        error = grid.rest * grid.m * grid.step * (abs(delay) ** grid.m).max(1)
+        return taylor.widened(value, error * self.bound)
+
+    @cached_property
+    def _jumps(self) -> list[arb_poly]:
+        """At each end, the jumps in all derivatives of the cells' polynomials on [−1, 1]."""
+        jumps = [arb_poly()] * (len(self.rows) + 1)
+        for j, row in enumerate(self.rows):
+            own = arb_poly([d * power for d, power in zip(row, self.grid.powers, strict=True)])
+            for end, side in ((j, -1), (j + 1, 1)):
+                shifted = own(arb_poly([side, 1])).coeffs()
+                jumps[end] -= side * arb_poly([c * arb.fac_ui(k) for k, c in enumerate(shifted)])
+        return jumps
 
     def integrals(self, count: int) -> list[arb]:
         """∫ x^k·f(x) dx for k below ``count``."""

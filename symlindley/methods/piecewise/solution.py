@@ -190,10 +190,9 @@ class PiecewiseSolution(Solution):
         return model.lam * model.p * self._beta(s) / (model.lam - s)
 
     def _beta(self, s: Ball) -> Ball:
-        if isinstance(s, acb):
-            quick = self.grid().service_transform(s)
-            if quick.is_finite() and quick.rel_accuracy_bits() > precision() - _SPARE_BITS:
-                return quick
+        quick = self.grid().service_transform(s)
+        if quick.is_finite() and quick.rel_accuracy_bits() > precision() - _SPARE_BITS:
+            return quick
         return self.B.transform(s)
 
 
@@ -208,4 +207,6 @@ def _convex_zero(function: Callable[[arb], arb], scale: arb) -> arb:
         if at_high < 0:
             low, at_low = high, at_high
         high *= 2
-    return narrowed(function, [low, high], [at_low.mid(), at_high.mid()])
+    # An end that lands on the zero must lose its sign, or the other end creeps up by bisection.
+    blur = arb(1, arb(2) ** (4 - precision()))
+    return narrowed(lambda t: function(t * blur), [low, high], [at_low.mid(), at_high.mid()])
