@@ -81,10 +81,10 @@ class RationalSolution(ClosedForm):
         return density, density.particular_solution(0) * -1
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return self.folded()[0](ball(x)).real
+        return _real_value(self.folded()[0], ball(x))
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self.folded()[1](ball(x)).real
+        return _real_value(self.folded()[1], ball(x))
 
     def cdf(self, x: sympy.Expr) -> arb:
         return 1 - self.sf(x)
@@ -189,6 +189,12 @@ class ReflectedSolution(RationalSolution):
 
     def moment(self, k: int) -> arb:
         return formulas.moments(self.numerator, self.zeros(), k)[k].real
+
+
+def _real_value(function: ExpSum, x: arb) -> arb:
+    """The real part of ``function(x)``, without the tests for symbols that slow it down."""
+    terms = function.terms
+    return sum([(series.horner(c, x) if c[1:] else c[0]) * (r * x).exp() for r, c in terms]).real
 
 
 def _solved(rows: list[list[Ball]], matrix: type) -> list[acb]:
