@@ -8,7 +8,6 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
@@ -17,6 +16,7 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.errors import LimitExceededError
+from symlindley.laws.solution import Multiples
 from symlindley.numerics import decide
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 
@@ -24,18 +24,6 @@ _ORDER = functools.cmp_to_key(decide.compare)
 _CANCELLED = 100  # the largest θx for which Borel's tail is taken as what the sum leaves
 
 Table = Sequence[tuple[sympy.Expr, sympy.Expr]]
-
-
-@dataclass(frozen=True)
-class Multiples(Sequence[sympy.Expr]):
-    span: sympy.Expr
-    counts: range
-
-    def __len__(self) -> int:
-        return len(self.counts)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.span * self.counts[index]
 
 
 class Atoms(Cached):

@@ -13,27 +13,22 @@ _DENSE_STATES = 24  # up to here, elimination in balls is quicker than loading N
 _LEAST_GAIN = 2**-8  # a refinement that shrinks the residual by less has ended
 
 
-def mixture(weights: list[arb], rows: list[arb_poly]) -> arb_poly:
-    terms = (row * weight for weight, row in zip(weights, rows, strict=True))
-    return sum(terms, arb_poly([]))
-
-
 class Censored:
     """``falls`` takes what a row puts above the boundary back below it. None if nothing is."""
 
     def __init__(self, boundary: Boundary, falls: Renewal | None) -> None:
         self.size, self.down, self.falls = boundary.size, boundary.down, falls
         self.states = boundary.recurrent[0]
-        rows = boundary.rows(boundary.width())
-        self.rows = [rows[i] for i in self.states]
-        self.missing = arb(0)  # no row has lost more by truncation
-        if boundary.structure.up is None:
-            self.missing = max((1 - row(arb(1))).abs_upper() for row in self.rows)
+        self.boundary, self.missing = boundary, boundary.missing()
 
     def weights(self) -> list[arb]:
         """A multiple of the stationary probabilities of all states below the boundary."""
         found = self._refined() if len(self.states) > _DENSE_STATES else None
-        known = dict(zip(self.states, found or self._eliminated(), strict=True))
+        return self._spread(found or self._eliminated())
+
+    def _spread(self, weights: list[arb]) -> list[arb]:
+        """From the recurrent states to all below the boundary."""
+        known = dict(zip(self.states, weights, strict=True))
         return [known.get(i, arb(0)) for i in range(self.size)]
 
     def _returned(self, law: arb_poly, total: arb) -> list[arb]:
@@ -49,8 +44,8 @@ class Censored:
         return [low[j] + error for j in self.states]
 
     def _eliminated(self) -> list[arb]:
-        count = len(self.states)
-        system = arb_mat([self._returned(row, arb(1)) for row in self.rows]).transpose()
+        count, rows = len(self.states), self.boundary.rows(self.boundary.width())
+        system = arb_mat([self._returned(rows[i], arb(1)) for i in self.states]).transpose()
         for i in range(count):
             system[i, i] -= 1
             system[0, i] = 1
@@ -61,7 +56,8 @@ class Censored:
 
     def _residual(self, weights: list[arb], pinned: int) -> list[arb]:
         """x·S − x, except at the pinned state."""
-        after = self._returned(mixture(weights, self.rows), sum(map(abs, weights), arb(0)))
+        mixed = self.boundary.mixed(self._spread(weights), self.boundary.width())
+        after = self._returned(mixed, sum(map(abs, weights), arb(0)))
         gaps = [new - old for new, old in zip(after, weights, strict=True)]
         gaps[pinned] = arb(0)
         return gaps
@@ -105,10 +101,8 @@ class Censored:
     def _in_doubles(self) -> Any:
         import numpy as np
 
-        width = max(self.size, *(row.length() for row in self.rows))
-        rows = np.zeros((len(self.rows), width))
-        for i, row in enumerate(self.rows):
-            rows[i, : row.length()] = list(map(float, row.coeffs()))
+        rows = self.boundary.in_doubles()[self.states]
+        width = rows.shape[1]
         low = rows[:, : self.size]
         if self.falls is not None:
             first = np.array(list(map(float, padded(self.falls.landing, self.down))))

@@ -16,7 +16,7 @@ from flint import arb, arb_poly
 
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.chain.boundary import Boundary
-from symlindley.methods.chain.censored import Censored, mixture
+from symlindley.methods.chain.censored import Censored
 from symlindley.methods.chain.ladder import falls
 from symlindley.methods.chain.rational import RationalLaw
 from symlindley.methods.chain.renewal import Renewal, mass
@@ -102,7 +102,7 @@ class ChainSolution(IntegerSolution):
         boundary, weights = self.boundary, self.weights()
         if self.upper is not sympy.oo:
             return RationalLaw(weights, arb_poly([]), arb_poly([]))
-        sent = mixture(weights, boundary.rows(width)).right_shift(boundary.size)
+        sent = boundary.mixed(weights, width).right_shift(boundary.size)
         entries = self.falls().quotient(sent.left_shift(boundary.down))
         rises, period = self.falls().quotient(boundary.steps(width)), self.structure.period
         # What the period rules out is exactly zero, though its ball is not.
@@ -167,8 +167,7 @@ class ChainSolution(IntegerSolution):
         spread = r / (r - 1)
         steps = self.structure.step_series(r, 1)[0].real - boundary.steps(width)(r)
         rises = (spread * steps / r**boundary.down).abs_upper()
-        rows = zip(law.head.coeffs(), boundary.left_off(width, r), strict=False)
-        entries = (spread * sum((weight * lost for weight, lost in rows), arb(0))).abs_upper()
+        entries = (spread * boundary.left_off(law.head.coeffs(), width, r)).abs_upper()
         gap = 1 - law.rises(r)
         if not gap > rises:
             return arb.pos_inf()

@@ -1,5 +1,8 @@
 """What the solvers ask of a chain."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from flint import arb, arb_poly
 
 from symlindley.numerics import taylor
@@ -19,6 +22,7 @@ class Structure(Cached):
     up: int | None  # T_H, the largest step; None if there is none
     down: int | None  # T_L; if None, only the geometric tail applies, by ``steps_between``
     period: int  # d, the greatest common divisor of the steps
+    mixes_rows = False  # whether it has ``mixed_rows`` and the four methods after it
 
     def steps(self, count: int | None = None) -> list[arb]:
         """q_h for h = −down, −down + 1, …: at most ``count`` of them."""
@@ -27,6 +31,26 @@ class Structure(Cached):
     def rows(self, count: int) -> list[list[arb]]:
         """P(i, j) for i < D and j < ``count``. A row may leave off its last zeros."""
         raise NotImplementedError
+
+    def mixed_rows(self, weights: arb_poly, count: int) -> arb_poly:
+        """Σ weights[i]·P(i, j) for j < ``count``, at about the cost of one row."""
+        raise NotImplementedError
+
+    def mixed_value(self, weights: arb_poly, z: arb) -> arb:
+        """The generating function of such a mixture, with nothing left off."""
+        raise NotImplementedError
+
+    def rough_rows(self, count: int) -> Any:
+        """The free rows as an array of doubles. It may leave off negligible columns."""
+        raise NotImplementedError
+
+    def successors(self, state: int) -> Iterable[int]:
+        """Where a free row leads. From D on, one state of each residue mod d is enough."""
+        raise NotImplementedError
+
+    def closed_class(self) -> tuple[list[int], set[int]] | None:
+        """Its states below D and its residues from there on, if it is known to be the only one."""
+        return None
 
     def row_width(self) -> int:
         """Where ``up`` is finite: the free rows lead only to states below this."""

@@ -62,6 +62,7 @@ class PeriodicMethod(Method):
         if self.support().is_finite:
             return FiniteChain(self.chain(), self.support())
         if self.choice.method == "exact":
+            self.chain().require_solvable()
             return exact_solution(self.chain())
         return geometric_tail(self.chain(), self.choice.tail_from)
 

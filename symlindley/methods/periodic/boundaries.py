@@ -43,6 +43,7 @@ class FiniteChain(IntegerSolution):
         size, count = len(self.states), self.states[-1] + 1
         if size == 1:
             return arb_poly([1]).left_shift(self.states[0])
+        self.chain.require_rows(size, count)
         rows = [self.chain.row(i, count) for i in self.states]
         balance = [
             [row[j] - (i == j) for i, row in zip(self.states, rows, strict=True)]

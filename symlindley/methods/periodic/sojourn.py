@@ -15,11 +15,19 @@ from symlindley.methods.periodic.at_slot import FromStart, ratio_of
 from symlindley.methods.periodic.boundaries import ROUGH_BITS, Boundaries, power_moment
 from symlindley.methods.periodic.cycle import NOTHING, Mass
 from symlindley.methods.periodic.denominators import arrivals_denominator, cycle_denominator
+from symlindley.methods.periodic.departures import Departures, Waiting
 from symlindley.methods.periodic.polynomials import flipped, rounded_up, total
 from symlindley.methods.periodic.support import most_phases
 from symlindley.methods.periodic.tagged import Tagged
 from symlindley.numerics import taylor
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision, working_precision
+from symlindley.numerics.balls import (
+    Ball,
+    NeedsPrecision,
+    ball,
+    per_precision,
+    precision,
+    working_precision,
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,7 +52,7 @@ class Customers(FromStart):
             kinds = {key: dataclasses.replace(slot, customers=lone) for key, slot in kinds.items()}
         self.kinds = kinds
         self.slots = [kinds[id(slot)] for slot in self.cycle.timetable.slots]
-        self.customers = sympy.Add(*(slot.customers.mean() for slot in self.slots))
+        self.customers = sum((slot.customers.mean() for slot in self.slots), sympy.S.Zero)
 
     def found(self, size: int, length: int = 0, point: Ball | None = None) -> Found:
         """With W − stock up to ``size``, and ``length`` coefficients of its series."""
@@ -63,7 +71,7 @@ class Customers(FromStart):
         return Found(at_once + total(whole.head.truncate(self.stock + 1)), waiting, whole)
 
     @per_precision
-    def _flipped(self, size: int) -> tuple[arb, list[tuple[int, bool, arb_poly]]]:
+    def _flipped(self, size: int) -> tuple[arb, Waiting]:
         found = self.found(size)
         return found.at_once, [
             (slot, bool(is_on), flipped(law, size))
@@ -79,9 +87,18 @@ class Customers(FromStart):
         at_once, laws = self._flipped(size)
         if not slots:
             return arb(0), at_once, sum((total(law) for _, _, law in laws), arb(0))
-        parts = [self.tagged.follow(slot, is_on, law, size, slots) for slot, is_on, law in laws]
-        before, now, after = (sum((part[k] for part in parts), arb(0)) for k in range(3))
+        if self.tagged.levels == 1 and slots > self.cycle.length:
+            cycles = (slots - 1) // self.cycle.length - 1
+            departures = self._departures(size, slots - cycles * self.cycle.length)
+            before, now, after = departures.split(self.tagged.whole_cycles(cycles, size))
+        else:
+            parts = [self.tagged.follow(*customers, size, slots) for customers in laws]
+            before, now, after = (sum((part[k] for part in parts), arb(0)) for k in range(3))
         return at_once + before, now, after
+
+    @per_precision
+    def _departures(self, size: int, slots: int) -> Departures:
+        return Departures.of(self.tagged, self._flipped(size)[1], size, slots)
 
     def further_denominator(self, x: int) -> int:
         own, each = arrivals_denominator(self.slots), cycle_denominator(self.cycle.timetable)
@@ -98,7 +115,10 @@ class Customers(FromStart):
         return before + now
 
     def probabilities(self, count: int) -> list[arb]:
-        return [self.split(slots)[1] for slots in range(count)]
+        # With one size for all, sojourns that differ by whole cycles share their work.
+        shared = self.tagged.most_ended(count) if self.tagged.levels == 1 else 0
+        near = self.cycle.length if count > 4 * self.cycle.length else count
+        return [self.split(slots, shared if slots > near else 0)[1] for slots in range(count)]
 
 
 class Sojourn(Customers):
@@ -151,6 +171,22 @@ class Sojourn(Customers):
             )
         )
         return None if stops else self.support.recurrent.bit_length() + sum(k or 0 for k in sizes)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        """Far out, 1 − cdf cancels. There the tail is summed, and Markov bounds a large W."""
+        slots = self.whole(x)
+        if self._most_found is not None:
+            return self.split(slots, self._most_found)[2]
+        if self.support.up is None or self.support.is_finite:
+            return super().sf(x)
+        rate, ended = self._found_decay().lower(), self.tagged.most_ended(slots)
+        margin = precision() * arb(2).log() / rate
+        if not 0 < margin < 2 * ended:
+            return super().sf(x)
+        size = rounded_up(ended + math.ceil(float(margin)))
+        point = (rate * (1 - arb(1) / size)).exp().lower()
+        rest = self.found(1, 1, point).whole.series[0] / point**size
+        return taylor.widened(self.split(slots, size)[2], rest.abs_upper())
 
     def _stalled(self) -> arb:
         """The chance that a cycle ends no phase and brings none, below the overtime's threshold."""

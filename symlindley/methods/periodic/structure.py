@@ -1,12 +1,18 @@
 """The chain of a timetable at the start of its cycles: van Eenige (1996), section 4.3."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from flint import acb_mat, arb, arb_mat, arb_poly
 
+from symlindley import limits
 from symlindley.methods.chain.structure import Structure
 from symlindley.methods.periodic.cycle import Cycle, View
 from symlindley.methods.periodic.polynomials import Poly, padded, polynomial, power
-from symlindley.methods.periodic.support import Support
+from symlindley.methods.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, ball, per_precision
+
+_FEW_ROWS = 24  # so many are quicker to build than to do without
 
 
 class TimetableChain(Structure):
@@ -14,6 +20,16 @@ class TimetableChain(Structure):
         self.cycle, self.fewest = cycle, support.fewest
         self.free_rows, self.period = support.free_rows, support.period
         self.up, self.down = support.up, support.down
+        self.support, self.mixes_rows = support, support.free_rows > _FEW_ROWS
+
+    def require_solvable(self) -> None:
+        """Refuse at once what the exact method could not finish in minutes."""
+        limits.require_at_most(
+            self._work(self.free_rows + (self.up or 0)),
+            limits.CYCLE_WORK,
+            "the number of on-slots times the states that a cycle can reach",
+            'Take fewer, longer slots, or use method="moment_iteration" or simulate.',
+        )
 
     def steps(self, count: int | None = None) -> list[arb]:
         if self.up is not None:
@@ -62,8 +78,45 @@ class TimetableChain(Structure):
         return [padded(row, count) for row, _ in self._pushed(self.row_width())]
 
     def row(self, state: int, count: int) -> list[arb]:
-        view = self._view(count)
-        return padded(self._push(state, view, self._off_periods(count))[0], count)
+        return padded(self.mixed_rows(_unit(state), count), count)
+
+    def mixed_rows(self, weights: arb_poly, count: int) -> arb_poly:
+        return self._push(weights, count)[0].truncate(count)
+
+    def mixed_value(self, weights: arb_poly, z: arb) -> arb:
+        free, corrections = self._corrections(z, 1)
+        bends = self._push(weights, 1 + self._overtime_states())[1]
+        bent = (bend * c[0] for bend, c in zip(bends, corrections, strict=True))
+        return sum(bent, free[0] * weights(z)).real
+
+    def rough_rows(self, count: int) -> Any:
+        from symlindley.methods.periodic.doubles import cycle_rows
+
+        rows = cycle_rows(self.cycle, self._view(count), self._off_periods(count), self.free_rows)
+        return rows[:, :count]
+
+    def successors(self, state: int) -> Iterable[int]:
+        return members(self.support.after(1 << state))
+
+    def closed_class(self) -> tuple[list[int], set[int]] | None:
+        if self.cycle.timetable.overtime_from > 1:  # else the chain is monotone, and paths merge
+            return None
+        support, far = self.support, self.support.width
+        above = range(far, far + self.period)
+        states = [j for j in range(self.free_rows) if support.holds(j)]
+        return states, {j % self.period for j in above if support.holds(j)}
+
+    def require_rows(self, rows: int, count: int) -> None:
+        """Refuse to build so many rows in balls if that would take more than minutes."""
+        limits.require_at_most(
+            rows * self._work(count),
+            limits.ROW_WORK,
+            "the number of rows times on-slots times states",
+            'Take fewer, longer slots, or use method="moment_iteration" or simulate.',
+        )
+
+    def _work(self, count: int) -> int:
+        return self.cycle.most_on * self._view(count).count
 
     @per_precision
     def _view(self, count: int) -> View:
@@ -82,12 +135,12 @@ class TimetableChain(Structure):
 
     @per_precision
     def _pushed(self, count: int) -> list[tuple[arb_poly, list[arb]]]:
-        view, off = self._view(count), self._off_periods(count)
-        return [self._push(state, view, off) for state in range(self.free_rows)]
+        self.require_rows(self.free_rows, count)
+        return [self._push(_unit(state), count) for state in range(self.free_rows)]
 
-    def _push(self, state: int, view: View, off: list[arb_poly]) -> tuple[arb_poly, list[arb]]:
-        """A row, and what bends it: each on-slot's chance to idle, and the head before overtime."""
-        cycle, head, bends = self.cycle, arb_poly([1]).left_shift(state), []
+    def _push(self, head: arb_poly, count: int) -> tuple[arb_poly, list[arb]]:
+        """A law one cycle on, and what bends it: the idle chances, and the head before overtime."""
+        cycle, view, off, bends = self.cycle, self._view(count), self._off_periods(count), []
         count = view.count
         for index, part, slots in cycle.parts():
             waiting, on = (head * off[index]).truncate(count), arb_poly([])
@@ -147,6 +200,10 @@ class TimetableChain(Structure):
             kept = power(variable, y if y < table.overtime_from else 0, length)
             corrections.append(kept - power(variable, y, length) * lowered)
         return rest, corrections
+
+
+def _unit(state: int) -> arb_poly:
+    return arb_poly([1]).left_shift(state)
 
 
 def _reciprocal(z: Ball, length: int) -> Poly:

@@ -79,6 +79,12 @@ class Tagged(Cached):
         return part.truncate(edge).left_shift(self.overtime) + spared
 
     @per_precision
+    def whole_cycles(self, count: int, size: int) -> list[tuple[int, arb]]:
+        """The possible numbers of phases that whole cycles end, with their probabilities."""
+        law = self._whole_cycles(count, size).coeffs() if count else [arb(1)]
+        return [(ended, q) for ended, q in enumerate(law) if not q.is_zero()]
+
+    @per_precision
     def _whole_cycles(self, count: int, size: int) -> arb_poly:
         """The phases that whole cycles end, with all from ``size`` on counted as ``size``."""
         if count == 1:
@@ -109,40 +115,53 @@ class Tagged(Cached):
         self, slot: int, is_on: bool, start: arb_poly, size: int, slots: int
     ) -> tuple[arb, arb, arb]:
         """Of a flipped law: what leaves before the last of so many slots, in it, and after it."""
+        gone, on, off = self._until_last(slot, is_on, start, size, slots)
+        on, now = _leave([part * self.cycle.completion() for part in on], size)
+        state = [served + part for served, part in zip(on, off, strict=True)]
+        if self.overtime and (slot + slots) % self.cycle.length == 0:
+            first = slot + 1 if slots <= self.cycle.length else 0
+            first = max(first, self.cycle.starts[-2])
+            behind = self.behind(first, self.cycle.length)
+            state, left = self._overtime(self.joined(state, behind), size)
+            now += left
+        return gone, now, sum(map(total, state), arb(0))
+
+    def ended(self, slot: int, is_on: bool, slots: int) -> list[tuple[int, arb_poly]]:
+        """For one level: the phases that the last slot ends, with the law of those before it."""
+        room = self.most_ended(slots + self.cycle.length) + 1
+        _, (on,), (off,) = self._until_last(slot, is_on, arb_poly([1]), room, slots)
+        extra = 0 if (slot + slots) % self.cycle.length else self.overtime
+        lingers, ends = self.cycle.completion().coeffs()
+        laws = (extra, off + on * lingers), (extra + 1, on * ends)
+        return [(last, law) for last, law in laws if law.length()]
+
+    def _until_last(
+        self, slot: int, is_on: bool, start: arb_poly, size: int, slots: int
+    ) -> tuple[arb, Levels, Levels]:
+        """What leaves before the last slot, and the rest jointly with its being on, and off.
+
+        The arrivals of the last subcycle have not joined yet.
+        """
         cycle, length = self.cycle, self.cycle.length
         state: Levels = [start, *[arb_poly([])] * (self.levels - 1)]
         gone, first, last = arb(0), slot + 1, slot + slots - 1
-
-        def leave(parts: Levels) -> tuple[Levels, arb]:
-            left = sum((total(part.right_shift(size)) for part in parts), arb(0))
-            return [part.truncate(size) for part in parts], left
-
-        def overtime(parts: Levels) -> tuple[Levels, arb]:
-            return leave([self._worked(part, j, size) for j, part in enumerate(parts)])
-
         status: bool | None = is_on
         while True:
             index = bisect_right(cycle.starts, slot) - 1
             end = cycle.starts[index + 1]
             ended, off = self._stretch(index, end - slot, status, max(0, end - last))
+            on, left = _leave([part * ended for part in state], size)
+            gone += left
             if last < end:
-                break
-            state, left = leave([part * ended for part in state])
-            state, gone = self.joined(state, self.behind(first, end)), gone + left
+                return gone, on, [part * off for part in state]
+            state = self.joined(on, self.behind(first, end))
             slot, status, first = end, None, end
             if end == length:
-                state, left = overtime(state)
+                state, left = self._overtime(state, size)
                 slot, first, last, gone = 0, 0, last - length, gone + left
-                if self.levels == 1 and last >= length:
-                    state, left = leave([state[0] * self._whole_cycles(last // length, size)])
-                    last, gone = last % length, gone + left
-        on, before = leave([part * ended for part in state])
-        on, now = leave([part * cycle.completion() for part in on])
-        state = [served + part * off for served, part in zip(on, state, strict=True)]
-        if last == length - 1 and self.overtime:
-            state, left = overtime(self.joined(state, self.behind(first, length)))
-            now += left
-        return gone + before, now, sum(map(total, state), arb(0))
+
+    def _overtime(self, state: Levels, size: int) -> tuple[Levels, arb]:
+        return _leave([self._worked(part, j, size) for j, part in enumerate(state)], size)
 
     def tail_series(self, arrivals: Arrivals, size: int, u: Ball, length: int) -> list[Ball]:
         """The Taylor coefficients at u of Σ u^s·P(S > s), over arrivals with ``size`` at most.
@@ -214,6 +233,12 @@ class Tagged(Cached):
             rest = (source + step * worked).right_shift(edge).truncate(size - edge)
             worked = worked + (rest * renewal(step, size - edge)).left_shift(edge)
         return worked.truncate(size)
+
+
+def _leave(state: Levels, size: int) -> tuple[Levels, arb]:
+    """Those with phases to go, and the mass of the others."""
+    left = sum((total(part.right_shift(size)) for part in state), arb(0))
+    return [part.truncate(size) for part in state], left
 
 
 def _mixed(first: list[Levels], second: list[Levels], weight: Ball) -> list[Levels]:

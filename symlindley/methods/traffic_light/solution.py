@@ -1,18 +1,27 @@
 """The law of the queue at the cycle's start, in balls."""
 
+import functools
 import itertools
 import math
 
 import sympy
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpq_poly, fmpz
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.laws.integers import IntegerSolution
-from symlindley.methods.traffic_light import formulas
+from symlindley.methods.traffic_light import formulas, fractions, spitzer
 from symlindley.methods.traffic_light.forms import ProductForm, ZeroForm
 from symlindley.methods.traffic_light.roots import Roots
-from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.balls import (
+    Ball,
+    ball,
+    from_fmpq,
+    per_precision,
+    precision,
+    to_fmpq,
+    working_precision,
+)
 from symlindley.numerics.precision import rising
 from symlindley.numerics.zeros import GUESS_BITS, box
 
@@ -60,13 +69,31 @@ class TrafficLightSolution(IntegerSolution):
         self.span = 1  # all the mass lies on its multiples
         if pass_through and isinstance(count, FiniteCount):
             self.span = math.gcd(green, *(int(k) for k, _ in count.table))
-        if green == 1:
-            none, mean = count.pmf(0), count.mean()
-            idle = formulas.idle_term(0, none, mean, pass_through)
-            if cycle <= _FAR:
-                self.exact_atom = -formulas.slack(cycle, green, mean) * idle / none**cycle
         if pass_through or self.roots.is_bernoulli:
             self.expected_loss = rising(self._rarity, GUESS_BITS, "the decay rate")
+
+    @functools.cached_property
+    def exact_atom(self) -> sympy.Expr | None:  # type: ignore[override]
+        cycle, green = self.roots.cycle, self.roots.green
+        if green > 1 or cycle > _FAR:
+            return self.exact_cdf(sympy.S.Zero)
+        none, mean = self.count.pmf(0), self.count.mean()
+        idle = formulas.idle_term(0, none, mean, self.pass_through)
+        return -formulas.slack(cycle, green, mean) * idle / none**cycle
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        if self._inner_factor is None:
+            return None
+        inner = fmpq_poly([to_fmpq(c) for c in self._inner_factor])
+        return fractions.cdf(inner, self.whole(x))
+
+    @functools.cached_property
+    def _inner_factor(self) -> list[sympy.Rational] | None:
+        """Its coefficients, which can be pickled."""
+        if not self.roots.is_bernoulli:
+            return None
+        inner = fractions.inner_factor(self.roots.cycle, self.roots.green, self.count.pmf(1))
+        return None if inner is None else list(map(from_fmpq, inner.coeffs()))
 
     def atom(self) -> arb:
         return self._form().atom
@@ -86,6 +113,8 @@ class TrafficLightSolution(IntegerSolution):
         return 1 - self.sf(x)
 
     def moment(self, k: int) -> arb:
+        if k == 1 and (mean := self._mean_without_roots()) is not None:
+            return mean
         coefficients = enumerate(self._form().at_one(k + 1))
         return sum((c * fmpz.fac_ui(j) * fmpz.stirling_s2(k, j) for j, c in coefficients), arb(0))
 
@@ -122,6 +151,13 @@ class TrafficLightSolution(IntegerSolution):
         changes = [*red, *(form.mean - 1 + unused for unused in form.unused())]
         means = list(itertools.accumulate(changes[:-1], initial=form.at_one(2)[1]))
         return means * (self.cycle // self.roots.cycle)
+
+    @per_precision
+    def _mean_without_roots(self) -> arb | None:
+        if not self.roots.is_bernoulli:
+            return None
+        p, q = ball(self.count.pmf(1)), ball(self.count.pmf(0))
+        return spitzer.mean_queue(self.roots.cycle, self.roots.green, p, q)
 
     def _form(self) -> ProductForm | ZeroForm:
         """The one with fewer roots."""
