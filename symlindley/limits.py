@@ -49,6 +49,7 @@ SOJOURN_TERMS = 20_000_000  # slots times states, in a moment of a periodic queu
 STATES = 1_000_000  # the largest x in a law on whole numbers
 CHAIN_ENTRIES = 20_000_000  # boundary rows of a chain, times the states that they reach
 CYCLE_WORK = 60_000_000  # on-slots times states, to take one law through a periodic cycle
+CYCLE_ROWS = 2_800  # its on-slots plus overtime: the side of the matrices in doubles
 ROW_WORK = 1_000_000_000  # the same times the rows, where each row is needed in balls
 CHAIN_DEGREE = 1_000  # of the characteristic equation of a Chain, for its roots
 TAIL_UNKNOWNS = 1_000  # of the geometric tail with a given threshold

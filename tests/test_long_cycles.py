@@ -51,6 +51,8 @@ def test_a_long_cycle_agrees_with_the_roots_of_the_light():
 
 
 def test_what_cannot_finish_is_refused():
+    with pytest.raises(LimitExceededError, match="plus overtime"):
+        PeriodicService([(4, 2)], F(1, 100), 2000, overtime=3000).solve().mean()
     with pytest.raises(LimitExceededError, match="moment_iteration"):
         PeriodicService([(2400, 2300)], F(1, 100), 12).solve().mean()
     with pytest.raises(LimitExceededError, match="moment_iteration"):

@@ -12,6 +12,7 @@ from symlindley.methods.periodic.polynomials import Poly, padded, polynomial, po
 from symlindley.methods.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, ball, per_precision
 
+_REMEDY = 'Take fewer, longer slots, or use method="moment_iteration" or simulate.'
 _FEW_ROWS = 24  # so many are quicker to build than to do without
 
 
@@ -23,12 +24,13 @@ class TimetableChain(Structure):
         self.support, self.mixes_rows = support, support.free_rows > _FEW_ROWS
 
     def require_solvable(self) -> None:
-        """Refuse at once what the exact method could not finish in minutes."""
+        """Refuse at once what the exact method could not finish in minutes, or in 1 GiB."""
+        limits.require_at_most(self.free_rows, limits.CYCLE_ROWS, "on-slots plus overtime", _REMEDY)
         limits.require_at_most(
             self._work(self.free_rows + (self.up or 0)),
             limits.CYCLE_WORK,
             "the number of on-slots times the states that a cycle can reach",
-            'Take fewer, longer slots, or use method="moment_iteration" or simulate.',
+            _REMEDY,
         )
 
     def steps(self, count: int | None = None) -> list[arb]:
@@ -112,7 +114,7 @@ class TimetableChain(Structure):
             rows * self._work(count),
             limits.ROW_WORK,
             "the number of rows times on-slots times states",
-            'Take fewer, longer slots, or use method="moment_iteration" or simulate.',
+            _REMEDY,
         )
 
     def _work(self, count: int) -> int:
