@@ -3,6 +3,8 @@
 Each function takes a private mpmath context. Whatever is handed in is rounded to it once.
 """
 
+from functools import cache
+
 import mpmath
 import numpy
 import sympy
@@ -16,6 +18,12 @@ def context(bits):
 
 def rounded(mp, rational):
     return mp.fdiv(rational.p, rational.q)
+
+
+@cache
+def _exp(mp, x):
+    """At thousands of bits, the same few exponentials would take most of the time."""
+    return mp.exp(x)
 
 
 def erlang_cdf(mp, lam, x):
@@ -35,15 +43,15 @@ def deterministic_cdf(mp, lam, p, atom, x):
     d2 = growth * lam * bracket * r * (lam - r) / below
     modes = [(d1 / r, r, lam * p / (lam - r)), (-d2 / r, -r, lam * p / (lam + r))]
     cell = int(x)
-    weights = [(-lam * p) ** j * mp.exp(-lam * j) / mp.factorial(j) for j in range(cell)]
+    weights = [(-lam * p) ** j * _exp(mp, -lam * j) / mp.factorial(j) for j in range(cell)]
     gamma = [0]
     for i in range(1, cell + 1):
         step = (1 - p) * p ** (i - 1) * (atom - 1 - (d1 - d2) / r)
-        step -= sum(c * ratio**i * (1 - mp.exp(root) / ratio) for c, root, ratio in modes)
+        step -= sum(c * ratio**i * (1 - _exp(mp, root) / ratio) for c, root, ratio in modes)
         earlier = sum(
             weights[j] * (i - j) ** (j - 1) * (gamma[i - 1 - j] - gamma[i - j]) for j in range(1, i)
         )
-        gamma.append(mp.exp(-lam * i) * step + i * earlier + gamma[i - 1])
+        gamma.append(_exp(mp, -lam * i) * step + i * earlier + gamma[i - 1])
     exponentials = sum(c * ratio**cell * mp.exp(root * (x - cell)) for c, root, ratio in modes)
     powers = sum(weights[j] * gamma[cell - j] * (x - j) ** (j - 1) for j in range(cell))
     return 1 - p**cell / (2 - p) + exponentials + x * mp.exp(lam * x) * powers
@@ -66,7 +74,7 @@ def polynomial_constants(mp, mu, coefficients):
     # NumPy's roots only start the iteration. They are moved off the real axis, where it can stall.
     start = [mp.mpc(z * (1 + 1e-9j)) for z in numpy.roots([float(c) for c in even[::2]])]
     squares = mp.polyroots(
-        [rounded(mp, c) for c in even[::2]], maxsteps=500, extraprec=mp.prec, roots_init=start
+        [rounded(mp, c) for c in even[::2]], maxsteps=500, extraprec=256, roots_init=start
     )
     return nu, sorted(map(mp.sqrt, squares), key=lambda z: (float(z.real), float(z.imag)))
 

@@ -179,7 +179,12 @@ class Evaluation:
         base, exponent = (self.value(argument, scope) for argument in power.args)
         if isinstance(exponent, Fraction) and exponent.denominator == 1:
             limits.require_at_most(abs(int(exponent)), limits.CELLS, "an exponent", "Use solve.")
-            return base ** int(exponent) if exponent else Fraction(1)
+            if _is_exact(base) or exponent < 2:
+                return base ** int(exponent) if exponent else Fraction(1)
+            key = (type(base), base, int(exponent))  # many polynomials meet at the same root
+            if key not in self.known:
+                self.known[key] = base ** int(exponent)
+            return self.known[key]
         if exponent == Fraction(1, 2):
             return base if _is_exact(base) and base == 0 else self.context.sqrt(self.rounded(base))
         return self.rounded(base) ** self.rounded(exponent)

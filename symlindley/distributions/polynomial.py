@@ -1,15 +1,20 @@
 """Distributions whose cdf is one polynomial: given outright, or fitted."""
 
+import functools
 import math
+import operator
 from collections.abc import Iterable
 from itertools import pairwise
 
 import sympy
+from flint import fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution, Piece, PolynomialCdf
 from symlindley.distributions.parameters import as_list, misses_one_by_rounding, positive, shown
+from symlindley.distributions.pieces import VARIABLE
 from symlindley.errors import InvalidDistributionError, abridged
+from symlindley.numerics.balls import from_fmpq, to_fmpq
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import NumberLike, exact_integer, exact_real
 from symlindley.numerics.series import derivative
@@ -85,12 +90,53 @@ class Bernstein(_OnePolynomial):
             )
         self._store(distribution=distribution, n=degree)
         # The coefficient of t^j is C(n, j) times the j-th forward difference at zero.
-        differences = [distribution.cdf(upper * k / degree) for k in range(degree + 1)]
-        coefficients = []
-        for j in range(degree + 1 if upper != 0 else 1):
-            coefficients.append(math.comb(degree, j) * differences[0] / upper**j)
-            differences = [after - before for before, after in pairwise(differences)]
+        values = _cdf_on_grid(distribution, upper, degree) if upper != 0 else [sympy.S.One]
+        coefficients = [
+            math.comb(degree, j) * difference / upper**j
+            for j, difference in enumerate(_forward_differences(values))
+        ]
         vars(self)["_cdf"] = PolynomialCdf.trimmed(coefficients, upper)
+
+
+def _cdf_on_grid(distribution: Distribution, upper: sympy.Expr, steps: int) -> list[sympy.Expr]:
+    """Rational polynomial pieces are evaluated in flint, which is many times faster."""
+    known: dict[int, sympy.Expr] = {}
+    for piece in (
+        distribution.pieces() if upper.is_Rational and not distribution.is_discrete() else ()
+    ):
+        if piece.low.is_Rational and piece.high.is_Rational and (cdf := _in_flint(piece.cdf)):
+            step = to_fmpq(upper) / steps
+            first, stop = (int((to_fmpq(end) / step).ceil()) for end in (piece.low, piece.high))
+            known.update((k, from_fmpq(cdf(k * step))) for k in range(first, stop))
+    return [
+        known[k] if k in known else distribution.cdf(upper * k / steps) for k in range(steps + 1)
+    ]
+
+
+def _in_flint(formula: sympy.Expr) -> fmpq_poly | None:
+    """The formula, if it is a polynomial of moderate degree with rational coefficients."""
+    if formula.is_Rational:
+        return fmpq_poly([to_fmpq(formula)])
+    if formula == VARIABLE:
+        return fmpq_poly([0, 1])
+    if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
+        base, exponent = _in_flint(formula.base), int(formula.exp)
+        return base**exponent if base and base.degree() * exponent <= limits.DEGREE else None
+    parts = [_in_flint(part) for part in formula.args] if formula.is_Add or formula.is_Mul else []
+    if not parts or not all(parts):
+        return None
+    return functools.reduce(operator.add if formula.is_Add else operator.mul, parts)
+
+
+def _forward_differences(values: list[sympy.Expr]) -> list[sympy.Expr]:
+    """Of every order, at the first value."""
+    rational = all(value.is_Rational for value in values)
+    row = [to_fmpq(value) for value in values] if rational else values
+    leading = []
+    while row:
+        leading.append(from_fmpq(row[0]) if rational else row[0])
+        row = [after - before for before, after in pairwise(row)]
+    return leading
 
 
 def _require_cdf(on_unit: PolynomialCdf) -> None:

@@ -40,17 +40,6 @@ class ExpSum:
     def derivative(self) -> "ExpSum":
         return self._with(_slope)
 
-    def derivatives_at(self, x: Scalar, count: int) -> list[Scalar]:
-        """f(x), f'(x), … with one exponential for each rate."""
-        totals = [0] * count
-        for rate, coefficients in self.terms:
-            scale = exp(rate * x)
-            scaled = [scale * a for a in coefficients]
-            for k in range(count):
-                totals[k] += _polynomial(scaled, x)
-                scaled = _slope(rate, scaled)
-        return totals
-
     def conjugate(self) -> "ExpSum":
         terms = ((r.conjugate(), [a.conjugate() for a in c]) for r, c in self.terms)
         return ExpSum(terms, distinct=True)

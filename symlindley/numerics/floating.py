@@ -72,14 +72,27 @@ def solve(rows: list[list[Value]], right_side: list[Value]) -> list[Value]:
 
 
 def _eliminated(matrix: list[list[Value]]) -> tuple[list[list[Value]], int]:
-    """Gauss's elimination with partial pivoting, and the sign of its permutation."""
+    """Gauss's elimination with partial pivoting, and the sign of its permutation.
+
+    In Doolittle's order each entry is one dot product, which mpmath rounds only once. The
+    multipliers stay below the diagonal.
+    """
     rows, sign = [list(row) for row in matrix], 1
+
+    def reduce(i: int, j: int, above: list[Value]) -> None:
+        if above:
+            rows[i][j] -= above[0].context.fdot(rows[i][: len(above)], above)
+
     for k in range(len(rows)):
+        column = [row[k] for row in rows[:k]]
+        for i in range(k, len(rows)):
+            reduce(i, k, column)
         sizes = [abs(row[k]) for row in rows[k:]]
         best = k + sizes.index(max(sizes))
         if best != k:
             rows[k], rows[best], sign = rows[best], rows[k], -sign
+        for j in range(k + 1, len(rows[k])):
+            reduce(k, j, [row[j] for row in rows[:k]])
         for row in rows[k + 1 :]:
-            factor = row[k] / rows[k][k]
-            row[k:] = [a - factor * b for a, b in zip(row[k:], rows[k][k:], strict=True)]
+            row[k] /= rows[k][k]
     return rows, sign

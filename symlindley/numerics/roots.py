@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
-from flint import acb, acb_poly, arb, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq_poly, fmpz_poly
 
 from symlindley.numerics.balls import (
     Cached,
@@ -22,6 +22,8 @@ Coefficients = tuple[sympy.Expr, ...]  # lowest power first
 
 _SEPARATION_BITS = (128, 1024)
 _ORDER_DIGITS = 12
+_NEWTON_DEGREE = 16  # from here on, refining rough roots beats flint's iteration on all at once
+_ROUGH_BITS = 24
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ class ExactPolynomial(Cached):
 def _simple_roots(coefficients: Coefficients) -> list[acb]:
     if all(c.is_Rational for c in coefficients):
         polynomial = fmpq_poly([to_fmpq(c) for c in coefficients]).numer()
+        if polynomial.degree() >= _NEWTON_DEGREE and (refined := _refined_roots(polynomial)):
+            return refined
         return [root for root, _ in polynomial.complex_roots() if not root.imag < 0]
     enclosed = acb_poly([ball(c) for c in coefficients])
     try:
@@ -102,6 +106,46 @@ def _simple_roots(coefficients: Coefficients) -> list[acb]:
                 raise NeedsPrecision
             upper.append(acb(_sharpened(enclosed, root, isolated).real))
     return upper
+
+
+def _refined_roots(polynomial: fmpz_poly) -> list[acb] | None:
+    """Isolate roughly, then take Newton's steps, each at twice the precision of the last.
+
+    The result is None unless every root is then certified to the full precision.
+    """
+    wanted, guard = precision(), 32 + 2 * polynomial.degree()
+    with working_precision(_ROUGH_BITS):
+        isolated = [root for root, _ in polynomial.complex_roots()]
+    if any(root.real.contains(0) for root in isolated):
+        return None  # flint may find that real part to be exactly zero
+    upper = [root for root in isolated if not root.imag < 0]
+    enclosed = acb_poly(polynomial.coeffs())
+    with working_precision(wanted + guard):
+        slope = enclosed.derivative()
+    stages = [wanted + _ROUGH_BITS]
+    while stages[-1] > _ROUGH_BITS + 8:
+        stages.append(stages[-1] // 2 + 8)
+    points = [root.mid() for root in upper]
+    for bits in reversed(stages):
+        with working_precision(bits + guard):
+            points = [(z - enclosed(z).mid() / slope(z).mid()).mid() for z in points]
+    found = []
+    for root, point in zip(upper, points, strict=True):
+        with working_precision(wanted + guard):
+            value = enclosed(point)
+        with working_precision(guard):
+            radius = (polynomial.degree() * value / slope(point)).abs_upper()
+        # Some root lies within this radius, and the isolating ball says which.
+        real, imag = (arb(part, radius) for part in (point.real, point.imag))
+        sharp = acb(real, imag)
+        if not sharp.is_finite() or sharp.rel_accuracy_bits() < wanted:
+            return None
+        if root.imag > 0 and not imag > 0:
+            return None
+        if any(sharp.overlaps(other) for other in isolated if other is not root):
+            return None
+        found.append(root if root.is_exact() else acb(real) if root.imag.is_zero() else sharp)
+    return found
 
 
 def _sharpened(polynomial: acb_poly, root: acb, isolated: list[acb]) -> acb:

@@ -22,7 +22,7 @@ from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
 from symlindley.methods.polynomial.derive_law import derive_law
 from symlindley.methods.polynomial.derive_uniform import derive_uniform
-from symlindley.methods.polynomial.setting import Setting, polynomial_in
+from symlindley.methods.polynomial.setting import Setting, polynomial_in, termwise
 from symlindley.methods.polynomial.solution import exact_constants
 from symlindley.numerics.decide import is_zero, known_sign
 
@@ -97,10 +97,12 @@ def _integral_equation(setting: Setting) -> list[sympy.Expr]:
             return setting.nus[n - call.order] / mu if call.order else sympy.S.One
         return None
 
+    slope = termwise(
+        lambda term: calculus.linear_integrals(rewritten(_differentiated(term, x), in_nu))
+    )
     residuals = [f(x) - sympy.Add(*right)]
     for _ in range(n + 1):
-        slope = rewritten(calculus.differentiated(residuals[-1], x), in_nu)
-        residuals.append(calculus.linear_integrals(slope))
+        residuals.append(slope(residuals[-1]))
     setting.at_upper = lambda residual: rewritten(residual.xreplace({x: u}), in_nu)
     j = draft.letter("j")
     draft.step(
@@ -114,6 +116,15 @@ def _integral_equation(setting: Setting) -> list[sympy.Expr]:
         source="(2.8)",
     )
     return residuals
+
+
+def _differentiated(term: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """An integral goes by Leibniz's rule, on which SymPy's own ``diff`` is slow."""
+    if not isinstance(term, sympy.Integral):
+        return calculus.differentiated(term, x)
+    ((y, low, high),) = term.limits
+    at_high, at_low = (term.function.xreplace({y: end}) * end.diff(x) for end in (high, low))
+    return at_high - at_low + sympy.Integral(term.function.diff(x), (y, low, high))
 
 
 def _ode(setting: Setting, residuals: list[sympy.Expr]) -> sympy.Expr:
@@ -179,11 +190,13 @@ def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None
     determinant = sympy.collect(sympy.expand(short.det()), r)
     in_square = formulas.characteristic(setting.mu, [0 * r] * n)
     require_equal(determinant, polynomial_in(r**2, in_square) + (-1) ** n * N(r) * N(-r))
-    in_numbers = polynomial_in(r**2, [sympy.factor(c) for c in setting.in_square])
+    # Symbolic coefficients of high degree multiply out to pages.
+    is_short = draft.is_numeric or n <= 3
+    tidy = sympy.factor if is_short or len(draft.model.free_symbols) == 1 else sympy.S
+    in_numbers = polynomial_in(r**2, [tidy(c) for c in setting.in_square])
     R = draft.function("R", r, in_numbers)
     setting.R = R
-    # Symbolic coefficients of high degree multiply out to pages.
-    written_out = [Line(R(r), _descending(in_numbers, r))] if draft.is_numeric or n <= 3 else []
+    written_out = [Line(R(r), _descending(in_numbers, r))] if is_short else []
     draft.step(
         "characteristic_polynomial",
         say(
@@ -202,17 +215,16 @@ def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None
 def _conditions(setting: Setting, residuals: list[sympy.Expr]) -> list[sympy.Expr]:
     """(2.5) and its first n derivatives at x = u."""
     draft, u = setting.draft, setting.upper
-    derived = [
-        sympy.expand_mul(
-            calculus.with_masses(
-                calculus.linear_integrals(setting.at_upper(residual)), draft.pi_0, u
-            )
+    at_end = termwise(
+        lambda term: calculus.with_masses(
+            sympy.S(calculus.linear_integrals(setting.at_upper(term))), draft.pi_0, u
         )
-        for residual in residuals[:-1]
-    ]
+    )
+    derived = [at_end(residual) for residual in residuals[:-1]]
+    ends = [[f(end, k) for k in range(len(derived))] for end in (u, 0)]
     for residual, row in zip(derived, formulas.conditions(setting.mu, setting.nus), strict=True):
-        at_upper = (c * f(u, k) for k, c in enumerate(row.at_upper))
-        at_zero = (c * f(0, k) for k, c in enumerate(row.at_zero))
+        at_upper = (c * call for c, call in zip(row.at_upper, ends[0], strict=False) if c != 0)
+        at_zero = (c * call for c, call in zip(row.at_zero, ends[1], strict=False))
         require_equal(residual, sympy.Add(*at_upper, *at_zero, row.atom * draft.pi_0))
     return derived
 

@@ -10,13 +10,14 @@ from symlindley.derivation.notation import (
     DOTS,
     ROW_DOTS,
     InOrder,
+    Named,
     NamedFunction,
     Operator,
     SideBySide,
+    coefficients_of,
     equation,
     expectation,
     named,
-    rewritten,
 )
 from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.methods import calculus
@@ -24,7 +25,7 @@ from symlindley.methods.calculus import cdf as F
 from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
 from symlindley.methods.polynomial.real_form import NumericForm
-from symlindley.methods.polynomial.setting import Setting
+from symlindley.methods.polynomial.setting import Setting, printed_rows
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.roots import ExactPolynomial
 
@@ -117,15 +118,13 @@ class _LawSteps:
 
     def linear_system(self, conditions: list[sympy.Expr]) -> NamedFunction:
         draft, r, u, pi_0 = self.draft, self.setting.r, self.setting.upper, self.draft.pi_0
-        growth = sympy.Dummy()
 
         def on_exponential(condition: sympy.Expr) -> sympy.Expr:
-            applied = rewritten(
-                condition.xreplace({pi_0: sympy.S.Zero}),
-                lambda call: r**call.order * (growth if call.argument == u else 1),
-            )
-            rising, rest = applied.coeff(growth), applied.xreplace({growth: sympy.S.Zero})
-            return sympy.factor(rising) * sympy.exp(r * u) + rest
+            rising, rest = [], []
+            for call, c in coefficients_of(condition, Named).items():
+                if call != 1:
+                    (rising if call.argument == u else rest).append(c * r**call.order)
+            return sympy.factor(sympy.Add(*rising)) * sympy.exp(r * u) + sympy.Add(*rest)
 
         bodies = [*map(on_exponential, conditions), sympy.factor(_plain(r).integral(u))]
         singles = [draft.function(f"m_{k}", r, body) for k, body in enumerate(bodies)]
@@ -133,17 +132,19 @@ class _LawSteps:
             draft.function(f"M_{k}", r, m(r) + self.q(r) * m(-r)) for k, m in enumerate(singles)
         ]
         m_l, M_l = (named(draft.letter(name).name) for name in ("m_ell", "M_ell"))
+        printed, remark = printed_rows(len(bodies))
         draft.step(
             "matrix_entries",
             say(
                 "Applied to {}, the terms of the conditions that hold {} become the functions "
                 "below. A pair of roots contributes {}.",
                 *(sympy.exp(r * draft.x), f(draft.x), Line(M_l(r), m_l(r) + self.q(r) * m_l(-r))),
-            ),
-            *(Line(m(r), body) for m, body in zip(singles, bodies, strict=True)),
+            )
+            + remark,
+            *(Line(singles[k](r), bodies[k]) for k in printed),
             formula=sympy.Tuple(*bodies),
         )
-        atoms = [*(condition.coeff(pi_0) for condition in conditions), sympy.S.One]
+        atoms = [*(_atom_share(condition, pi_0) for condition in conditions), sympy.S.One]
         matrix = sympy.ImmutableMatrix(
             [
                 [*(M(unknown.root, unknown.order) for unknown in self.unknowns), atom]
@@ -281,6 +282,10 @@ def derive_law(setting: Setting, ode: sympy.Expr, conditions: list[sympy.Expr]) 
     steps.cdf()
     steps.transform()
     steps.moments(mass)
+
+
+def _atom_share(condition: sympy.Expr, pi_0: sympy.Symbol) -> sympy.Expr:
+    return sympy.Add(*(t / pi_0 for t in sympy.Add.make_args(condition) if t.has(pi_0)))
 
 
 def _plain(r: sympy.Symbol) -> ExpSum:

@@ -80,6 +80,18 @@ def conditions(mu: Scalar, nus: Sequence[Scalar]) -> list[Condition]:
     return rows
 
 
+def conditions_on(r: Scalar, mu: Scalar, nus: Sequence[Scalar], scale: Scalar) -> list[Scalar]:
+    """What :func:`conditions` make of e^(rx), less their atoms, by Horner's rule.
+
+    ``scale`` is e^(ru).
+    """
+    values, at_upper, at_zero = [scale], (r - mu) * scale, 0
+    for nu in reversed(nus):
+        values.append(at_upper - at_zero)
+        at_upper, at_zero = r * at_upper, nu - r * at_zero
+    return values
+
+
 class Kind(Enum):
     """Where a root r lies. A complex one stands for its conjugate too."""
 

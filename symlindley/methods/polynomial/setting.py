@@ -1,5 +1,6 @@
 """The letters of the polynomial derivation, and the steps that all degrees share."""
 
+import functools
 from collections.abc import Callable, Sequence
 
 import sympy
@@ -13,14 +14,37 @@ from symlindley.derivation.notation import (
     equation,
     rewritten,
 )
-from symlindley.derivation.steps import Line, say
+from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.distributions.base import PolynomialCdf
 from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
 
+_MOST_ROWS = 24  # the length of all the rows together grows with the square of the degree
+_FIRST_ROWS = 5
+
 
 def polynomial_in(variable: sympy.Expr, coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
     return sympy.Add(*(c * variable**k for k, c in enumerate(coefficients)))
+
+
+def termwise(rule: Callable[[sympy.Expr], sympy.Expr]) -> Callable[[sympy.Expr], sympy.Expr]:
+    """A linear rule that meets each function or integral once, since the same few recur."""
+    image = functools.cache(lambda term: sympy.Add.make_args(sympy.S(rule(term))))
+
+    def applied(expression: sympy.Expr) -> sympy.Expr:
+        terms = coefficients_of(expression, Named, sympy.Integral).items()
+        return sympy.Add(*(c * part for term, c in terms for part in image(term)))
+
+    return applied
+
+
+def printed_rows(count: int) -> tuple[list[int], Sentence]:
+    """Which of a triangle of formulas to print, and the sentence that says so if not all."""
+    if count <= _MOST_ROWS:
+        return [*range(count)], ()
+    return [*range(_FIRST_ROWS), count - 2, count - 1], say(
+        " Of the {} formulas we print the first {} and the last two.", count, _FIRST_ROWS
+    )
 
 
 class Setting:
@@ -101,15 +125,17 @@ class Setting:
             rank = sorted(terms, key=lambda t: (t[0] == 1, -getattr(t[0], "order", 0)))
             return InOrder(*(key * coefficient for key, coefficient in rank))
 
+        rows, remark = printed_rows(len(conditions) + 1)
         draft.step(
             "conditions",
             say(
                 "Differentiating lost {} conditions. We restore them by taking "
                 "@integral_equation and its derivatives at {}, where the integrals vanish, and "
-                "add that the total mass is 1:",
+                "add that the total mass is 1" + ("." if remark else ":"),
                 *(self.n + 1, Line(x, u)),
-            ),
-            *(Line(ordered(condition), sympy.S.Zero) for condition in conditions),
+            )
+            + remark,
+            *(Line(ordered(conditions[k]), sympy.S.Zero) for k in rows[:-1]),
             Line(InOrder(draft.pi_0, mass), sympy.S.One),
             formula=sympy.Tuple(
                 *(equation(condition, 0) for condition in conditions),
