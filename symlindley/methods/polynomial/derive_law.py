@@ -120,7 +120,8 @@ class _LawSteps:
         draft, r, u, pi_0 = self.draft, self.setting.r, self.setting.upper, self.draft.pi_0
 
         def on_exponential(condition: sympy.Expr) -> sympy.Expr:
-            rising, rest = [], []
+            rising: list[sympy.Expr] = []
+            rest: list[sympy.Expr] = []
             for call, c in coefficients_of(condition, Named).items():
                 if call != 1:
                     (rising if call.argument == u else rest).append(c * r**call.order)
