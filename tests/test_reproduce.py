@@ -84,6 +84,9 @@ def test_a_row_fails_if_the_derived_side_is_wrong_at_the_25th_digit(key, monkeyp
     if key[0] == "boxma-vlasiou" and key[1] in ("3.3", "3.7", "theorem-2"):  # compared in numbers
         enclosure = phase_type_rows.enclosure
         monkeypatch.setattr(phase_type_rows, "enclosure", lambda v: enclosure(v) + 1e-24)
+    elif key[0] == "bejan" and key[1] in ("kendall", "switchover", "no-switchover", "sigma", "17"):
+        lst = Law.lst
+        monkeypatch.setattr(Law, "lst", lambda law, at: lst(law, at + shift))
     elif ROWS[key].statement is None and key[1] != "2.10":
         monkeypatch.setattr(Derivation, "__getitem__", lambda *a: spoiled(step(*a)))
     else:
