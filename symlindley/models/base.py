@@ -20,6 +20,7 @@ from symlindley.specification import Specification
 if TYPE_CHECKING:
     from symlindley.derivation.derivation import Derivation
     from symlindley.derivation.draft import Draft
+    from symlindley.models.table import Table
 
 
 class Model(Specification):
@@ -127,6 +128,25 @@ class Model(Specification):
     ) -> Comparison:
         """Each method's answer to queries such as ``"sf(3)"``, against the exact one."""
         return compare(self, queries, digits, of=of, slot=slot, tail_from=tail_from, degree=degree)
+
+    def table(
+        self,
+        queries: str | Sequence[str],
+        over: Mapping[Any, Any],
+        *,
+        digits: int = 30,
+        executor: Any = None,
+        **options: Any,
+    ) -> Table:
+        """The answers to queries at every combination of values, as in ``over={"p": "0:1:1/10"}``.
+
+        A symbol of the model or of a query takes a range with its ends, or a list. ``executor``
+        is anything with ``submit``, as in ``concurrent.futures``. The options are those of
+        ``solve``. A point without an answer holds a ``Refusal``.
+        """
+        from symlindley.models.sweep import Sweep
+
+        return Sweep(self, queries, over, digits, **options).run(executor)
 
     def derive(self, digits: int | None = None, **options: Any) -> Derivation:
         """The derivation. With ``digits``, a model without symbols ends with its main values.
