@@ -5,9 +5,9 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symlindley.checks.increment import breaks_of
 from symlindley.checks.report import Check
 from symlindley.checks.residual import Residual
+from symlindley.distributions.breaks import breaks_of
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball, midpoint
 from symlindley.numerics.decide import compare

@@ -8,20 +8,13 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.tabulated import Tabulated, Unresolved, bits_for_tolerance, sharp_value
 
 _MOST_BREAKS = 1_000
 _MOST_OCTAVES = 4_096
 _PROBE_DIGITS = 12
-
-
-def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
-    """Where its cdf may fail to be smooth, in rising order."""
-    if distribution.rational_transform():
-        return [sympy.S.Zero]
-    ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
-    return [end for end in ends if end is not sympy.oo]
 
 
 def is_singular(distribution: Distribution) -> bool:

@@ -12,12 +12,13 @@ from symlindley.checks.contraction import contraction_constant
 from symlindley.checks.estimated import Centres, is_costly
 from symlindley.checks.grid import grid_checks
 from symlindley.checks.identities import Identities
-from symlindley.checks.increment import breaks_of, is_singular
+from symlindley.checks.increment import is_singular
 from symlindley.checks.iteration import iteration_check
 from symlindley.checks.phase_count import phase_count_check
 from symlindley.checks.quantities import quantity_checks
 from symlindley.checks.report import Check
 from symlindley.checks.residual import GUARD_DIGITS, Residual, fixed_point
+from symlindley.distributions.breaks import breaks_of
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import working_precision

@@ -9,8 +9,9 @@ import sympy
 from flint import arb
 
 from symlindley import progress
-from symlindley.checks.increment import Increment, breaks_of, distinct
+from symlindley.checks.increment import Increment, distinct
 from symlindley.checks.report import Check
+from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import LimitExceededError
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Solution

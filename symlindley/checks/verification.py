@@ -18,9 +18,7 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.models import Chain, GIErlangQueue, Lindley, PeriodicService, TrafficLight
 from symlindley.models.base import Model
-from symlindley.numerics.exact import exact_integer
-
-_LARGEST_SEED = 2**63
+from symlindley.numerics.exact import checked_seed
 
 # Each model's own checks. Simulation is added to all.
 _CHECKS: dict[type, Callable[[Law], list[Check]]] = {
@@ -32,7 +30,7 @@ _CHECKS: dict[type, Callable[[Law], list[Check]]] = {
 
 
 def verify_law(law: Law, seed: Any) -> Report:
-    seed = exact_integer(seed, "the seed", 0, _LARGEST_SEED)
+    seed = checked_seed(seed)
     if law.choice.method != "exact":
         return Report(law.model, tuple(approximation_checks(law)), law.digits)
     checks = _CHECKS[type(law.model)](law)

@@ -7,7 +7,7 @@ import sympy
 from flint import fmpq_poly
 
 from symlindley.numerics import series
-from symlindley.numerics.balls import from_fmpq, to_fmpq
+from symlindley.numerics.balls import from_fmpq, to_fmpq_poly
 from symlindley.numerics.decide import is_zero
 
 Coefficients = tuple[sympy.Expr, ...]
@@ -18,10 +18,6 @@ ONE: Coefficients = (sympy.S.One,)
 
 def are_rational(*polynomials: Iterable[sympy.Expr]) -> bool:
     return all(c.is_Rational for polynomial in polynomials for c in polynomial)
-
-
-def to_flint(polynomial: Iterable[sympy.Expr]) -> fmpq_poly:
-    return fmpq_poly([to_fmpq(c) for c in polynomial])
 
 
 def from_flint(polynomial: fmpq_poly) -> Coefficients:
@@ -49,7 +45,7 @@ def product(left: Coefficients, right: Coefficients) -> Coefficients:
     if not (left and right):
         return ()
     if are_rational(left, right):
-        return from_flint(to_flint(left) * to_flint(right))
+        return from_flint(to_fmpq_poly(left) * to_fmpq_poly(right))
     return tuple(map(tidy, series.product(left, right, len(left) + len(right) - 1)))
 
 
@@ -57,7 +53,7 @@ def expanded(factors: Factors) -> Coefficients:
     rational, result = fmpq_poly([1]), ONE
     for factor, power in factors:
         if are_rational(factor):
-            rational *= to_flint(factor) ** power
+            rational *= to_fmpq_poly(factor) ** power
         elif len(factor) == 2:
             row = from_flint(fmpq_poly([1, 1]) ** power)
             result = product(result, tuple(c * factor[0] ** (power - j) for j, c in enumerate(row)))
@@ -70,7 +66,7 @@ def expanded(factors: Factors) -> Coefficients:
 def divided(polynomial: Coefficients, monic: Coefficients) -> Coefficients | None:
     """The quotient, if there is no remainder."""
     if are_rational(polynomial, monic):
-        quotient, remainder = divmod(to_flint(polynomial), to_flint(monic))
+        quotient, remainder = divmod(to_fmpq_poly(polynomial), to_fmpq_poly(monic))
         return from_flint(quotient) if remainder.is_zero() else None
     rest, degree = list(polynomial), len(monic) - 1
     for top in range(len(rest) - 1, degree - 1, -1):
@@ -100,10 +96,10 @@ def lowest_terms(numerator: Coefficients, factors: Factors) -> tuple[Coefficient
     """Cancel what a numerator shares with irreducible factors."""
     kept = []
     if are_rational(numerator, *(factor for factor, _ in factors)):
-        top = to_flint(numerator)
+        top = to_fmpq_poly(numerator)
         for factor, power in factors:
-            while power and _divides(to_flint(factor), top):
-                top, power = top // to_flint(factor), power - 1
+            while power and _divides(to_fmpq_poly(factor), top):
+                top, power = top // to_fmpq_poly(factor), power - 1
             kept.append((factor, power))
         numerator = from_flint(top)
     else:
@@ -126,7 +122,7 @@ def _factored(monic: Coefficients) -> list[tuple[Coefficients, int]]:
     if len(monic) == 1:
         return []
     if are_rational(monic):
-        _, found = to_flint(monic).factor()
+        _, found = to_fmpq_poly(monic).factor()
         return [(from_flint(f / f.leading_coefficient()), int(power)) for f, power in found]
     polynomial = sympy.Poly(monic[::-1], sympy.Dummy(), extension=True)
     # SymPy cannot factor over its catch-all domain, but still finds repeated factors there.

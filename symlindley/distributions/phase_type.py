@@ -20,7 +20,7 @@ from symlindley.distributions.parameters import (
 )
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics.balls import Ball, ball_function, to_fmpq
+from symlindley.numerics.balls import Ball, ball_function, to_fmpq, to_fmpq_poly
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.exact import NumberLike, exact_real
 
@@ -139,14 +139,14 @@ class PhaseType(Distribution):
         rates = [(self.T[i][i], *self._moves[i].values()) for i in order]
         found: dict[int, Any] = {}
         if exact.are_rational(self.alpha, *rates):
-            whole = exact.to_flint(denominator)
+            whole = to_fmpq_poly(denominator)
             result = whole * to_fmpq(atom)
             last_use = {j: i for i in order for j in self._moves[i]}
             for i in order:
                 total = whole * to_fmpq(self._exits[i])
                 for j, rate in self._moves[i].items():  # each can take a megabyte, so none lingers
                     total += (found.pop(j) if last_use[j] == i else found[j]) * to_fmpq(rate)
-                found[i] = total / exact.to_flint((-self.T[i][i], sympy.S.One))
+                found[i] = total / to_fmpq_poly((-self.T[i][i], sympy.S.One))
                 if self.alpha[i] != 0:
                     result += found[i] * to_fmpq(self.alpha[i])
             return exact.from_flint(result)

@@ -10,10 +10,11 @@ from flint import acb, arb, arb_poly, fmpq_poly
 from symlindley.distributions import coefficients as exact
 from symlindley.distributions.coefficients import Coefficients, Factors
 from symlindley.numerics import series, taylor
-from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.balls import Ball, Cached, ball, per_precision, to_fmpq_poly
 from symlindley.numerics.decide import is_zero, known_sign
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.roots import ExactPolynomial
+from symlindley.numerics.scalars import polynomial_in
 
 Stages = tuple[sympy.Expr, Coefficients]  # a rate, and the weights of 1, 2, … phases of that rate
 
@@ -98,8 +99,8 @@ class RationalTransform(Cached):
         return result
 
     def expression(self, s: sympy.Expr) -> sympy.Expr:
-        below = sympy.Mul(*(_written(factor, s) ** power for factor, power in self.factors))
-        return sympy.factor_terms(_written(self.numerator, s)) / below
+        below = sympy.Mul(*(polynomial_in(factor, s) ** power for factor, power in self.factors))
+        return sympy.factor_terms(polynomial_in(self.numerator, s)) / below
 
     def moment(self, k: int) -> sympy.Expr:
         top = [*self.numerator, *[sympy.S.Zero] * k][: k + 1]
@@ -216,7 +217,7 @@ def _stage_numerator(rate: sympy.Expr, weights: Coefficients) -> Coefficients:
     """Σ weight_k·rate^k·(rate + s)^(m − k) for m weights."""
     m = len(weights)
     if exact.are_rational(weights):
-        unit = exact.from_flint(exact.to_flint(weights[::-1])(fmpq_poly([1, 1])))
+        unit = exact.from_flint(to_fmpq_poly(weights[::-1])(fmpq_poly([1, 1])))
     else:
         rows = ((w, fmpq_poly([1, 1]) ** (m - k)) for k, w in enumerate(weights, 1) if w != 0)
         unit = exact.combination((w, exact.from_flint(row)) for w, row in rows)
@@ -239,7 +240,3 @@ def _roots(factor: Coefficients) -> list[sympy.Expr]:
     centre, square = -factor[1] / 2, sympy.expand(factor[1] ** 2 - 4 * factor[0])
     gap = sympy.I * sympy.sqrt(-square) if known_sign(square) == -1 else sympy.sqrt(square)
     return [centre + gap / 2, centre - gap / 2]
-
-
-def _written(polynomial: Coefficients, s: sympy.Expr) -> sympy.Expr:
-    return sympy.Add(*(c * s**j for j, c in enumerate(polynomial)))

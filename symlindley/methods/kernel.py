@@ -28,6 +28,7 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
     to_fmpq,
+    to_fmpq_poly,
     working_precision,
 )
 from symlindley.numerics.decide import compare
@@ -144,7 +145,7 @@ class Kernel(Cached):
         if len(top) > 2 and poles and all(c.is_Rational for c in top):
             centre = max(poles, key=lambda pole: pole[1])[0]
             if centre.is_Rational:
-                return centre, _exact(top)(fmpq_poly([to_fmpq(centre), 1])).coeffs()
+                return centre, to_fmpq_poly(top)(fmpq_poly([to_fmpq(centre), 1])).coeffs()
         return sympy.S.Zero, list(top)
 
     def _has_polynomial(self, largest: int) -> bool:
@@ -161,7 +162,7 @@ class Kernel(Cached):
         parts = (self.rational.numerator, other.numerator, (self.weight,), *factors)
         if not all(c.is_Rational for part in parts for c in part):
             return None
-        top, other_top, weight = map(_exact, parts[:3])
+        top, other_top, weight = map(to_fmpq_poly, parts[:3])
         bottom, other_bottom = _denominator(self.rational), _denominator(other)
         minus = fmpq_poly([0, -1])
         polynomial = bottom * other_bottom(minus) - weight * top * other_top(minus)
@@ -177,12 +178,8 @@ class Kernel(Cached):
         return zeros
 
 
-def _exact(coefficients: tuple[sympy.Expr, ...]) -> fmpq_poly:
-    return fmpq_poly([to_fmpq(c) for c in coefficients])
-
-
 def _denominator(transform: RationalTransform) -> fmpq_poly:
-    powers = (_exact(factor) ** power for factor, power in transform.factors)
+    powers = (to_fmpq_poly(factor) ** power for factor, power in transform.factors)
     return math.prod(powers, start=fmpq_poly([1]))
 
 

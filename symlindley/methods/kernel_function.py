@@ -7,7 +7,8 @@ from flint import acb, acb_poly, arb
 from symlindley.distributions.base import Distribution
 from symlindley.numerics import series
 from symlindley.numerics.balls import precision, working_precision
-from symlindley.numerics.zeros import Zero, box
+from symlindley.numerics.taylor import box
+from symlindley.numerics.zeros import Zero
 
 _BLOCK = 32
 

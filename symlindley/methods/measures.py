@@ -6,6 +6,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.segments import Segment
 from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Solution
@@ -40,15 +41,6 @@ def measure_of(law: Distribution | Solution) -> Measure:
         for low, high, terms in _exact_density(law) or ()
     ]
     return Measure(atoms, spans)
-
-
-@functools.lru_cache(maxsize=64)
-def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
-    """The finite points at which its cdf may fail to be smooth."""
-    if distribution.rational_transform() is not None:
-        return [ZERO]
-    ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
-    return [end for end in ends if end.is_finite]
 
 
 def tail_at(law: Distribution, x: sympy.Expr) -> arb:

@@ -25,6 +25,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods import calculus
 from symlindley.methods.calculus import cdf as F
 from symlindley.methods.transforms import stated_transform
+from symlindley.numerics.scalars import real_part
 
 omega, below_zero = named("omega"), named("F_-")
 
@@ -100,7 +101,3 @@ def opening(draft: Draft, A: Distribution, B: Distribution) -> Opening:
         formula=kernel,
     )
     return Opening(alpha, beta, K, psi)
-
-
-def real_part(z: sympy.Expr) -> sympy.Expr:
-    return sympy.re(z, evaluate=False)

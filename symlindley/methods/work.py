@@ -13,17 +13,11 @@ import sympy
 from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.laws.solution import Solution
-from symlindley.methods.measures import (
-    ZERO,
-    breaks_of,
-    density_at,
-    is_elementary,
-    measure_of,
-    tail_at,
-)
+from symlindley.methods.measures import ZERO, density_at, is_elementary, measure_of, tail_at
 from symlindley.methods.no_wait import Zero
 from symlindley.methods.piecewise.solution import PiecewiseSolution
 from symlindley.numerics.balls import (

@@ -3,13 +3,13 @@
 import functools
 import operator
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import flint
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpq_poly
 
 from symlindley import limits
 from symlindley.errors import FreeSymbolError, InvalidInputError, abridged
@@ -71,6 +71,10 @@ def per_precision(method: Callable[..., Result]) -> Callable[..., Result]:
 
 def to_fmpq(number: sympy.Rational) -> fmpq:
     return fmpq(number.p, number.q)
+
+
+def to_fmpq_poly(coefficients: Iterable[sympy.Expr]) -> fmpq_poly:
+    return fmpq_poly([to_fmpq(c) for c in coefficients])
 
 
 def from_fmpq(number: fmpq) -> sympy.Rational:

@@ -14,6 +14,7 @@ from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.far_field import MARGIN_BITS, Expansion, Group
+from symlindley.numerics.taylor import box
 
 Function = Callable[[acb], acb]
 Value = TypeVar("Value")
@@ -249,10 +250,4 @@ def _dot(left: list[acb], right: list[acb]) -> acb:
 
 def _total(parts: list[tuple[acb, arb]], remainder: arb) -> acb:
     value = sum((part.mid() for part, _ in parts), acb(0))
-    return widened(value, sum((error for _, error in parts), remainder))
-
-
-def widened(value: acb, error: arb) -> acb:
-    """The value, with an error added to both its parts."""
-    blur = arb(0, error.abs_upper())
-    return value + acb(blur, blur)
+    return box(value, sum((error for _, error in parts), remainder))

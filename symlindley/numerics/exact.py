@@ -78,6 +78,10 @@ def checked_digits(digits: Any) -> int:
     return exact_integer(digits, "the number of digits", 1, limits.DIGITS)
 
 
+def checked_seed(seed: Any) -> int:
+    return exact_integer(seed, "the seed", 0, 2**128)
+
+
 def require_number(value: sympy.Expr, what: str) -> sympy.Expr:
     if not value.is_Rational and value.free_symbols:
         names = ", ".join(sorted(map(str, value.free_symbols)))

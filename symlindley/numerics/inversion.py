@@ -32,11 +32,6 @@ class Inverse:
     settled: bool  # if not, a higher precision would not help
 
 
-def invert(transform: Transform, x: arb, *, abscissa: arb | int = 0, analytic: bool = False) -> arb:
-    """The value at x > 0 of the real function with this transform, to the working precision."""
-    return inverse(transform, x, abscissa=abscissa).value
-
-
 def inverse(
     transform: Transform,
     x: arb,
@@ -45,10 +40,10 @@ def inverse(
     frequency: float = 0,
     most_terms: int = MOST_TERMS,
 ) -> Inverse:
-    """As :func:`invert`. ``transform`` is called right of ``abscissa`` only.
+    """The value at x > 0 of the real function with this transform, to the working precision.
 
-    A ripple whose angular ``frequency`` lies past the terms taken would go unseen, so the caller
-    must name one that it knows of.
+    ``transform`` is called right of ``abscissa`` only. A ripple whose angular ``frequency`` lies
+    past the terms taken would go unseen, so the caller must name one that it knows of.
 
     >>> with working_precision(96):
     ...     print(inverse(lambda s: 1 / (s + 1), arb(2)).value.str(15, radius=False))

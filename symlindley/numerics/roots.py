@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
-from flint import acb, acb_poly, arb, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, arb, fmpz_poly
 
 from symlindley.numerics.balls import (
     Cached,
@@ -14,7 +14,7 @@ from symlindley.numerics.balls import (
     from_fmpq,
     per_precision,
     precision,
-    to_fmpq,
+    to_fmpq_poly,
     working_precision,
 )
 
@@ -49,7 +49,7 @@ class ExactPolynomial(Cached):
     def factors(self) -> list[tuple[Coefficients, int]]:
         """The square-free factorisation, as (factor, multiplicity)."""
         if all(c.is_Rational for c in self.coefficients):
-            _, factors = fmpq_poly([to_fmpq(c) for c in self.coefficients]).factor_squarefree()
+            _, factors = to_fmpq_poly(self.coefficients).factor_squarefree()
             return [(tuple(map(from_fmpq, f.coeffs())), int(power)) for f, power in factors]
         if self._is_plainly_square_free():
             return [(self.coefficients, 1)]
@@ -87,7 +87,7 @@ class ExactPolynomial(Cached):
 
 def _simple_roots(coefficients: Coefficients) -> list[acb]:
     if all(c.is_Rational for c in coefficients):
-        polynomial = fmpq_poly([to_fmpq(c) for c in coefficients]).numer()
+        polynomial = to_fmpq_poly(coefficients).numer()
         if polynomial.degree() >= _NEWTON_DEGREE and (refined := _refined_roots(polynomial)):
             return refined
         return [root for root, _ in polynomial.complex_roots() if not root.imag < 0]

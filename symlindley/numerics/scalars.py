@@ -3,6 +3,8 @@
 A formula written with these has one home: ``derive`` runs it on symbols, ``solve`` on balls.
 """
 
+from collections.abc import Iterable
+
 import sympy
 
 from symlindley.numerics.series import Scalar
@@ -35,3 +37,8 @@ def imaginary_part(value: Scalar) -> Scalar:
 def same(left: Scalar, right: Scalar) -> bool:
     """Whether two values are known to be equal. Balls are, if exact or one and the same object."""
     return left is right or bool(left == right)
+
+
+def polynomial_in(coefficients: Iterable[sympy.Expr], x: sympy.Expr) -> sympy.Expr:
+    """The polynomial with these coefficients, lowest power first, written out term by term."""
+    return sympy.Add(*(c * x**k for k, c in enumerate(coefficients)))

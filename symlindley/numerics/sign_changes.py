@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy
 from flint import arb, fmpq, fmpq_poly
 
-from symlindley.numerics.balls import NeedsPrecision, from_fmpq, midpoint, to_fmpq
+from symlindley.numerics.balls import NeedsPrecision, from_fmpq, midpoint, to_fmpq_poly
 from symlindley.numerics.decide import sign
 from symlindley.numerics.precision import rising
 from symlindley.numerics.roots import ExactPolynomial
@@ -23,7 +23,7 @@ def negative_stretch(coefficients: Sequence[sympy.Expr]) -> tuple[float, float] 
     if not coefficients:
         return None
     if all(c.is_Rational for c in coefficients):
-        polynomial = fmpq_poly([to_fmpq(c) for c in coefficients])
+        polynomial = to_fmpq_poly(coefficients)
         if _has_nonnegative_bernstein_form(polynomial):
             return None
         if len(coefficients) > _SAMPLES and (stretch := _sampled_stretch(polynomial)):

@@ -22,6 +22,17 @@ def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
     return [full[k] for k in range(len(left))]
 
 
+def padded(polynomial: arb_poly | acb_poly, length: int) -> list[Ball]:
+    """The first ``length`` coefficients, with zeros past the degree."""
+    known = polynomial.truncate(length).coeffs()
+    return known + [polynomial[polynomial.length()]] * (length - len(known))
+
+
+def flipped(polynomial: arb_poly | acb_poly, length: int) -> Any:
+    """The polynomial of the first ``length`` coefficients, in reverse."""
+    return type(polynomial)(padded(polynomial, length)[::-1])
+
+
 def shifted(polynomial: arb_poly, centre: Ball, length: int) -> list[Ball]:
     """The first coefficients of P(centre + x)."""
     result = [polynomial(centre)]
@@ -67,8 +78,13 @@ def widened(value: Ball, error: arb) -> Ball:
     """The ball with an error added to its radius."""
     if not error.is_finite():
         return undefined(value)
-    margin = arb(0, error.abs_upper())
-    return value + (acb(margin, margin) if isinstance(value, acb) else margin)
+    return box(value, error) if isinstance(value, acb) else value + arb(0, error.abs_upper())
+
+
+def box(centre: acb, radius: arb) -> acb:
+    """A ball that holds the disc about ``centre``."""
+    spread = arb(0, radius.abs_upper())
+    return centre + acb(spread, spread)
 
 
 def undefined(like: Ball) -> Ball:

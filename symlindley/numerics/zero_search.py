@@ -12,7 +12,8 @@ from typing import Any
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision, working_precision
-from symlindley.numerics.zeros import GUESS_BITS, Region, Taylor, Zero, box
+from symlindley.numerics.taylor import box
+from symlindley.numerics.zeros import GUESS_BITS, Region, Taylor, Zero
 
 _SWEEPS = 120
 _ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.taylor import box
 
 Taylor = Callable[[acb, int], list[acb]]  # enclosures of the first coefficients, over a ball
 Zero = tuple[acb, int]  # a ball, and how many zeros it holds, counted with multiplicity
@@ -68,12 +69,6 @@ def certified(
 def upper_half(zeros: Iterable[Zero]) -> list[Zero]:
     """The centres of certified zeros, as guesses for another precision."""
     return [(zero.mid(), m) for zero, m in zeros if not zero.imag < 0]
-
-
-def box(centre: acb, radius: arb) -> acb:
-    """A ball that holds the disc about ``centre``."""
-    spread = arb(0, radius.abs_upper())
-    return centre + acb(spread, spread)
 
 
 def exponent(size: arb) -> int:

@@ -10,10 +10,11 @@ from symlindley.checks.priority_classes import BUSY_MODELS
 from symlindley.checks.report import Check
 from symlindley.checks.simulation.busy_check import busy_simulation_check
 from symlindley.checks.simulation.estimates import Average, Estimator
-from symlindley.checks.simulation.result import at_most, checked_seed, sampler_for
+from symlindley.checks.simulation.result import at_most, sampler_for
 from symlindley.checks.simulation.runs import ROUNDING, whole_cycles
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.law import Law
+from symlindley.numerics.exact import checked_seed
 from symlindley.numerics.number import Accuracy
 
 _NAME = "simulation"

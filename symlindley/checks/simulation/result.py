@@ -22,10 +22,6 @@ from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, req
 _ENOUGH_CYCLES = 1_000
 
 
-def checked_seed(seed: Any) -> int:
-    return exact_integer(seed, "the seed", 0, 2**128)
-
-
 def sampler_for(model: Any, choice: Choice) -> Sampler:
     model.require_numbers("simulate")
     model.require_stable()

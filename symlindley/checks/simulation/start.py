@@ -8,11 +8,11 @@ from symlindley import limits
 from symlindley.checks.priority_classes import BUSY_MODELS
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.busy_result import BusySimulation
-from symlindley.checks.simulation.result import Simulation, checked_seed, real_number, sampler_for
+from symlindley.checks.simulation.result import Simulation, real_number, sampler_for
 from symlindley.checks.simulation.runs import run
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.models.base import Model
-from symlindley.numerics.exact import exact_integer
+from symlindley.numerics.exact import checked_seed, exact_integer
 
 _SMALLEST_SIZE = 1_000
 

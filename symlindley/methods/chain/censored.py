@@ -6,8 +6,9 @@ from flint import arb, arb_mat, arb_poly
 
 from symlindley import progress
 from symlindley.methods.chain.boundary import Boundary
-from symlindley.methods.chain.renewal import Renewal, padded
+from symlindley.methods.chain.renewal import Renewal
 from symlindley.numerics.balls import NeedsPrecision, precision
+from symlindley.numerics.taylor import padded
 
 _DENSE_STATES = 24  # up to here, elimination in balls is quicker than loading NumPy
 _LEAST_GAIN = 2**-8  # a refinement that shrinks the residual by less has ended

@@ -9,9 +9,10 @@ step shows that g is the least nonnegative solution of g = Q mod M, whose right 
 from flint import arb, arb_poly
 
 from symlindley import progress
-from symlindley.methods.chain.renewal import Renewal, centres, mass, padded
+from symlindley.methods.chain.renewal import Renewal, centres, mass
 from symlindley.methods.chain.structure import Structure
 from symlindley.numerics.balls import NeedsPrecision, precision
+from symlindley.numerics.taylor import padded
 
 _MARGINS = (2, 16, 2**10)  # times the residual: how far above the guess a bound is sought
 

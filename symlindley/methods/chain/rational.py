@@ -4,9 +4,10 @@ from functools import cached_property
 
 from flint import arb, arb_poly
 
-from symlindley.methods.chain.renewal import Renewal, mass, padded, reverse, tail_sums
+from symlindley.methods.chain.renewal import Renewal, mass, tail_sums
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball
+from symlindley.numerics.taylor import flipped, padded
 
 _DIRECT_TERMS = 4_096  # past these, one coefficient is quicker than all before it
 
@@ -20,7 +21,7 @@ class RationalLaw:
         self.upper_mass = mass(entries) / (1 - mass(rises))
         self._stay = 1 / (1 - rises[0])
         order = max(rises.degree(), 0)
-        self._renewal = Renewal(reverse(rises.right_shift(1) * self._stay, order), order)
+        self._renewal = Renewal(flipped(rises.right_shift(1) * self._stay, order), order)
 
     def masses(self, count: int) -> list[arb]:
         rest = max(count - self.size, 0)

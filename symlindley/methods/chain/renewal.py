@@ -8,15 +8,7 @@ from itertools import accumulate
 
 from flint import arb, arb_poly
 
-
-def padded(polynomial: arb_poly, length: int) -> list[arb]:
-    """The first ``length`` coefficients."""
-    known = polynomial.truncate(length).coeffs()
-    return known + [arb(0)] * (length - len(known))
-
-
-def reverse(polynomial: arb_poly, length: int) -> arb_poly:
-    return arb_poly(padded(polynomial, length)[::-1])
+from symlindley.numerics.taylor import flipped
 
 
 def centres(polynomial: arb_poly) -> arb_poly:
@@ -41,7 +33,7 @@ class Renewal:
 
     def __init__(self, landing: arb_poly, order: int) -> None:
         self.landing, self.order = landing, order  # z^n − M(z), and n
-        self._jumps = reverse(landing, order + 1)
+        self._jumps = flipped(landing, order + 1)
         self._visits, self._known = arb_poly([1]), 1
 
     def visits(self, length: int) -> arb_poly:
@@ -57,7 +49,7 @@ class Renewal:
         high = polynomial.right_shift(self.order)
         if not (length := high.length()):
             return high
-        return reverse(reverse(high, length) * self.visits(length), length)
+        return flipped(flipped(high, length) * self.visits(length), length)
 
     def divided(self, polynomial: arb_poly) -> tuple[arb_poly, arb_poly]:
         """The quotient and the remainder."""
@@ -76,4 +68,4 @@ class Renewal:
         power = arb_poly([1])
         for bit in f"{k - length + self.order:b}":
             power = self.remainder((power * power).left_shift(int(bit)))
-        return self.remainder(power * reverse(numerator, length))[self.order - 1]
+        return self.remainder(power * flipped(numerator, length))[self.order - 1]

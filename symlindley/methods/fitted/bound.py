@@ -14,13 +14,3 @@ from symlindley.numerics.balls import ball
 def contraction_gap(rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> arb:
     """1 − c, which keeps its digits where c is close to 1."""
     return B.transform(ball(rate)) if p == 0 else ball(p).min(ball(1 - p))
-
-
-def contraction_constant(rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> arb:
-    """Encloses c."""
-    return 1 - contraction_gap(rate, B, p)
-
-
-def cdf_bound(epsilon: arb, constant: arb) -> arb:
-    """ε/(1 − c), rounded up. ε is the change in F_B, the residual sup|TG − G|, or their sum."""
-    return (epsilon / (1 - constant)).upper() if constant < 1 else arb.pos_inf()

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import sympy
-from flint import acb, arb
+from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
@@ -19,6 +19,7 @@ from symlindley.numerics.balls import Ball, ball, per_precision, working_precisi
 from symlindley.numerics.decide import compare
 from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.taylor import widened
 
 _SPARE_BITS = 26  # for the sum over cells, and for values well below 1
 
@@ -97,14 +98,14 @@ class FittedSolution(Solution):
             rate, p, q = ball(self.rate), ball(self.p), ball(1 - self.p)
             if self.p == 0 and abs(s - rate) < rate / 2:  # both sides vanish at λ
                 value = fit.law.atom + weighted(fit.law.series.items(), 0, s, fit.table.bits)
-                return _widened(value, 2 * fit.bound() * (1 + abs(s) / s.real))
+                return widened(value, 2 * fit.bound() * (1 + abs(s) / s.real))
             whole, missed = self._service_integral(s.real)
             spread = sum(
                 error * max((-s.real * end).exp().upper() for end in cell.ends)
                 for (cell, _), error in zip(fit.reflected, fit.reflected_errors, strict=True)
             )
             reflected = weighted(fit.reflected, 0, s, fit.table.bits)
-            psi = 1 - s * _widened(reflected, 2 * fit.bound() * whole + missed + spread)
+            psi = 1 - s * widened(reflected, 2 * fit.bound() * whole + missed + spread)
             beta = self.B.transform(s) if self.p != 0 else 0
             return (s * self.atom() - rate * q * psi) / (s - rate + rate * p * beta)
 
@@ -131,7 +132,7 @@ class FittedSolution(Solution):
         """E min(B, top)^k."""
         table = self.fit.table
         error = sum(panel.error * (panel.high**k - panel.low**k) for panel in table.panels)
-        return _widened(k * table.weighted(k - 1, arb(0)), error)
+        return widened(k * table.weighted(k - 1, arb(0)), error)
 
     def _reflected_moment(self, k: int) -> arb:
         """E max(0, B − W)^k is the mean of a monotone function of W that falls by E B^k."""
@@ -143,12 +144,12 @@ class FittedSolution(Solution):
         own = k * weighted(fit.reflected, k - 1, arb(0), fit.table.bits)
         # B's table enters with its own error, and what the cut leaves out lies below E B^k's.
         missed = abs(whole - self._table_moment(k))
-        return _widened(own, fit.bound() * whole + spread + missed)
+        return widened(own, fit.bound() * whole + spread + missed)
 
     def _direct_moment(self, k: int) -> arb:
         fit = self.fit
         value = weighted(fit.law.series.items(), k, arb(0), fit.table.bits)
-        return _widened(value, 2 * fit.bound() * fit.table.top**k)
+        return widened(value, 2 * fit.bound() * fit.table.top**k)
 
     def _service_integral(self, sigma: arb) -> tuple[arb, arb]:
         """∫ e^(−σz)·P(B > z) dz, and a bound on what the table misses of it."""
@@ -162,8 +163,3 @@ class FittedSolution(Solution):
             return own + error, error
         whole = (1 - self.B.transform(sigma)) / sigma if sigma < 0 else ball(self.B.mean())
         return whole, abs(whole - own) + 2 * error
-
-
-def _widened(value: Ball, radius: arb) -> Ball:
-    error = arb(0, arb(radius).abs_upper())
-    return value + (acb(error, error) if isinstance(value, acb) else error)

@@ -6,8 +6,9 @@ from typing import Any
 import sympy
 from flint import arb
 
+from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.fitted.fit import Fit
-from symlindley.methods.measures import breaks_of, density_at, tail_at
+from symlindley.methods.measures import density_at, tail_at
 from symlindley.methods.work import Work
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.convolution import in_order

@@ -13,8 +13,9 @@ from flint import acb, arb
 from symlindley.methods.general import delays
 from symlindley.methods.general.increment import Increment
 from symlindley.numerics.balls import NeedsPrecision, ball, precision, working_precision
-from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment, widened
+from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, segment
 from symlindley.numerics.decide import sign
+from symlindley.numerics.taylor import box
 
 GUARD_BITS = 48
 _TILTS = (1.0, 0.375, 0.125)  # of a ray: its step sideways for each step up
@@ -59,7 +60,7 @@ class Contour:
         """I(s). Without residues, the part of it that varies slowly between the rays."""
         upper, lower = (self._upper(point, residues) for point in (s, s.conjugate()))
         value = (upper - lower.conjugate()) / acb(0, 2 * arb.pi())
-        return widened(value, self.unseen) if abs(s) > self.height else value
+        return box(value, self.unseen) if abs(s) > self.height else value
 
     def coefficient(self, k: int) -> arb:
         """The coefficient of s^k in I(s)."""

@@ -15,7 +15,7 @@ from flint import acb, acb_poly, arb
 
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.cauchy import widened
+from symlindley.numerics.taylor import box
 
 _KEY_BITS = 256  # irrational delays are compared at this precision
 _TIE = 1 << 16  # what the rounding of keys can add up to
@@ -115,7 +115,7 @@ class SplitLogarithm:
             alpha_power, beta_power = _times(alpha_power, alpha), _times(beta_power, beta)
             n, rest = n + 1, rest * size
             total -= _one_side(alpha_power, beta_power, side) / n
-        return widened(total, 2 * rest)
+        return box(total, 2 * rest)
 
     def _on_lattice(self, products: list[acb], side: int, size: arb, tolerance: arb) -> acb:
         down = max(0, -min(self.steps))
@@ -133,7 +133,7 @@ class SplitLogarithm:
             power, n, rest = power * shifted, n + 1, rest * size
             total = total.left_shift(down) + power * (arb(-1) / n)
         kept = total.right_shift(n * down) if side > 0 else total.truncate(n * down)
-        return widened(kept(1), 2 * rest)
+        return box(kept(1), 2 * rest)
 
 
 def _size(parts: list[Term], s: acb) -> arb:

@@ -24,8 +24,9 @@ from symlindley.errors import FreeSymbolError
 from symlindley.laws.solution import Solution
 from symlindley.methods.calculus import cdf as F
 from symlindley.methods.transforms import with_values
-from symlindley.methods.wiener_hopf import omega, opening, real_part
+from symlindley.methods.wiener_hopf import omega, opening
 from symlindley.numerics.balls import midpoint
+from symlindley.numerics.scalars import real_part
 
 Solver = Callable[[Distribution, Distribution], Solution]
 

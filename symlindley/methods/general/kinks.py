@@ -18,16 +18,8 @@ from symlindley.methods.general.contour import GUARD_BITS, Contour
 from symlindley.methods.general.lattice import exact_ratio
 from symlindley.numerics import decide
 from symlindley.numerics.balls import ball, precision, working_precision
-from symlindley.numerics.cauchy import (
-    RATIO,
-    Budget,
-    Function,
-    Path,
-    open_path,
-    remembered,
-    segment,
-    widened,
-)
+from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, remembered, segment
+from symlindley.numerics.taylor import box
 
 _MOST_TURNS = 600  # radians that e^(sx) turns through below the fork; further out, W is smooth
 _MOST_STEPS = 1_000  # x/h
@@ -133,9 +125,9 @@ class ForkedLine:
         power = acb_poly([0] * (count - 1 + self.lattice.up) + [1])
         head, error = acb_poly(_padded(power // backward, count)[::-1]), 4 * error * count
         if side < 0:
-            return outer * widened(slow * head(u) - constant, error * abs(u ** (count - 1)))
+            return outer * box(slow * head(u) - constant, error * abs(u ** (count - 1)))
         rest = acb_poly((head * factor).coeffs()[count:])
-        return -outer * u**count * slow * widened(rest(u), error) / factor(u)
+        return -outer * u**count * slow * box(rest(u), error) / factor(u)
 
     def _factors_at(self, s: acb) -> tuple[acb, acb, acb_poly, arb]:
         """E(s), u, Q and the error of Q."""

@@ -10,10 +10,11 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle.base import Idle
-from symlindley.methods.measures import ZERO, breaks_of, density_at, is_elementary, tail_at
+from symlindley.methods.measures import ZERO, density_at, is_elementary, tail_at
 from symlindley.methods.work import Work, weakest
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.convolution import in_order

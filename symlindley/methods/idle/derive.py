@@ -69,7 +69,7 @@ def derive(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> None:
             [*alpha_lines, *beta_lines],
             formula=alpha(s) * beta(-s) * carried - sequel.omega(-s),
         )
-        omega = sequel.wait_transform if _continues(sequel, A, B, Y) else _on_the_axis
+        omega = sequel.wait_transform if _continues(sequel, A, B) else _on_the_axis
         transform = sequel.result(
             "lst",
             say("The condition {} turns this into", sympy.Gt(J, 0, evaluate=False)),
@@ -101,7 +101,7 @@ def _ties(sequel: Sequel, A: Distribution, B: Distribution, Y: Table) -> sympy.E
     return nothing_carried * sum(mass for side, mass in pairs if side == 0)
 
 
-def _continues(sequel: Sequel, A: Distribution, B: Distribution, Y: Table) -> bool:
+def _continues(sequel: Sequel, A: Distribution, B: Distribution) -> bool:
     """Whether the formulas for ω and β also hold left of where their integrals converge."""
     if B.rational_transform() is not None or sequel.wait("atom", sympy.S.Zero) == 1:
         return True

@@ -14,10 +14,11 @@ from symlindley.methods.periodic.boundaries import (
 )
 from symlindley.methods.periodic.cycle import NOTHING, Mass
 from symlindley.methods.periodic.denominators import as_fraction
-from symlindley.methods.periodic.polynomials import composed, padded, renewal, rounded_up
+from symlindley.methods.periodic.polynomials import composed, renewal, rounded_up
 from symlindley.methods.periodic.support import most_phases
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.taylor import padded
 
 
 class FromStart(IntegerSolution):

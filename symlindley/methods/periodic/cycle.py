@@ -12,7 +12,6 @@ from symlindley.distributions.counts import Count
 from symlindley.methods.periodic.polynomials import (
     Poly,
     composed,
-    padded,
     polynomial,
     power,
     renewal,
@@ -20,6 +19,7 @@ from symlindley.methods.periodic.polynomials import (
 )
 from symlindley.methods.timetable import Slot, Subcycle, Timetable
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.taylor import padded
 
 
 @dataclass(frozen=True)

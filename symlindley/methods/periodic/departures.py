@@ -9,8 +9,9 @@ from itertools import accumulate
 
 from flint import arb, arb_poly
 
-from symlindley.methods.periodic.polynomials import padded, total
+from symlindley.methods.periodic.polynomials import total
 from symlindley.methods.periodic.tagged import Tagged
+from symlindley.numerics.taylor import padded
 
 Waiting = list[tuple[int, bool, arb_poly]]  # the slot, whether it is on, and the flipped law
 

@@ -15,18 +15,8 @@ def polynomial(coefficients: Sequence[Ball]) -> Poly:
     return (acb_poly if is_complex else arb_poly)(list(coefficients))
 
 
-def padded(poly: Poly, count: int) -> list[Ball]:
-    known = poly.truncate(count).coeffs()
-    return known + [0 * poly[count + poly.length()]] * (count - len(known))
-
-
 def total(poly: Poly) -> Ball:
     return poly(arb(1))
-
-
-def flipped(poly: Poly, count: int) -> Poly:
-    """The first ``count`` coefficients, in reverse."""
-    return type(poly)(padded(poly, count)[::-1])
 
 
 def power(base: Poly, exponent: int, count: int) -> Poly:

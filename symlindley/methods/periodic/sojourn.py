@@ -16,7 +16,7 @@ from symlindley.methods.periodic.boundaries import ROUGH_BITS, Boundaries, power
 from symlindley.methods.periodic.cycle import NOTHING, Mass
 from symlindley.methods.periodic.denominators import arrivals_denominator, cycle_denominator
 from symlindley.methods.periodic.departures import Departures, Waiting
-from symlindley.methods.periodic.polynomials import flipped, rounded_up, total
+from symlindley.methods.periodic.polynomials import rounded_up, total
 from symlindley.methods.periodic.support import most_phases
 from symlindley.methods.periodic.tagged import Tagged
 from symlindley.numerics import taylor
@@ -28,6 +28,7 @@ from symlindley.numerics.balls import (
     precision,
     working_precision,
 )
+from symlindley.numerics.taylor import flipped
 
 
 @dataclasses.dataclass(frozen=True)

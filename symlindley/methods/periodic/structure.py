@@ -8,9 +8,10 @@ from flint import acb_mat, arb, arb_mat, arb_poly
 from symlindley import limits
 from symlindley.methods.chain.structure import Structure
 from symlindley.methods.periodic.cycle import Cycle, View
-from symlindley.methods.periodic.polynomials import Poly, padded, polynomial, power
+from symlindley.methods.periodic.polynomials import Poly, polynomial, power
 from symlindley.methods.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, ball, per_precision
+from symlindley.numerics.taylor import padded
 
 _REMEDY = 'Take fewer, longer slots, or use method="moment_iteration" or simulate.'
 _FEW_ROWS = 24  # so many are quicker to build than to do without

@@ -14,17 +14,10 @@ from collections.abc import Sequence
 from flint import arb, arb_poly
 
 from symlindley.methods.periodic.cycle import Cycle, View
-from symlindley.methods.periodic.polynomials import (
-    Poly,
-    flipped,
-    padded,
-    polynomial,
-    power,
-    renewal,
-    total,
-)
+from symlindley.methods.periodic.polynomials import Poly, polynomial, power, renewal, total
 from symlindley.methods.periodic.support import most_phases
 from symlindley.numerics.balls import Ball, Cached, per_precision
+from symlindley.numerics.taylor import flipped, padded
 
 Levels = list[Poly]
 Arrivals = Sequence[tuple[arb_poly, arb_poly]]  # for each slot, off and on: W − stock − 1

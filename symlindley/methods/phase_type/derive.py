@@ -22,7 +22,8 @@ from symlindley.methods.phase_type.derive_roots import state_roots
 from symlindley.methods.phase_type.derive_setting import Setting
 from symlindley.methods.phase_type.derive_system import derive_constants
 from symlindley.methods.transforms import stated_transform
-from symlindley.methods.wiener_hopf import omega, opening, real_part
+from symlindley.methods.wiener_hopf import omega, opening
+from symlindley.numerics.scalars import real_part
 from symlindley.specification import Table
 
 

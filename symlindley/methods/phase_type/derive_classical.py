@@ -12,9 +12,10 @@ from symlindley.methods.phase_type import formulas
 from symlindley.methods.phase_type.derive_law import derive_law
 from symlindley.methods.phase_type.derive_points import WRITTEN_OUT, Points
 from symlindley.methods.phase_type.derive_roots import cleared_kernel, state_roots
-from symlindley.methods.phase_type.derive_setting import Setting, polynomial, shortest
+from symlindley.methods.phase_type.derive_setting import Setting, shortest
 from symlindley.methods.phase_type.derive_system import derive_constants
 from symlindley.methods.wiener_hopf import Opening, below_zero, omega
+from symlindley.numerics.scalars import polynomial_in
 
 _PRINTED_DEGREE = 4  # of a polynomial that stands in the place of a product over its roots
 
@@ -42,7 +43,7 @@ class _Steps:
         self.known = cleared if cleared and len(cleared) == self.n + 1 else None
         self.product = roots.product(setting.i, lambda xi: self.s - xi)
         if self.known and self.n <= _PRINTED_DEGREE:
-            self.product = polynomial([shortest(c) for c in self.known], self.s)
+            self.product = polynomial_in([shortest(c) for c in self.known], self.s)
         self.plus = self.product / setting.denominator(self.s)
         self.minus = opening.K(self.s) / self.plus
 
@@ -83,7 +84,7 @@ class _Steps:
         beta, alpha, s = self.setting.rational, self.setting.A.rational_transform(), self.s
         assert alpha is not None
         kernel = alpha.expression(-s) * beta.expression(s) - 1
-        return sympy.factor(kernel * polynomial(beta.denominator, s) / self.product)
+        return sympy.factor(kernel * polynomial_in(beta.denominator, s) / self.product)
 
     def transform(self) -> None:
         setting, draft, s, pi_0 = self.setting, self.draft, self.s, self.draft.pi_0

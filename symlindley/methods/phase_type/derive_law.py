@@ -34,7 +34,7 @@ def derive_law(
         return [(written if sympy.count_ops(written) <= _SHORT else scale) * wave]
 
     terms = total(lambda c, xi, m: c * _wave(xi, m, x))
-    paired = " Conjugate terms add up to a real one." if _may_be_complex(setting, roots) else ""
+    paired = " Conjugate terms add up to a real one." if _may_be_complex(roots) else ""
     draft.step(
         "density",
         say(f"The partial fractions invert term by term.{paired} The density is"),
@@ -97,7 +97,7 @@ def _hold_against_expsum(setting: Setting) -> None:
         require_equal(_moment(xi, order, sympy.Integer(2)), wave.integral(None, power=2))
 
 
-def _may_be_complex(setting: Setting, roots: Points) -> bool:
+def _may_be_complex(roots: Points) -> bool:
     if roots.values is not None:
         return any(value.has(sympy.I) for value in roots.values)
     return len(roots.letters) > WRITTEN_OUT  # the rightmost root is real

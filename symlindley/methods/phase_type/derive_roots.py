@@ -9,9 +9,9 @@ from symlindley.derivation.definitions import ZerosOf
 from symlindley.derivation.notation import NamedFunction
 from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.methods.phase_type.derive_points import WRITTEN_OUT, Locator, Points
-from symlindley.methods.phase_type.derive_setting import Setting, polynomial, shortest
-from symlindley.methods.wiener_hopf import real_part
+from symlindley.methods.phase_type.derive_setting import Setting, shortest
 from symlindley.numerics.decide import is_zero
+from symlindley.numerics.scalars import polynomial_in, real_part
 
 _QUADRATIC = 2
 
@@ -55,8 +55,8 @@ def cleared_kernel(setting: Setting) -> list[sympy.Expr] | None:
     alpha, beta, s = setting.A.rational_transform(), setting.rational, sympy.Dummy()
     if alpha is None or alpha.degree > _QUADRATIC:
         return None
-    top = polynomial(alpha.numerator, -s) * polynomial(beta.numerator, s)
-    bottom = polynomial(alpha.denominator, -s) * polynomial(beta.denominator, s)
+    top = polynomial_in(alpha.numerator, -s) * polynomial_in(beta.numerator, s)
+    bottom = polynomial_in(alpha.denominator, -s) * polynomial_in(beta.denominator, s)
     terms = sympy.collect(sympy.expand_mul(setting.p * top - bottom), s, evaluate=False)
     powers = range(1 if setting.p == 1 else 0, alpha.degree + beta.degree + 1)
     coefficients = [terms.get(s**k, sympy.S.Zero) for k in powers]

@@ -25,6 +25,7 @@ from symlindley.methods.phase_type.derive_points import (
 from symlindley.methods.phase_type.solution import ReflectedSolution
 from symlindley.numerics.number import ComplexNumber
 from symlindley.numerics.precision import to_digits
+from symlindley.numerics.scalars import polynomial_in
 from symlindley.specification import Table
 
 LISTED = 7  # of a longer sequence, only so many values are shown
@@ -70,7 +71,7 @@ class Setting:
             coefficients, factors = self.rational.denominator, self.rational.factors
             orders = tuple(sorted(m for factor, m in factors for _ in factor[1:]))
             self.poles = Points(draft, "eta", orders)
-            zeros_of = sympy.Lambda(s, polynomial(coefficients, s))
+            zeros_of = sympy.Lambda(s, polynomial_in(coefficients, s))
             locator = Locator(self.A, self.B, sympy.S.Zero)
             draft.constants(ZerosOf(self.poles.letters, orders, zeros_of, locator))
         product = self.poles.product(self.j, lambda pole: s - pole)
@@ -135,10 +136,6 @@ class Setting:
             self.sampled = False
             return [None] * len(formulas)
         return list(map(_digits, found))
-
-
-def polynomial(coefficients: Sequence[sympy.Expr], s: sympy.Expr) -> sympy.Expr:
-    return sympy.Add(*(c * s**k for k, c in enumerate(coefficients)))
 
 
 def shortest(formula: sympy.Expr) -> sympy.Expr:

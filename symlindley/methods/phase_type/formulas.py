@@ -44,11 +44,6 @@ def classical_atom(poles: Roots, zeros: Roots) -> Scalar:
     return monic(zeros, origin) / monic(poles, origin)
 
 
-def classical_transform(poles: Roots, zeros: Roots, s: Scalar) -> Scalar:
-    """ω at p = 1: the product formula."""
-    return classical_atom(poles, zeros) * monic(poles, s) / monic(zeros, s)
-
-
 def classical_moments(poles: Roots, zeros: Roots, order: int) -> list[Scalar]:
     """E W^k up to ``order`` at p = 1. The cumulants are power sums of the zeros and poles."""
     sums = [

@@ -22,9 +22,10 @@ from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
 from symlindley.methods.polynomial.derive_law import derive_law
 from symlindley.methods.polynomial.derive_uniform import derive_uniform
-from symlindley.methods.polynomial.setting import Setting, polynomial_in, termwise
+from symlindley.methods.polynomial.setting import Setting, termwise
 from symlindley.methods.polynomial.solution import exact_constants
 from symlindley.numerics.decide import is_zero, known_sign
+from symlindley.numerics.scalars import polynomial_in
 
 reflection = named("g")
 
@@ -182,18 +183,18 @@ def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None
 
     matrix = sympy.Matrix([[entry(row, name) for name in ("f_W", "g")] for row in rows])
     N = setting.N
-    require_equal(-matrix[0, 1], polynomial_in(r, setting.nus))
-    require_equal(matrix[1, 0], (-1) ** n * polynomial_in(-r, setting.nus))
+    require_equal(-matrix[0, 1], polynomial_in(setting.nus, r))
+    require_equal(matrix[1, 0], (-1) ** n * polynomial_in(setting.nus, -r))
     short = sympy.ImmutableMatrix(
         [[matrix[0, 0].factor(), -N(r)], [(-1) ** n * N(-r), matrix[1, 1].factor()]]
     )
     determinant = sympy.collect(sympy.expand(short.det()), r)
     in_square = formulas.characteristic(setting.mu, [0 * r] * n)
-    require_equal(determinant, polynomial_in(r**2, in_square) + (-1) ** n * N(r) * N(-r))
+    require_equal(determinant, polynomial_in(in_square, r**2) + (-1) ** n * N(r) * N(-r))
     # Symbolic coefficients of high degree multiply out to pages.
     is_short = draft.is_numeric or n <= 3
     tidy = sympy.factor if is_short or len(draft.model.free_symbols) == 1 else sympy.S
-    in_numbers = polynomial_in(r**2, [tidy(c) for c in setting.in_square])
+    in_numbers = polynomial_in([tidy(c) for c in setting.in_square], r**2)
     R = draft.function("R", r, in_numbers)
     setting.R = R
     written_out = [Line(R(r), _descending(in_numbers, r))] if is_short else []
@@ -205,7 +206,7 @@ def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None
             *(sympy.exp(r * x), r),
         ),
         Line(R(r), sympy.Determinant(short)),
-        Line(N(r), _descending(polynomial_in(r, setting.nus), r)),
+        Line(N(r), _descending(polynomial_in(setting.nus, r), r)),
         written_out or Line(R(r), determinant),
         formula=in_numbers,
         source="(2.13), (2.14)",

@@ -20,7 +20,8 @@ from symlindley.methods import calculus
 from symlindley.methods.calculus import cdf as F
 from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
-from symlindley.methods.polynomial.setting import Setting, polynomial_in
+from symlindley.methods.polynomial.setting import Setting
+from symlindley.numerics.scalars import polynomial_in
 
 _WAVES = (sympy.cosh, sympy.sinh, sympy.cos, sympy.sin)
 
@@ -36,7 +37,7 @@ class _UniformSteps:
 
     def roots(self) -> None:
         draft, a, b, z = self.draft, self.a, self.b, sympy.Dummy()
-        quadratic = polynomial_in(z, formulas.characteristic(self.mu, [self.nu]))
+        quadratic = polynomial_in(formulas.characteristic(self.mu, [self.nu]), z)
         negative, positive = sorted(
             sympy.roots(quadratic, z), key=lambda root: root.subs({self.mu: 1, self.nu: 1})
         )

@@ -18,13 +18,10 @@ from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.distributions.base import PolynomialCdf
 from symlindley.methods.calculus import density as f
 from symlindley.methods.polynomial import formulas
+from symlindley.numerics.scalars import polynomial_in
 
 _MOST_ROWS = 24  # the length of all the rows together grows with the square of the degree
 _FIRST_ROWS = 5
-
-
-def polynomial_in(variable: sympy.Expr, coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
-    return sympy.Add(*(c * variable**k for k, c in enumerate(coefficients)))
 
 
 def termwise(rule: Callable[[sympy.Expr], sympy.Expr]) -> Callable[[sympy.Expr], sympy.Expr]:
@@ -71,7 +68,7 @@ class Setting:
         ]
         self.in_square = in_square
         self.r = draft.variable("r")
-        self.N = draft.function("N", self.r, polynomial_in(self.r, self.nus))
+        self.N = draft.function("N", self.r, polynomial_in(self.nus, self.r))
 
     def relations(self, ode: sympy.Expr, roots: Sequence[sympy.Expr]) -> NamedFunction:
         """Derive (2.17) between the coefficients of e^(rx) and e^(−rx), and return q."""
@@ -83,9 +80,9 @@ class Setting:
             return up * r**call.order * rising + down * (-r) ** call.order * falling
 
         residual = sympy.expand(rewritten(ode, trial))
-        left = sympy.factor(polynomial_in(r, formulas.left_side(self.mu, self.n)))
+        left = sympy.factor(polynomial_in(formulas.left_side(self.mu, self.n), r))
         relation = up * left - down * sympy.exp(-r * u) * N(r)
-        written_out = relation.xreplace({N(r): polynomial_in(r, self.nus)})
+        written_out = relation.xreplace({N(r): polynomial_in(self.nus, r)})
         require_equal(residual.coeff(sympy.exp(r * x)), written_out)
         mirrored = relation.xreplace({r: -r, up: down, down: up})
         weight = sympy.factor(-mirrored.coeff(up) / mirrored.coeff(down))

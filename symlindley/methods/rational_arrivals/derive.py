@@ -22,10 +22,11 @@ from symlindley.methods.rational_arrivals.derive_law import law_steps
 from symlindley.methods.rational_arrivals.formulas import Formulas
 from symlindley.methods.rational_arrivals.transform import WaitingTransform
 from symlindley.methods.transforms import with_values
-from symlindley.methods.wiener_hopf import omega, opening, real_part
+from symlindley.methods.wiener_hopf import omega, opening
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball
 from symlindley.numerics.precision import to_digits
+from symlindley.numerics.scalars import polynomial_in, real_part
 
 _LINES = 10  # in one display, so that a page can break between displays
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
@@ -259,7 +260,7 @@ class Steps:
 
 
 def _tidy(coefficients: list[sympy.Expr], s: sympy.Symbol) -> sympy.Expr:
-    return sympy.factor(sympy.Add(*(c * s**k for k, c in enumerate(coefficients))))
+    return sympy.factor(polynomial_in(coefficients, s))
 
 
 def _multiplicity(count: int) -> tuple[str, ...]:

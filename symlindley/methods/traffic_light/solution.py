@@ -5,7 +5,7 @@ import itertools
 import math
 
 import sympy
-from flint import acb, arb, fmpq, fmpq_poly, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
@@ -19,11 +19,12 @@ from symlindley.numerics.balls import (
     from_fmpq,
     per_precision,
     precision,
-    to_fmpq,
+    to_fmpq_poly,
     working_precision,
 )
 from symlindley.numerics.precision import rising
-from symlindley.numerics.zeros import GUESS_BITS, box
+from symlindley.numerics.taylor import box
+from symlindley.numerics.zeros import GUESS_BITS
 
 _SHORTEST_TABLE = 4
 _POINTS_PER_TERM = 8  # on the circle; the table loses at most one in this many of the bits
@@ -84,7 +85,7 @@ class TrafficLightSolution(IntegerSolution):
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
         if self._inner_factor is None:
             return None
-        inner = fmpq_poly([to_fmpq(c) for c in self._inner_factor])
+        inner = to_fmpq_poly(self._inner_factor)
         return fractions.cdf(inner, self.whole(x))
 
     @functools.cached_property
