@@ -3,13 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 from flint import acb, arb
 
 from symlindley import hooks, limits
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.quantile import QuantileSearch
 from symlindley.laws.solution import Solution
@@ -18,6 +19,7 @@ from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact import (
     NumberLike,
+    checked_digits,
     exact,
     exact_integer,
     exact_real,
@@ -36,6 +38,9 @@ from symlindley.numerics.precision import (
 from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
+if TYPE_CHECKING:
+    from symlindley.laws.floats import Floats
+
 SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
 _ROUGH_BITS = 64
 
@@ -44,7 +49,7 @@ class Law:
     """A probability law whose every answer has ``digits`` correct significant digits.
 
     The names have SciPy's meanings. Each answer is a :class:`Number`, with its ``error`` and
-    ``accuracy``.
+    ``accuracy``. A list or an array of arguments gives an array of them.
 
     >>> from symlindley import Deterministic, Exponential, Lindley
     >>> w = Lindley(A=Exponential(2), B=Deterministic(1), p=0).solve(digits=10)
@@ -90,6 +95,7 @@ class Law:
         """The ends of the smallest interval that holds all the mass."""
         return self._exactly(self.solution.lower), self._exactly(self.solution.upper)
 
+    @elementwise
     def cdf(self, x: NumberLike) -> Number:
         """P(W ≤ x)."""
         point, place = self._located(x)
@@ -97,6 +103,7 @@ class Law:
             return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
         return self.atom() if sign(point) == 0 else self._at("cdf", point)
 
+    @elementwise
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
         point, place = self._located(x)
@@ -106,6 +113,7 @@ class Law:
             return self._exactly(sympy.S(int(place < 0)))
         return self._at("sf", point)
 
+    @elementwise
     def pdf(self, x: NumberLike) -> Number:
         """The density beside the atom: at a jump, from the right; at the upper end, from within."""
         if self.solution.is_discrete:
@@ -118,6 +126,7 @@ class Law:
             return self._exactly(sympy.S.Zero)
         return self._at("pdf", point)
 
+    @elementwise
     def pmf(self, x: NumberLike) -> Number:
         """P(W = x)."""
         point = self._argument(x, "x")
@@ -127,6 +136,7 @@ class Law:
             return self._exactly(sympy.S.Zero)
         return self._at("pmf", point)
 
+    @elementwise
     def quantile(self, q: NumberLike) -> Number:
         """The least x with P(W ≤ x) ≥ q."""
         level = self._argument(q, "the level of a quantile")
@@ -154,6 +164,25 @@ class Law:
 
     ppf = quantile
 
+    @property
+    def floats(self) -> "Floats":
+        """``cdf``, ``sf``, ``pdf``, ``pmf`` and ``ppf`` for arrays of doubles, quickly."""
+        from symlindley.laws.floats import Floats
+
+        return Floats(self)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
+        """Independent draws, as doubles. ``rng`` is a NumPy Generator or a seed."""
+        from symlindley.laws.floats import draws
+
+        return draws(self, size, rng)
+
+    def with_digits(self, digits: int) -> Self:
+        """The same solution, asked for other digits."""
+        law = object.__new__(type(self))
+        vars(law).update(vars(self), digits=checked_digits(digits))
+        return law
+
     def moment(self, k: int) -> Number:
         """E W^k."""
         order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
@@ -180,6 +209,7 @@ class Law:
         """The θ for which the tail falls like e^(−θx): 0 if it is heavy, infinite if it ends."""
         return self._number("decay rate", self.solution.decay_rate)
 
+    @elementwise
     def lst(self, s: NumberLike | complex) -> Number | ComplexNumber:
         """E e^(−sW), for real or complex s. It is infinite at a real s where it diverges."""
         warn_if_rough(rough_floats(s), self.digits)

@@ -1,0 +1,102 @@
+"""Chebyshev interpolation of the logarithm of a positive function, so that errors are relative."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+
+from symlindley.numerics.balls import ball, midpoint, working_precision
+from symlindley.numerics.number import Number, to_arb
+
+DEGREES = (8, 16, 32)  # each has the nodes of the one before
+_BITS = 160
+_LAST = 3  # coefficients that must be negligible
+_HALVINGS = 30
+_NEWTON_STEPS = 2
+
+
+@dataclass(frozen=True)
+class LogTable:
+    """log f on [low, high], as Σ c_k·T_k(t) with t in [−1, 1]."""
+
+    low: sympy.Expr
+    high: sympy.Expr
+    coefficients: list[arb]
+
+    def values(self, points: Any) -> list[float]:
+        """Summed in balls, since doubles would lose |log f| units in the last place."""
+        with working_precision(_BITS):
+            terms = (
+                c * arb_poly(fmpz_poly.chebyshev_t(k)) for k, c in enumerate(self.coefficients)
+            )
+            series = sum(terms, arb_poly([]))
+            centre, scale = ball((self.low + self.high) / 2), ball(2 / (self.high - self.low))
+            return [float(series((x - centre) * scale).exp()) for x in points.tolist()]
+
+    def inverse(self, values: Any) -> Any:
+        """Where a monotone f takes the values."""
+        with working_precision(_BITS):
+            middle = float(self.coefficients[0].exp())
+            rest = float(self.coefficients[0] - arb(middle).log())
+        series = np.polynomial.Chebyshev([rest, *map(float, self.coefficients[1:])])
+        wanted = np.log(values / middle)
+        direction = 1.0 if series(1.0) > series(-1.0) else -1.0
+        t = np.zeros(len(values))
+        for step in range(1, _HALVINGS):
+            t -= np.copysign(0.5**step, direction * (series(t) - wanted))
+        slope, reach = series.deriv(), 0.5 ** (_HALVINGS - 1)
+        for _ in range(_NEWTON_STEPS):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                t -= np.clip(np.nan_to_num((series(t) - wanted) / slope(t)), -reach, reach)
+        low, high = float(self.low), float(self.high)
+        return np.clip(low + (high - low) * (t + 1) / 2, low, high)
+
+
+def log_table(
+    function: Callable[[sympy.Expr], Number], low: sympy.Expr, high: sympy.Expr, tolerance: float
+) -> LogTable | None:
+    """None unless the series settles to the tolerance, or to the error of the function itself.
+
+    Both ends are nodes, so a kink or a jump shows wherever it lies.
+    """
+    for degree in DEGREES:
+        logarithms, errors = [], []
+        for share in _nodes(degree):
+            number = function(low + (high - low) * share)
+            with working_precision(_BITS):
+                value = to_arb(number)
+                if not (value > 0 and value.is_finite()):
+                    return None
+                logarithms.append([value.log()])
+                errors.append(float(to_arb(number.error) / value))
+        with working_precision(_BITS):
+            coefficients = [c.mid() for c in (_transform(degree) * arb_mat(logarithms)).entries()]
+        allowed = max(tolerance, sorted(errors)[degree // 2] / 4)
+        left = max(abs(float(c)) for c in coefficients[-_LAST:])
+        if left <= allowed:
+            return LogTable(low, high, coefficients)
+        if left > allowed ** ((degree - _LAST) / DEGREES[-1]):  # too slow to arrive in time
+            return None
+    return None
+
+
+@functools.cache
+def _nodes(degree: int) -> list[sympy.Rational]:
+    """Chebyshev's extreme points on [0, 1], falling."""
+    with working_precision(96):
+        return [midpoint((1 + arb.cos_pi_fmpq(fmpq(j, degree))) / 2) for j in range(degree + 1)]
+
+
+@functools.cache
+def _transform(degree: int) -> arb_mat:
+    """From the values at the nodes to the coefficients."""
+    weights = [fmpq(1, 2), *[fmpq(1)] * (degree - 1), fmpq(1, 2)]
+    rows = [
+        [2 * u * v * arb.cos_pi_fmpq(fmpq(j * k, degree)) / degree for j, v in enumerate(weights)]
+        for k, u in enumerate(weights)
+    ]
+    return arb_mat(rows)
