@@ -1,29 +1,27 @@
 """The law for a piecewise polynomial B, in balls. Cell j is the interval [jh, (j + 1)·h)."""
 
-from collections.abc import Callable
-
 import sympy
 from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
+from symlindley.methods.decay import decay_rate
 from symlindley.methods.piecewise.cells import Cell, Grid, Window
 from symlindley.methods.piecewise.far_tail import FarLine, Known
 from symlindley.methods.piecewise.formulas import Formulas, spline_of
 from symlindley.methods.piecewise.reach import stiffness
 from symlindley.methods.piecewise.system import System
 from symlindley.methods.piecewise.tails import Tails
-from symlindley.methods.rational_arrivals.decay import decay_rate, narrowed
 from symlindley.numerics import decide
 from symlindley.numerics.balls import (
     Ball,
-    NeedsPrecision,
     ball,
     per_precision,
     precision,
     working_precision,
 )
+from symlindley.numerics.brackets import convex_zero
 
 _NEAR = 8  # up to this x/b, always go cell by cell
 _NODES_PER_STEP = 40  # nodes of the far rule that cost as much as one more b, cell by cell
@@ -70,7 +68,7 @@ class PiecewiseSolution(Solution):
             return ball(self.rate)
         with working_precision(precision() + 32):
             lam = ball(self.rate)
-            return _convex_zero(self._denominator, lam)
+            return convex_zero(self._denominator, lam)
 
     @per_precision
     def atom(self) -> arb:
@@ -129,7 +127,7 @@ class PiecewiseSolution(Solution):
             if self.p == 1:
                 drift = ball(self.B.mean() - 1 / self.rate)
                 return decay_rate(lambda t: self._step(-t), drift, arb.pos_inf(), scale)
-            return _convex_zero(lambda t: self._denominator(-t), scale)
+            return convex_zero(lambda t: self._denominator(-t), scale)
 
     def envelope(self) -> arb:
         """The C in T(x) ≤ C·e^(−θx), which the recursion preserves."""
@@ -194,19 +192,3 @@ class PiecewiseSolution(Solution):
         if quick.is_finite() and quick.rel_accuracy_bits() > precision() - _SPARE_BITS:
             return quick
         return self.B.transform(s)
-
-
-def _convex_zero(function: Callable[[arb], arb], scale: arb) -> arb:
-    """The positive zero of a convex function that is negative at 0."""
-    low, high = arb(0), scale.mid()
-    if not (at_low := function(low)) < 0:
-        raise NeedsPrecision
-    while not (at_high := function(high)) > 0:
-        if not at_high.is_finite():
-            raise NeedsPrecision
-        if at_high < 0:
-            low, at_low = high, at_high
-        high *= 2
-    # An end that lands on the zero must lose its sign, or the other end creeps up by bisection.
-    blur = arb(1, arb(2) ** (4 - precision()))
-    return narrowed(lambda t: function(t * blur), [low, high], [at_low.mid(), at_high.mid()])

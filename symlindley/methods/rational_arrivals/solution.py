@@ -8,9 +8,9 @@ from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.laws.inverted import InvertedSolution
+from symlindley.methods.decay import decay_rate
 from symlindley.methods.rational_arrivals.batches import Batches
 from symlindley.methods.rational_arrivals.breakpoints import breakpoints
-from symlindley.methods.rational_arrivals.decay import decay_rate
 from symlindley.methods.rational_arrivals.delays import DelayExpansion
 from symlindley.methods.rational_arrivals.transform import WaitingTransform
 from symlindley.numerics.balls import Ball, ball, per_precision

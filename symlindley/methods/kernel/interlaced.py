@@ -11,8 +11,8 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.rational import RationalTransform
-from symlindley.methods.kernel_function import KernelFunction
-from symlindley.methods.kernel_guesses import bisected
+from symlindley.methods.kernel.function import KernelFunction
+from symlindley.methods.kernel.guesses import bisected
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.zeros import GUESS_BITS, Zero
 

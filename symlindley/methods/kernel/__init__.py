@@ -16,9 +16,9 @@ from flint import acb_poly, arb, fmpq_poly
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import LimitExceededError
-from symlindley.methods.kernel_function import KernelFunction
-from symlindley.methods.kernel_guesses import guesses_near_poles, starts_near_poles
-from symlindley.methods.kernel_interlaced import InterlacedKernel, positive_fractions
+from symlindley.methods.kernel.function import KernelFunction
+from symlindley.methods.kernel.guesses import guesses_near_poles, starts_near_poles
+from symlindley.methods.kernel.interlaced import InterlacedKernel, positive_fractions
 from symlindley.numerics import series
 from symlindley.numerics.balls import (
     Cached,

@@ -10,7 +10,7 @@ import random
 
 from flint import acb, arb
 
-from symlindley.methods.kernel_function import KernelFunction
+from symlindley.methods.kernel.function import KernelFunction
 from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.zeros import GUESS_BITS, Zero
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from flint import arb
 
-from symlindley.numerics.balls import precision
+from symlindley.numerics.brackets import narrowed
 
 
 def decay_rate(generating: Callable[[arb], arb], drift: arb, abscissa: arb, scale: arb) -> arb:
@@ -37,32 +37,3 @@ def _further(theta: arb, abscissa: arb) -> arb:
     if 2 * theta < abscissa:
         return 2 * theta
     return (abscissa - (abscissa - theta) ** 2 / abscissa).mid()
-
-
-def narrowed(rising: Callable[[arb], arb], ends: list[arb], values: list[arb]) -> arb:
-    """Shrink a bracket by the Illinois rule, until the sign inside it is out of reach."""
-    last = None
-    for step in range(4 * precision()):
-        low, high = ends
-        point = (low - values[0] * (high - low) / (values[1] - values[0])).mid()
-        if step % 8 == 7 or not low < point < high:
-            point = ((low + high) / 2).mid()
-        value = rising(point)
-        if not (low < point < high and (value < 0 or value > 0)):
-            return _around(rising, point, low, high)
-        side = int(value > 0)
-        if side == last:
-            values[1 - side] /= 2
-        ends[side], values[side], last = point, value.mid(), side
-    return ends[0].union(ends[1])
-
-
-def _around(rising: Callable[[arb], arb], point: arb, low: arb, high: arb) -> arb:
-    """The least bracket about ``point`` whose signs are known."""
-    gap, growth = point * arb(2) ** (4 - precision()), 4
-    while gap < high - low:
-        left, right = (point - gap).mid().max(low), (point + gap).mid().min(high)
-        if (left == low or rising(left) < 0) and (right == high or rising(right) > 0):
-            return left.union(right)
-        gap, growth = gap * growth, growth * 4
-    return low.union(high)
