@@ -1,7 +1,5 @@
 """The M/G/1 busy period, against closed forms, identities and a second method."""
 
-import dataclasses
-
 import mpmath
 import pytest
 import sympy
@@ -11,8 +9,7 @@ from symlindley import BusyPeriod, Erlang, Exponential, InvalidInputError, limit
 from symlindley.checks.steps import step_checks
 from symlindley.laws.law import Law
 from symlindley.methods.busy_period.solution import BusySolution
-from tests.support import agree, fractions, needs_tex
-from tests.test_export import complaints
+from tests.support import agree, complaints, fractions, needs_tex, spoiled, verdict
 
 SYMBOLIC = ["lambda, Exponential(mu)", "lambda, Deterministic(b)", "lambda, Gamma(a, rate=mu)"]
 
@@ -185,9 +182,8 @@ def test_each_rule_passes_its_step_and_fails_a_spoiled_one(text):
             wrong = sympy.Eq(right.lhs, 2 * right.rhs, evaluate=False)
         else:
             wrong = sympy.S.One if right in (0, sympy.oo) else 3 * right
-        others = tuple(dataclasses.replace(s, formula=wrong) if s is step else s for s in steps)
-        spoiled = dataclasses.replace(steps, steps=others)
-        assert step_checks(spoiled, only=[step.name])[0].verdict == "failed", step.name
+        changed = spoiled(steps, step.name, lambda _, wrong=wrong: wrong)
+        assert verdict(changed, step.name) == "failed", step.name
 
 
 @needs_tex

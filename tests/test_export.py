@@ -1,7 +1,6 @@
 """LaTeX that real pdflatex sets without an overfull line, and the other formats."""
 
 import re
-import subprocess
 
 import pytest
 import sympy
@@ -14,7 +13,7 @@ from symlindley.export.layout import Layout
 from symlindley.export.styles import Style
 from symlindley.numerics.reader import read_formula
 from tests.github import markdown_hazards
-from tests.support import needs_tex
+from tests.support import complaints, needs_tex
 
 CAROUSEL = "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)"
 MODELS = [
@@ -36,14 +35,6 @@ MODELS = [
     "Lindley(A=Exponential(lambda), B=Deterministic(b), p=1)",
     "Lindley(A=Exponential(1), B=Deterministic(0), p=1)",
 ]
-
-
-def complaints(document, folder):
-    (folder / "paper.tex").write_text(document)
-    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "paper.tex"]
-    subprocess.run(command, cwd=folder, capture_output=True, timeout=120)
-    log = (folder / "paper.log").read_text(errors="replace")
-    return re.findall(r"^(?:!|Overfull \\hbox|Missing character).*", log, re.MULTILINE)
 
 
 @needs_tex

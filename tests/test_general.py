@@ -1,6 +1,5 @@
 """The G/G/1 queue with neither transform rational."""
 
-import dataclasses
 import pickle
 
 import mpmath
@@ -26,7 +25,7 @@ from symlindley.methods.general import GeneralMethod, window
 from symlindley.methods.general.contour import Line
 from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.numerics.balls import ball, working_precision
-from tests.support import agree, fractions
+from tests.support import agree, fractions, spoiled
 
 BITS = 96
 HALF = Rational(1, 2)
@@ -212,9 +211,6 @@ def checked():
 def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name, checked):
     steps, report = checked
     assert report[f"step {name}"].verdict == "passed"
-    step = steps.step(name)
-    right = step.formula
+    right = steps.step(name).formula
     wrong = sympy.Eq(2 * right.lhs, right.rhs) if isinstance(right, sympy.Eq) else 2 * right
-    changed = [dataclasses.replace(s, formula=wrong) if s is step else s for s in steps.steps]
-    spoiled = dataclasses.replace(steps, steps=tuple(changed))
-    assert spoiled.verify()[f"step {name}"].verdict == "failed"
+    assert spoiled(steps, name, lambda _: wrong).verify()[f"step {name}"].verdict == "failed"

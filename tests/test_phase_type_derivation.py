@@ -13,9 +13,16 @@ from sympy import LambertW, Rational, exp, sqrt
 from symlindley import Deterministic, FreeSymbolError, Lindley, MixedErlang, read_model
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps.algebra import Algebra
-from tests.support import fractions, needs_tex
-from tests.test_export import complaints
-from tests.test_step_checks import TINY, redefined, scaled, spoiled, verdict
+from tests.support import (
+    TINY,
+    complaints,
+    fractions,
+    needs_tex,
+    redefined,
+    scaled,
+    spoiled,
+    verdict,
+)
 
 x, s = sympy.symbols("x s")
 lam, mu, a = sympy.symbols("lambda mu a", positive=True)

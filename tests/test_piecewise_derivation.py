@@ -1,6 +1,5 @@
 """The derivation for piecewise polynomial B: its own values, its rules and its LaTeX."""
 
-import dataclasses
 import functools
 
 import pytest
@@ -10,11 +9,11 @@ from hypothesis import given, settings
 from symlindley import Deterministic, Discrete, Exponential, Lindley, Mixture, Uniform
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
+from symlindley.cli.language import read_model
 from symlindley.derivation.draft import Draft
 from symlindley.errors import LimitExceededError
 from symlindley.methods.piecewise import PiecewiseMethod
-from tests.support import agree, fractions, needs_tex, reference_cases
-from tests.test_export import complaints, read_model
+from tests.support import agree, complaints, fractions, needs_tex, reference_cases, spoiled, verdict
 
 TRIANGULAR = "Lindley(A=Exponential(3), B=Triangular(0, 1/2, 1), p=1/4)"
 SYMBOLIC = "Lindley(A=Exponential(mu), B=Uniform(b, 2*b), p=p)"
@@ -114,9 +113,9 @@ def test_every_rule_passes(text):
         assert check.verdict is Verdict.PASSED, check
 
 
-def spoiled(formula):
+def altered(formula):
     if isinstance(formula, sympy.Tuple):
-        return sympy.Tuple(*formula[:-1], spoiled(formula[-1]))
+        return sympy.Tuple(*formula[:-1], altered(formula[-1]))
     if isinstance(formula, sympy.Eq):
         return sympy.Eq(formula.lhs, formula.rhs + 1, evaluate=False)
     return 2 * formula if isinstance(formula, sympy.MatrixBase) else formula - 1
@@ -131,11 +130,7 @@ def spoiled(formula):
     ],
 )
 def test_a_spoiled_step_fails(name):
-    steps = derived(TRIANGULAR)
-    wrong = dataclasses.replace(steps.step(name), formula=spoiled(steps.step(name).formula))
-    steps = dataclasses.replace(steps, steps=tuple(wrong if s.name == name else s for s in steps))
-    (check,) = step_checks(steps, [name])
-    assert check.verdict is Verdict.FAILED, check
+    assert verdict(spoiled(derived(TRIANGULAR), name, altered), name) is Verdict.FAILED
 
 
 @needs_tex

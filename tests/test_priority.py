@@ -1,7 +1,6 @@
 """The priority busy period, against nested plain iteration, identities and reference values."""
 
 import cmath
-import dataclasses
 import math
 import pickle
 
@@ -25,6 +24,7 @@ from symlindley import (
     read_model,
 )
 from symlindley.checks.steps import step_checks
+from tests.support import spoiled, verdict
 
 SWITCHING = read_model(
     "PriorityBusyPeriod(rates=[3/10, 2/5, 1/5], B=[Exponential(4), Exponential(3), "
@@ -238,18 +238,15 @@ def test_steps_pass_and_spoiled_steps_fail(model):
     steps = model.derive()
     assert steps.verify().passed and all(c.verdict == "passed" for c in step_checks(steps))
 
-    def spoiled(formula):
+    def doubled(formula):
         if isinstance(formula, sympy.Tuple):
-            return sympy.Tuple(spoiled(formula[0]), *formula[1:])
+            return sympy.Tuple(doubled(formula[0]), *formula[1:])
         if formula.is_Relational:
             return formula.func(formula.lhs, 2 * formula.rhs, evaluate=False)
         return sympy.S.One if formula is sympy.oo else 2 * formula
 
-    for step in steps:
-        wrong = dataclasses.replace(step, formula=spoiled(step.formula))
-        changed = tuple(wrong if other is step else other for other in steps)
-        (check,) = step_checks(dataclasses.replace(steps, steps=changed), [step.name])
-        assert check.verdict == "failed", step.name
+    for name in steps.names:
+        assert verdict(spoiled(steps, name, doubled), name) == "failed", name
     letters = steps.definitions.abbreviations
     letters[sympy.Symbol("rho_1")] *= 2
     assert step_checks(steps, ["loads"])[0].verdict == "failed"

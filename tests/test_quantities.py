@@ -1,6 +1,5 @@
 """The sojourn time and the idle period, against classical results, quadrature and simulation."""
 
-import dataclasses
 import pickle
 
 import mpmath
@@ -32,6 +31,7 @@ from symlindley.laws.law import Law
 from symlindley.methods.idle.general import GeneralIdle
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.double_exponential import integrate
+from tests.support import spoiled, verdict
 
 mp = mpmath.mp.clone()
 mp.dps = 40
@@ -265,12 +265,8 @@ def test_each_rule_fails_on_a_spoiled_step(B, of):
     names += ["wait_mean"] * (B.constant() is not None)
     assert {check.verdict for check in step_checks(steps, names)} == {Verdict.PASSED}
     for name in names:
-        spoiled = tuple(
-            dataclasses.replace(step, formula=step.formula + 1) if step.name == name else step
-            for step in steps
-        )
-        wrong = dataclasses.replace(steps, steps=spoiled)
-        assert step_checks(wrong, [name])[0].verdict is Verdict.FAILED, name
+        wrong = spoiled(steps, name, lambda right: right + 1)
+        assert verdict(wrong, name) is Verdict.FAILED, name
 
 
 @pytest.mark.parametrize("kink", [R(1, 3), R(5, 7), R(1, 50)])

@@ -26,14 +26,12 @@ from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.derivation.notation import equation
 from symlindley.laws.law import Law
+from symlindley.methods.decay import decay_rate
 from symlindley.methods.rational_arrivals import RationalArrivalsMethod
-from symlindley.methods.rational_arrivals.decay import decay_rate
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.number import Accuracy
 from tests.github import markdown_hazards
-from tests.support import agree, fractions, needs_tex
-from tests.test_export import complaints
-from tests.test_step_checks import spoiled, verdict
+from tests.support import agree, complaints, fractions, needs_tex, spoiled, verdict
 
 BATCHES = "Mixture([1/4, 3/4], [Deterministic(0), Exponential(1)])"
 HYPER = "HyperExponential([1/3, 2/3], [1/2, 3])"

@@ -15,11 +15,10 @@ from symlindley.checks.steps import algebra, step_checks, too_large_for_steps
 from symlindley.checks.steps.algebra import Algebra
 from symlindley.cli.language import read_model
 from symlindley.derivation.definitions import RootsOf, SolutionOf
-from symlindley.derivation.notation import Named, equation, substituted
+from symlindley.derivation.notation import Named, substituted
 from symlindley.errors import UnknownStepError
-from tests.support import ROOT, fractions
+from tests.support import ROOT, TINY, fractions, redefined, scaled, spoiled, verdict
 
-TINY = Rational(1, 10**25)
 GENERAL = "Exponential(1), Beta(2, 2), 0"
 SYMBOLIC = "Exponential(mu), Polynomial([c0, c1, 1 - c0 - c1]), 0"
 REPEATED = "Exponential(1), Polynomial([1/2, 0, 1/2]), 0"
@@ -41,44 +40,6 @@ def derived(text):
     A_B, p = text.rsplit(", ", 1)
     A, B = A_B.split("), ", 1)
     return read_model(f"Lindley(A={A}), B={B}, p={p})").derive()
-
-
-def spoiled(steps, name, change):
-    step = steps.step(name)
-    wrong = dataclasses.replace(step, formula=change(step.formula))
-    assert wrong.formula != step.formula
-    others = tuple(wrong if other is step else other for other in steps)
-    return dataclasses.replace(steps, steps=others)
-
-
-def redefined(steps, **changes):
-    definitions = dataclasses.replace(steps.definitions, _derivatives={}, **changes)
-    return dataclasses.replace(steps, definitions=definitions)
-
-
-def verdict(steps, name):
-    (check,) = step_checks(steps, only=[name])
-    return check.verdict
-
-
-def scaled(formula, factor, place, steps):
-    """The formula with its first or last term, in its first or last part, times a factor."""
-    if isinstance(formula, sympy.Tuple):
-        parts = list(formula)
-        parts[place] = scaled(parts[place], factor, place, steps)
-        return sympy.Tuple(*parts)
-    if isinstance(formula, sympy.Eq):
-        if formula.rhs == 0:
-            return equation(formula.lhs, factor - 1)
-        return equation(formula.lhs, scaled(formula.rhs, factor, place, steps))
-    if isinstance(formula, sympy.Piecewise):
-        cases = [list(case) for case in formula.args]
-        cases[place][0] = scaled(cases[place][0], factor, place, steps)
-        return sympy.Piecewise(*map(tuple, cases), evaluate=False)
-    term = sympy.Add.make_args(formula)[place]
-    if "ode_system" in steps and formula == steps.step("general_solution").formula:
-        term *= steps.variables[0]  # a multiple of a solution would still be right
-    return formula + (factor - 1) * (term if steps.definitions.expanded(term) != 0 else 1)
 
 
 @pytest.mark.parametrize(

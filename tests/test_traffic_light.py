@@ -1,6 +1,5 @@
 """The traffic light against a truncated chain, identities and published values."""
 
-import dataclasses
 import json
 import pickle
 
@@ -13,7 +12,7 @@ from sympy import Rational
 
 from symlindley import TrafficLight, read_model
 from symlindley.errors import InvalidInputError, LimitExceededError, UnstableModelError
-from tests.support import agree, run
+from tests.support import agree, run, spoiled
 
 STATES = 260
 
@@ -169,9 +168,6 @@ def test_a_rule_passes_its_step_and_fails_a_spoiled_one(name):
     from symlindley.checks.steps import step_checks
 
     steps = read_model("TrafficLight(C, A, p=p)").derive()
-    spoiled = [
-        dataclasses.replace(s, formula=2 * s.formula) if s.name == name else s for s in steps
-    ]
-    wrong = dataclasses.replace(steps, steps=tuple(spoiled))
+    wrong = spoiled(steps, name, lambda right: 2 * right)
     assert "does not hold" in step_checks(wrong, [name])[0].note
     assert step_checks(steps, [name])[0].note.startswith("With three")
