@@ -11,9 +11,11 @@ import click
 from symlindley import __version__
 from symlindley.cli.check import check
 from symlindley.cli.derive import derive
+from symlindley.cli.plot import plot
 from symlindley.cli.reproduce import reproduce
 from symlindley.cli.simulate import simulate
 from symlindley.cli.solve import solve
+from symlindley.cli.table import table
 from symlindley.cli.terminal import echo
 from symlindley.cli.verify import verify
 from symlindley.errors import FewerDigitsWarning, SymlindleyError
@@ -50,7 +52,7 @@ def main() -> None:
     """
 
 
-for _command in (solve, derive, verify, check, simulate, reproduce):
+for _command in (solve, table, derive, plot, verify, check, simulate, reproduce):
     main.add_command(_command)
 
 

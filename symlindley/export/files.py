@@ -34,10 +34,10 @@ def save_derivation(
     write_atomically(target, text.encode())
 
 
-def require_writable(target: Path) -> None:
+def require_writable(target: Path, suffixes: tuple[str, ...] = _SUFFIXES) -> None:
     """Refuse what is bound to fail, before any long work."""
-    if target.suffix.lower() not in _SUFFIXES:
-        raise ExportError(f"cannot tell the format of {target}. End it in {', '.join(_SUFFIXES)}.")
+    if target.suffix.lower() not in suffixes:
+        raise ExportError(f"cannot tell the format of {target}. End it in {', '.join(suffixes)}.")
     try:
         is_folder, has_folder = target.is_dir(), target.parent.is_dir()
     except OSError as error:
@@ -50,7 +50,9 @@ def require_writable(target: Path) -> None:
         raise ExportError(f"the folder {target.parent} does not exist. Create it first.")
     if target.exists() and not os.access(target, os.W_OK):
         raise ExportError(f"{target} is read-only. Choose another name.")
-    if target.suffix.lower() == ".pdf":
+    if not os.access(folder := Path(os.path.realpath(target)).parent, os.W_OK | os.X_OK):
+        raise ExportError(f"cannot write in the folder {folder}. Choose another place.")
+    if target.suffix.lower() == ".pdf" and ".tex" in suffixes:  # a picture needs no TeX
         _pdflatex()
 
 

@@ -99,6 +99,10 @@ class Table:
         """Every value with its error and accuracy, and every refusal with its reason."""
         return hooks.load("table_json")(self)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the queries against the first parameter, and return matplotlib's Axes."""
+        return hooks.load("plot_table")(self, ax)
+
     def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
         """Write a .csv, .json, .md, .tex or .txt file. A failure leaves an existing one intact."""
         hooks.load("save_table")(self, path, fragment)
