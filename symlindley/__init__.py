@@ -52,6 +52,7 @@ if TYPE_CHECKING:
         Truncated,
         Uniform,
         Weibull,
+        as_distribution,
         continuous_fit,
         discrete_fit,
     )
@@ -120,6 +121,7 @@ __all__ = [
     "UnknownStepError",
     "UnstableModelError",
     "Weibull",
+    "as_distribution",
     "continuous_fit",
     "discrete_fit",
     "read_model",
@@ -145,6 +147,7 @@ _HOOKS = {
     **dict.fromkeys(("table_text", "table_csv", "table_markdown"), "export.tables"),
     **dict.fromkeys(("table_json", "save_table"), "export.tables"),
     "table_latex": "export.tables_latex",
+    **dict.fromkeys(("plot_law", "plot_table"), "export.plots"),
     "verify_law": "checks.verification",
     "verify_model": "checks.verification",
     "verify_steps": "checks.steps",

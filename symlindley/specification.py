@@ -37,6 +37,10 @@ class Specification:
 
     def _store(self, **arguments: Any) -> None:
         vars(self).update(arguments, arguments=arguments)
+        # A part converted from another library's law was no specification when it was given.
+        parts = _specifications(list(arguments.values()))
+        floats = (*self.rough_floats, *(text for part in parts for text in part.rough_floats))
+        vars(self)["rough_floats"] = tuple(dict.fromkeys(floats))
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable. Build a new one.")

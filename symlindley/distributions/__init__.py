@@ -2,6 +2,7 @@
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.counts import Binomial, NegativeBinomial, Poisson
 from symlindley.distributions.empirical import Empirical
 from symlindley.distributions.exponential import Exponential
@@ -40,6 +41,7 @@ __all__ = [
     "Truncated",
     "Uniform",
     "Weibull",
+    "as_distribution",
     "continuous_fit",
     "discrete_fit",
 ]

@@ -9,6 +9,7 @@ from flint import acb_poly, arb, arb_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.conversion import converted
 from symlindley.distributions.parameters import nonnegative, probability, shown
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics import series, taylor
@@ -219,6 +220,7 @@ class NegativeBinomial(Count):
 
 def as_count(value: Any, what: str) -> Count:
     """A count from a whole number, a ``Discrete`` law of whole numbers, or a count."""
+    value = converted(value, what)
     if isinstance(value, Count):
         return value
     if isinstance(value, Mapping | Sequence) and not isinstance(value, str):
@@ -242,4 +244,5 @@ def as_count(value: Any, what: str) -> Count:
 
 def stated(value: Any, count: Count) -> Any:
     """What a model keeps as its argument: the law as given, or the whole number."""
-    return value if isinstance(value, Specification) else count.smallest()
+    law = converted(value, "a count")
+    return law if isinstance(law, Specification) else count.smallest()

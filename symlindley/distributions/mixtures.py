@@ -11,11 +11,11 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution, Piece, is_before
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
     as_list,
     nonnegative,
     probabilities,
-    require_distribution,
     require_paired,
     weighted_values,
 )
@@ -92,14 +92,9 @@ class Mixture(Distribution):
     def __init__(self, weights: Iterable[NumberLike], parts: Iterable[Distribution]) -> None:
         shares, laws = as_list(weights, "Mixture's weights"), as_list(parts, "Mixture's parts")
         limits.require_at_most(len(laws), limits.PARTS, "the number of parts", "Merge some.")
-        for law in laws:
-            require_distribution(isinstance(law, Distribution), law, "each of Mixture's parts")
+        laws = [as_distribution(law, "each of Mixture's parts") for law in laws]
         require_paired(shares, laws, "Mixture", "part")
         self._store(weights=probabilities(shares, "Mixture's weights"), parts=tuple(laws))
-
-    def components(self) -> list[tuple[sympy.Expr, Distribution]]:
-        """The parts that can occur, each with its weight."""
-        return self._used
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         lows, highs = zip(*(part.support() for _, part in self._used), strict=True)

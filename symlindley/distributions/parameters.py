@@ -64,14 +64,6 @@ def require_paired(weights: list[Any], items: list[Any], owner: str, item: str) 
         )
 
 
-def require_distribution(holds: bool, value: Any, what: str) -> None:
-    if not holds:
-        raise InvalidDistributionError(
-            f"{what} must be a distribution such as Exponential(1) or Deterministic(2), "
-            f"not {abridged(value)}."
-        )
-
-
 def probabilities(values: Any, what: str) -> tuple[sympy.Expr, ...]:
     """Weights that sum to 1, or miss it by the rounding of floats alone."""
     given = as_list(values, what)

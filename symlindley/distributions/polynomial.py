@@ -11,6 +11,7 @@ from flint import fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution, Piece, PolynomialCdf
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import as_list, misses_one_by_rounding, positive, shown
 from symlindley.distributions.pieces import VARIABLE
 from symlindley.errors import InvalidDistributionError, abridged
@@ -78,10 +79,7 @@ class Bernstein(_OnePolynomial):
     n: int
 
     def __init__(self, distribution: Distribution, n: int) -> None:
-        if not isinstance(distribution, Distribution):
-            raise InvalidDistributionError(
-                f"Bernstein fits a distribution such as Beta(2, 2), not {abridged(distribution)}."
-            )
+        distribution = as_distribution(distribution, "Bernstein's first argument")
         degree = exact_integer(n, "Bernstein's degree", 1, limits.DEGREE)
         upper = distribution.support()[1]
         if upper is sympy.oo:

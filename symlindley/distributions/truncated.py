@@ -7,9 +7,9 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution, Piece, is_before
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
     nonnegative,
-    require_distribution,
     require_order,
     shown,
 )
@@ -47,9 +47,7 @@ class Truncated(Distribution):
     _mass: sympy.Expr
 
     def __init__(self, distribution: Distribution, low: NumberLike, high: NumberLike) -> None:
-        require_distribution(
-            isinstance(distribution, Distribution), distribution, "Truncated's first argument"
-        )
+        distribution = as_distribution(distribution, "Truncated's first argument")
         start = nonnegative(low, "Truncated's low end")
         end = exact_real(high, "Truncated's high end", infinite=True)
         if end is not sympy.oo:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import sympy
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import shown
-from symlindley.errors import InvalidInputError, abridged
+from symlindley.errors import InvalidInputError
 from symlindley.methods.base import Method
 from symlindley.models.base import Model
 from symlindley.numerics.decide import known_sign
@@ -39,12 +40,7 @@ class BusyPeriod(Model):
         value = exact_real(rate, "the arrival rate")
         if known_sign(value) in (-1, 0) or value.is_nonpositive:
             raise InvalidInputError(f"the arrival rate must be positive, not {shown(value)}.")
-        if not isinstance(B, Distribution):
-            raise InvalidInputError(
-                "B must be a distribution, such as Exponential(2) or Deterministic(1), "
-                f"not {abridged(B)}."
-            )
-        self._store(rate=value, B=B)
+        self._store(rate=value, B=as_distribution(B, "B"))
 
     def equation(self) -> sympy.Eq:
         """Kendall's equation, for display."""

@@ -8,6 +8,7 @@ import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import as_list, positive, probability, shown
 from symlindley.errors import InvalidInputError, UnstableModelError, abridged
 from symlindley.laws.choice import Choice
@@ -137,11 +138,7 @@ class GIErlangQueue(ChainModel):
     rate: sympy.Expr
 
     def __init__(self, A: Distribution, r: int, rate: NumberLike) -> None:
-        if not isinstance(A, Distribution):
-            raise InvalidInputError(
-                "A must be a distribution, such as Exponential(2) or Deterministic(1), "
-                f"not {abridged(A)}."
-            )
+        A = as_distribution(A, "A")
         phases = exact_integer(r, "the number of phases r", 1, limits.SOLVED_PHASES)
         self._store(A=A, r=phases, rate=positive(rate, "the rate of a phase"))
 

@@ -1,13 +1,13 @@
 """The equation W = max(0, B − A + YW)."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import sympy
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import probability, shown, weighted_values
-from symlindley.errors import InvalidInputError, UnstableModelError, abridged
+from symlindley.errors import InvalidInputError, UnstableModelError
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
@@ -56,7 +56,7 @@ class Lindley(Model):
         factors = weighted_values(Y, "Y")
         p = probability(dict(factors).get(sympy.S.One, 0), "p")
         stated = {"p": p} if all(y in (1, -1) for y, _ in factors) else {"Y": factors}
-        self._store(A=_distribution(A, "A"), B=_distribution(B, "B"), **stated)
+        self._store(A=as_distribution(A, "A"), B=as_distribution(B, "B"), **stated)
         vars(self).update(p=p, Y=factors)
 
     def equation(self) -> sympy.Eq:
@@ -124,12 +124,3 @@ class Lindley(Model):
 
     def method(self, of: str) -> Method:
         return lindley_methods.exact_method(self, of)
-
-
-def _distribution(value: Any, name: str) -> Distribution:
-    if not isinstance(value, Distribution):
-        raise InvalidInputError(
-            f"{name} must be a distribution, such as Exponential(2) or Deterministic(1), "
-            f"not {abridged(value)}."
-        )
-    return value

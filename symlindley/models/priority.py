@@ -10,6 +10,7 @@ import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.methods.base import Method
@@ -124,10 +125,4 @@ def _distributions(values: Any, name: str, count: int) -> tuple[Distribution, ..
             f"rates and {name} have the lengths {count} and {len(laws)}. "
             "Give one entry for each class."
         )
-    for law in laws:
-        if not isinstance(law, Distribution):
-            raise InvalidInputError(
-                f"each of {name} must be a distribution, such as Exponential(2) or "
-                f"Deterministic(0), not {abridged(law)}."
-            )
-    return tuple(laws)
+    return tuple(as_distribution(law, f"each of {name}") for law in laws)

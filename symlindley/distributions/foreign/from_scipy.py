@@ -1,0 +1,76 @@
+"""SciPy's frozen distributions. Only their parameters are read, never their doubles."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+from scipy import stats
+
+from symlindley.distributions.bounded import Uniform
+from symlindley.distributions.foreign.families import FAMILIES, from_masses, require_nonnegative
+from symlindley.distributions.mixtures import Mixture
+from symlindley.distributions.parameters import positive, probabilities
+from symlindley.errors import InvalidDistributionError
+from symlindley.numerics.exact import exact_real, rough_floats
+
+
+def from_scipy(value: Any) -> Any:
+    frozen = _frozen(value)
+    family = frozen.dist
+    names = (family.shapes or "").replace(",", " ").split()
+    given = {"loc": 0, "scale": 1}
+    given |= dict(zip([*names, "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+    if any(isinstance(item, list | tuple) or getattr(item, "ndim", 0) for item in given.values()):
+        raise InvalidDistributionError("its parameters are arrays. Give one number for each.")
+    loc, scale = exact_real(given["loc"], "its loc"), positive(given["scale"], "its scale")
+    shapes = [exact_real(given[name], f"its {name}", infinite=True) for name in names]
+    read = list(given.values())
+    if math.isnan(start := frozen.support()[0]):
+        raise InvalidDistributionError(
+            f"SciPy holds the parameters of this {family.name} invalid. Check their ranges."
+        )
+    if hasattr(family, "xk"):
+        read += [family.xk, family.pk]
+        points = [exact_real(x, "each of its values") for x in family.xk]
+        masses = probabilities(family.pk, "its probabilities")
+        law = from_masses(loc, scale, zip(points, masses, strict=True))
+    elif isinstance(family, stats.rv_histogram):
+        law = _histogram(family, loc, scale)
+        read += [family._hbins, family._hcdf]
+    elif family.name in FAMILIES and type(family) is type(getattr(stats, family.name, None)):
+        law = FAMILIES[family.name](loc, scale, *shapes)
+    else:
+        require_nonnegative(exact_real(start, "its lower end", infinite=True))
+        raise InvalidDistributionError(
+            f"SciPy gives this {family.name} in doubles only, and it has no counterpart here. "
+            "Write its cdf in FromCDF, fit its moments with continuous_fit, or pass draws to "
+            "Empirical."
+        )
+    vars(law)["rough_floats"] = rough_floats(read)
+    return law
+
+
+def _frozen(value: Any) -> Any:
+    generic = stats.rv_continuous | stats.rv_discrete
+    if isinstance(getattr(value, "dist", None), generic):
+        return value
+    if not isinstance(value, generic):
+        raise InvalidDistributionError(
+            f"of SciPy's objects only the frozen distributions are read, and {type(value).__name__}"
+            " is none. Write it as in stats.uniform(0, 2) or stats.expon(scale=2)."
+        )
+    if not (hasattr(value, "xk") or isinstance(value, stats.rv_histogram)):
+        raise InvalidDistributionError(
+            f"{value.name} is a family. Call it with its parameters, as in stats.expon(scale=2)."
+        )
+    return value()
+
+
+def _histogram(family: Any, loc: Any, scale: Any) -> Mixture:
+    edges = [loc + scale * exact_real(edge, "an edge") for edge in family._hbins]
+    require_nonnegative(edges[0])
+    # Rounding drops what SciPy's running sum has added to the shares.
+    levels = [exact_real(float(f"{level:.15g}"), "a share") for level in family._hcdf[:-1]]
+    bins = zip(pairwise([*levels, 1]), pairwise(edges), strict=True)
+    used = [(high - low, Uniform(*ends)) for (low, high), ends in bins if high > low]
+    return Mixture(*zip(*used, strict=True))
