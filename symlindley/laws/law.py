@@ -257,6 +257,21 @@ class Law:
                 arb(decimal_text(bound.min(1).upper(), 2, up=True)), 2, accuracy
             )
 
+    def plot(
+        self,
+        kind: str = "cdf",
+        ax: Any = None,
+        *,
+        upto: NumberLike | None = None,
+        simulate: bool | int = False,
+        label: str | None = None,
+    ) -> Any:
+        """Draw the cdf, density, tail, roots or cycle, and return matplotlib's Axes.
+
+        ``upto`` ends the range of x. ``simulate`` adds a simulation, or one of that many steps.
+        """
+        return hooks.load("plot_law")(self, kind, ax, upto, simulate, label)
+
     def verify(self, *, seed: int = 0) -> Any:
         """A report of checks that start from the model's equation, not from the solver."""
         return hooks.load("verify_law")(self, seed)

@@ -1,0 +1,124 @@
+"""The cdf, the density or pmf, and the tail."""
+
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from symlindley.errors import LimitExceededError
+from symlindley.export.plots import curves, overlay
+from symlindley.export.plots.canvas import SECOND, Axes, dots, whole_ticks
+from symlindley.export.plots.curves import Curve, Point
+from symlindley.laws.integers import IntegerLaw
+from symlindley.laws.law import Law
+
+_LETTERS = {"wait": "W", "sojourn": "S", "idle": "I", "length": "T"}
+_SUBJECTS = {"wait": "waiting time", "sojourn": "sojourn time", "idle": "idle period"}
+_MARKED_JUMPS, _NAMED_ATOMS, _STEMS = 30, 5, 100
+_VISIBLE_ERROR = 5e-3
+
+
+def subject(law: Law) -> str:
+    name = law.choice.subject().replace("_", " ").replace("length", "busy period")
+    return _SUBJECTS.get(name, name)
+
+
+def draw(ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: Any) -> str:
+    """Draws the cdf, sf, pdf or pmf, and returns its axis label. ``size`` is a simulation's."""
+    letter = _LETTERS.get(law.of, "X")
+    if law.solution.is_discrete:
+        points, is_whole = curves.lattice(law, name, end)
+        if name == "pmf" or not is_whole:
+            _masses(ax, [p for p in points if p.y > 0], label, is_whole)
+        else:
+            _curve(ax, _staircase(points, float(end), name == "sf"), label, name)
+        places = [p.x for p in points if p.y > 0]
+        overlay.at_points(ax, law, name, overlay.selection(places), size)
+    elif name == "pdf":
+        atoms = _atoms(law, end)
+        traced = curves.curve(law, name, end)
+        _curve(ax, traced, label, name)
+        _mark_atoms(ax, atoms, letter, float(end))
+        breaks = [*(right.x for _, right in traced.jumps), *(p.x for p in atoms)]
+        overlay.histogram(ax, law, sorted({0.0, *breaks, float(end)}), size)
+    else:
+        _curve(ax, curves.curve(law, name, end, log=name == "sf"), label, name)
+        overlay.at_points(ax, law, name, [float(end) * (k + 0.5) / 20 for k in range(20)], size)
+    if name == "sf":
+        ax.set_yscale("log")
+    else:
+        ax.autoscale(axis="y")
+        ax.set_ylim(0, 1.04 if name == "cdf" else None)
+    if isinstance(law, IntegerLaw):
+        whole_ticks(ax)
+    relation = {"cdf": r"\leq", "sf": ">", "pmf": "="}.get(name)
+    return rf"$P({letter} {relation} x)$" if relation else f"density $f_{letter}(x)$"
+
+
+def _staircase(points: list[Point], end: float, log: bool) -> Curve:
+    rises = [points[0], *(p for before, p in pairwise(points) if p.y != before.y)]
+    ends = [*(p.x for p in rises[1:]), end]
+    treads = [[p, p._replace(x=x)] for p, x in zip(rises, ends, strict=True) if p.y > 0 or not log]
+    return Curve(treads, [(left[-1], right[0]) for left, right in pairwise(treads)])
+
+
+def _curve(ax: Axes, curve: Curve, label: str, name: str) -> None:
+    """One line with a gap at each jump, where an open dot is the limit that is not taken."""
+    gap = Point(*[float("nan")] * 3)
+    points = [p for piece in curve.pieces for p in (gap, *piece)][1:]
+    xs, ys = [p.x for p in points], [p.y for p in points]
+    color = ax.plot(xs, ys, label=label, gid="law", solid_capstyle="butt")[0].get_color()
+    jumps = list(curve.jumps)
+    if name == "cdf" and points and points[0].x == 0 and points[0].y > 0:
+        jumps.insert(0, (Point(0, 0, 0), points[0]))
+    if 0 < len(jumps) <= _MARKED_JUMPS:
+        lefts, rights = zip(*jumps, strict=True)
+        dots(ax, [p.x for p in lefts], [p.y for p in lefts], color, mfc="white", gid="limits")
+        dots(ax, [p.x for p in rights], [p.y for p in rights], color, gid="values")
+    height = max((p.y for piece in curve.pieces for p in piece), default=0)
+    if any(p.error > _VISIBLE_ERROR * (p.y if name == "sf" else height) for p in points):
+        errors = [min(p.error, height) for p in points]
+        lows = [max(y - error, y / 100) for y, error in zip(ys, errors, strict=True)]
+        highs = [y + error for y, error in zip(ys, errors, strict=True)]
+        ax.fill_between(xs, lows, highs, color=color, alpha=0.2, lw=0, label="error of the method")
+
+
+def _masses(ax: Axes, points: list[Point], label: str, is_whole: bool) -> None:
+    xs, ys = [p.x for p in points], [p.y for p in points]
+    is_sparse = is_whole and len(xs) <= _STEMS
+    color = dots(ax, xs, ys, None, ms=4 if is_sparse else 1.5, label=label, gid="law").get_color()
+    if is_sparse:
+        ax.vlines(xs, 0, ys, color=color, lw=1)
+
+
+def _atoms(law: Law, end: sympy.Expr) -> list[Point]:
+    places = curves.atoms_of(law, end)
+    if places is None:
+        raise LimitExceededError(
+            f"this law has over {curves.MOST_ATOMS} atoms beside its density. Plot the cdf."
+        )
+    atoms = (curves.point(x, law.pmf(x)) for x in (sympy.S.Zero, *places))
+    return [p for p in atoms if p.y > 0]
+
+
+def _mark_atoms(ax: Axes, atoms: list[Point], letter: str, width: float) -> None:
+    """A mass is no height of a density, so an atom sits on the axis with its mass in writing."""
+    if not atoms:
+        return
+    dots(ax, [p.x for p in atoms], [0] * len(atoms), SECOND, marker="D", ms=6, gid="atoms")
+    named: list[Point] = []
+    for p in sorted(atoms, key=lambda p: -p.y):
+        if len(named) < _NAMED_ATOMS and all(abs(p.x - other.x) > width / 25 for other in named):
+            named.append(p)
+    earlier = sum(text.get_gid() == "mass" for text in ax.texts)
+    for p in named:
+        ax.annotate(
+            f"$P({letter} = {p.x:.4g})$ = {p.y:.3g}",
+            (p.x, 0),
+            xytext=(6, 7 + 12 * earlier) if len(named) == 1 else (3, 8),
+            textcoords="offset points",
+            rotation=0 if len(named) == 1 else 90,
+            fontsize="small",
+            color=SECOND,
+            gid="mass",
+        )

@@ -1,0 +1,105 @@
+"""The roots behind a law, in the complex plane."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy
+from flint import acb
+
+from symlindley.errors import NoMethodError
+from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots
+from symlindley.laws.law import Law
+from symlindley.methods.deterministic.formulas import Formulas
+from symlindley.methods.deterministic.solution import DelaySolution
+from symlindley.methods.phase_type.solution import RationalSolution
+from symlindley.methods.polynomial.solution import PolynomialSolution
+from symlindley.methods.rational_arrivals.solution import RationalArrivalsSolution
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball
+from symlindley.numerics.precision import rising
+
+_BRANCHES = 4  # conjugate pairs shown, of infinitely many
+_BITS = 96
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Sets of roots by their names, each root with its multiplicity."""
+
+    letter: str
+    sets: dict[str, Counter[complex]]
+
+
+def roots_of(law: Law) -> Roots:
+    if hasattr(law.model, "roots"):
+        found = Counter(map(complex, law.model.roots(8)))
+        if not found:
+            raise NoMethodError("this queue never grows, so it has no roots. Plot its cdf.")
+        return Roots("z", {"roots of the characteristic equation": found})
+    is_wait = law.of == "wait" or "wait" not in law.model.quantities
+    solution = (law if is_wait else law.model.solve(law.digits)).solution
+    return rising(lambda: _of_solution(solution), _BITS + solution.expected_loss, "the roots")
+
+
+def _of_solution(solution: object) -> Roots:
+    if isinstance(solution, PolynomialSolution):
+        found: Counter[complex] = Counter()
+        for pair in solution.pairs():
+            r = _double(pair.r)
+            found.update(dict.fromkeys({r, -r, r.conjugate(), -r.conjugate()}, pair.multiplicity))
+        return Roots("r", {"roots of the characteristic polynomial": found})
+    if isinstance(solution, DelaySolution):
+        model = solution.formulas()
+        plane = Formulas(acb(ball(solution.rate)), model.b, model.p)
+        upper = [_double(plane.zero(k)) for k in range(1, _BRANCHES + 1)]
+        zeros = [0j if solution.p == sympy.S.One else _double(model.zero(0))]
+        zeros += [_double(model.zero(-1)), *upper, *(z.conjugate() for z in upper)]
+        sets = {r"first zeros of $s - \lambda + \lambda p e^{-sb}$": Counter(zeros)}
+        if solution.p != 1:
+            r = _double(model.root())
+            sets[r"exponents $\pm r$ on $[0, b]$"] = Counter([r, -r])
+        return Roots("s", sets)
+    if isinstance(solution, RationalSolution):
+        poles = {"poles of the transform of $B$": _counted(solution.beta.poles())}
+        zeros_too = {"zeros of the kernel": _counted(solution.zeros()), **poles}
+        return Roots("s", poles if solution.p == 0 else zeros_too)
+    if isinstance(solution, RationalArrivalsSolution):
+        kernel = _counted([(acb(0), 1), *solution.omega.zeros()])
+        mirrored = _counted((-pole, count) for pole, count in solution.omega.alpha.poles())
+        return Roots("s", {"zeros of the kernel": kernel, r"poles of $E\,e^{sA}$": mirrored})
+    raise NoMethodError(
+        "this law is not built on roots that can be plotted. Those of a polynomial or phase-type "
+        "B, of M/D with p > 0, of a rational A at p = 1, of a traffic light and of a chain are."
+    )
+
+
+def draw(ax: Axes, roots: Roots) -> None:
+    ax.axhline(0, color=GUIDE, lw=0.6, zorder=1)
+    ax.axvline(0, color=GUIDE, lw=0.6, zorder=1)
+    if roots.letter == "z":
+        from matplotlib.patches import Circle
+
+        ax.add_patch(Circle((0, 0), 1, fill=False, color=GUIDE, ls="--", label="unit circle"))
+        ax.set_aspect("equal", adjustable="datalim")
+    styles = ({"color": None}, {"color": SECOND, "marker": "x", "ms": 6})
+    for (name, found), style in zip(roots.sets.items(), styles, strict=False):
+        xs, ys = [z.real for z in found], [z.imag for z in found]
+        style = {"ms": 4.5 if len(xs) < 80 else 2, **style}
+        color = dots(ax, xs, ys, label=name, gid="roots", **style).get_color()
+        for z, count in found.items():
+            if count > 1:
+                place = {"xytext": (4, 4), "textcoords": "offset points"}
+                ax.annotate(f"×{count}", (z.real, z.imag), color=color, fontsize="small", **place)
+    ax.margins(0.1)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
+
+
+def _counted(zeros: Iterable[tuple[Ball, int]]) -> Counter[complex]:
+    return Counter(_double(z) for z, count in zeros for _ in range(count))
+
+
+def _double(z: Ball) -> complex:
+    value = acb(z)
+    if not (value.is_zero() or value.rel_accuracy_bits() > 30):
+        raise NeedsPrecision
+    return complex(value.mid())
