@@ -1,13 +1,16 @@
 """Every example in the README and the manual runs, and prints what the page shows."""
 
+import contextlib
 import doctest
+import io
+import json
 import re
 import shlex
 import shutil
 
 import pytest
 
-from symlindley import limits
+from symlindley import limits, read_model
 from tests.github import markdown_hazards
 from tests.support import ROOT, run
 
@@ -67,3 +70,39 @@ def test_the_manual_states_every_limit():
     page = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
     values = {name: value for name, value in vars(limits).items() if name.isupper()}
     assert [name for name, value in values.items() if f"{value:,}" not in page] == []
+
+
+def test_the_readme_quotes_the_derivation_that_is_exported():
+    section = (ROOT / "README.md").read_text("utf-8").split("\n## ")[1]
+    exported = read_model(re.search(r'derive "(.*?)"', section)[1]).derive().markdown()
+    quoted = re.findall(r"^\$\$\n.*?\n\$\$", section, re.S | re.M)
+    assert len(quoted) == 4
+    assert [formula for formula in quoted if formula not in exported] == []
+
+
+def test_the_readme_quotes_the_measured_times():
+    speed = (ROOT / "README.md").read_text("utf-8").split("## Speed")[1].split("\n## ")[0]
+    pairs = re.findall(r"\| [\d.]+ m?s \| [\d.]+ m?s ", speed)
+    measured = (ROOT / "docs" / "performance.md").read_text("utf-8")
+    assert pairs
+    assert [pair for pair in pairs if pair not in measured] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_notebook_shows_what_its_cells_print():
+    notebook = json.loads((ROOT / "docs" / "notebook.ipynb").read_text("utf-8"))
+    names = {}
+    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
+        assert cell["execution_count"]
+        source = "".join(cell["source"])
+        if ".plot(" in source or "Markdown(" in source:  # these need a kernel, as in .ci/run
+            assert any("data" in output for output in cell["outputs"])
+            continue
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(source, names)
+        stored = [line for output in cell["outputs"] for line in output.get("text", ())]
+        assert printed.getvalue() == "".join(stored)

@@ -55,6 +55,8 @@ def test_row_names_are_unique():
 def test_the_errata_page_has_the_command_for_each_erratum():
     page = (ROOT / "docs" / "errata.md").read_text("utf-8")
     cited = set(re.findall(r"^\$ symlindley reproduce (\S+) --only (\S+)", page, re.M))
+    tables = re.findall(r"^\| (\d\.\d) \|", page, re.M)  # these share one command
+    cited |= {("van-eenige", f"table-{number}") for number in tables}
     assert cited == {key for key, row in ROWS.items() if row.corrected}
 
 
