@@ -11,8 +11,10 @@ from symlindley.cli.solve import answer_json, answer_table
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
 
+_CODE = ("python", "mathematica")
 
-@click.command(short_help="The derivation, as text, LaTeX, Markdown or PDF.")
+
+@click.command(short_help="The derivation, as text, LaTeX, Markdown, PDF or code.")
 @options.model
 @click.option("--step", metavar="NAME", help="Only this step's formula.")
 @click.option(
@@ -27,12 +29,12 @@ from symlindley.errors import InvalidInputError
     "--output",
     "-o",
     type=click.Path(path_type=Path),
-    help="Write a .tex, .pdf, .md or .txt file.",
+    help="Write a .tex, .pdf, .md or .txt file, or code: .py (mpmath), .wl or .m (Mathematica).",
 )
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "latex", "markdown"]),
+    type=click.Choice(["text", "latex", "markdown", "python", "mathematica"]),
     default="text",
     help="What to print.",
 )
@@ -60,6 +62,7 @@ def derive(
     Examples:
       symlindley derive "Lindley(A=Exponential(mu), B=Uniform(0, 1), p=0)"
       symlindley derive "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)" -o beta.pdf
+      symlindley derive "Lindley(A=Exponential(mu), B=Beta(2, 2), p=0)" -o beta.py
       symlindley derive "Lindley(A=Exponential(2), B=Deterministic(1), p=p)" \\
           --step d1 --at p=1/3 --digits 50
     """
@@ -78,23 +81,34 @@ def derive(
             require_writable(output)
         if step is None and at:
             model = model.subs(at)
-        steps = model.derive(digits if step in (None, "values") else None, **choice)
+        elif at:  # a bad value is refused before the derivation, which may be long
+            own = {symbol.name for symbol in model.free_symbols}
+            model.subs({name: at[name] for name in own & at.keys()}).require_stable()
+        is_code = output.suffix.lower() in (".py", ".wl", ".m") if output else form in _CODE
+        if fragment and is_code:
+            raise InvalidInputError("only LaTeX can be a fragment. Drop --fragment.")
+        has_values = step == "values" or (step is None and not is_code)
+        steps = model.derive(digits if has_values else None, **choice)
         if output is not None:
-            steps.save(output, step=step, fragment=fragment)
+            steps.save(output, step=step, fragment=fragment, digits=digits)
         answer = steps.evaluate(step, at, digits) if step and numeric else None
         if as_json:
             content = _as_json(steps, step, answer, digits)
         elif answer is not None:
             printed = answer_table({str(step): answer})
         else:
-            printed = f"wrote {output}" if output else _rendered(steps, step, form, fragment)
+            printed = (
+                f"wrote {output}" if output else _rendered(steps, step, form, fragment, digits)
+            )
     if as_json:
         options.print_json(content)
     else:
         echo(printed)
 
 
-def _rendered(steps: Any, step: str | None, form: str, fragment: bool) -> str:
+def _rendered(steps: Any, step: str | None, form: str, fragment: bool, digits: int) -> str:
+    if form in _CODE:
+        return getattr(steps, form)(step, digits=digits).rstrip()
     if form == "latex" or fragment:
         return steps.latex(step, fragment=fragment).rstrip()
     if form == "markdown":

@@ -89,6 +89,8 @@ class _ModelReader(PiecewiseReader):
         elif isinstance(node, ast.Dict):
             for item in filter(None, [*node.keys, *node.values]):
                 self._assume(item, assumption)
+        elif isinstance(node, ast.UnaryOp) and assumption == "positive":
+            self._assume(node.operand, assumption)  # so that a rate of −mu is refused
         elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
             for side, other in ((node.left, node.right), (node.right, node.left)):
                 if isinstance(other, ast.Name) and other.id in self.tree.numerals:

@@ -25,7 +25,7 @@ from symlindley.derivation.definitions import (
     SolutionOf,
     ZerosOf,
 )
-from symlindley.derivation.notation import Named
+from symlindley.derivation.notation import Named, Numeral
 from symlindley.errors import FreeSymbolError, InvalidInputError
 from symlindley.numerics import decide, floating
 from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
@@ -50,6 +50,11 @@ class SingularCase(Exception):
 
 
 def missing_value(symbol: sympy.Symbol) -> FreeSymbolError:
+    if isinstance(symbol, Numeral):
+        return FreeSymbolError(
+            f"this step states rounded values, such as {symbol}, and no formula to evaluate. "
+            "Read the step as it is, or use solve for more digits."
+        )
     return FreeSymbolError(
         f"this step needs a value for {symbol}. Give it with at={{'{symbol}': ...}}, "
         f"or --at {symbol}=... on the command line."

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator
+from itertools import permutations
 from typing import Any, TypeVar
 
 from flint import acb, arb
@@ -18,6 +19,7 @@ Result = TypeVar("Result")
 GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
 ESTIMATE_BITS = 2_048  # the cap for estimates, whose cost grows much faster with the precision
+_VANISHED = 1_024  # bits by which one part of a complex number may lie below the other
 _STALL = 256  # an error that doubling the precision shrinks by less has reached its floor
 
 
@@ -83,6 +85,8 @@ def to_digits(
                     min(value, before, key=lambda v: v.rad()), digits, accuracy, what
                 )
         if not all(has_digits(part, digits) for part in parts):
+            if isinstance(value, acb):
+                _refuse_vanishing_part(value, digits, what)
             raise NeedsPrecision
         if retries and not all(rounds_one_way(part, digits) for part in parts):
             retries -= 1
@@ -90,6 +94,19 @@ def to_digits(
         return from_ball(value, digits, accuracy)
 
     return rising(attempt, first_precision(digits, expected_loss), what, cap)
+
+
+def _refuse_vanishing_part(value: acb, digits: int, what: str) -> None:
+    """No ball shows that a part is exactly 0, so the precision would rise to its cap."""
+    parts = {"real": value.real, "imaginary": value.imag}
+    for (name, small), (other, large) in permutations(parts.items()):
+        is_lost = small.contains(0) and not small.is_exact() and has_digits(large, digits)
+        if is_lost and small.rad() * arb(2) ** (_VANISHED + bits_for(digits)) < abs(large):
+            size = decimal_text(small.abs_upper(), 2, up=True)
+            raise UndecidedError(
+                f"{what} has the {other} part {decimal_text(large.mid(), digits)}, but its {name} "
+                f"part is undecided: it is 0, or below {size} in size. Move the argument a little."
+            )
 
 
 def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Any:

@@ -18,7 +18,7 @@ from symlindley import limits
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 
 _TOKEN = re.compile(
-    r"""(?P<string>"[^"\\\n]*"|'[^'\\\n]*')
+    r"""(?P<string>"[^"\n]*"|'[^'\n]*')
       | (?P<numeral>(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?j?)
       | (?P<name>[^\W\d]\w*)
       | (?P<space>\s+)
@@ -56,6 +56,8 @@ def parse(text: str) -> Tree:
             _require_name(token)
             name = unicodedata.normalize("NFKC", token)
             token = f" {placeholders.setdefault(name, f'v{len(placeholders)}')} "
+        elif match.lastgroup == "string":
+            token = repr(_unescaped(token[1:-1]))
         elif match.lastgroup == "space":
             token = " "
         elif match.lastgroup == "other":
@@ -76,6 +78,11 @@ def parse(text: str) -> Tree:
         advice = "Check its brackets." if depth else "Write it as in Python, with * in products."
         raise InvalidInputError(f"cannot read {abridged(text)!r}. {advice}") from None
     return Tree(root, numerals, {key: name for name, key in placeholders.items()})
+
+
+def _unescaped(text: str) -> str:
+    """A backslash is part of a path. Only if all are doubled, as by ``repr``, is a pair one."""
+    return text if "\\" in text.replace("\\\\", "") else text.replace("\\\\", "\\")
 
 
 def _require_name(token: str) -> None:

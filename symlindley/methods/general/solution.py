@@ -11,6 +11,7 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.general import delays, window
 from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
@@ -18,6 +19,7 @@ from symlindley.methods.general.increment import Increment
 from symlindley.methods.general.kinks import DelayLattice, ForkedLine
 from symlindley.methods.general.origin import Origin
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.decide import floor_of_ratio
 from symlindley.numerics.inversion import MOST_TERMS, Transform
 from symlindley.numerics.number import Accuracy
 
@@ -51,6 +53,11 @@ class PollaczekSolution(InvertedSolution):
         """Only a smooth cdf is inverted from few values of the transform."""
         places = delays.breakpoints(self.arrivals) | delays.breakpoints(self.service)
         return places == {0} and not self.by_quadrature
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        if x == 0:
+            raise NoMethodError("Pollaczek's integral gives no density at 0. Take a larger x.")
+        return super().pdf(x)
 
     def moment(self, k: int) -> arb:
         if self.increment.B.moment(k + 1) is sympy.oo:
@@ -125,6 +132,10 @@ class PollaczekSolution(InvertedSolution):
     def _along_fork(self, density: bool, x: sympy.Expr) -> arb | None:
         if self._kinks is None or not self._contours(0)[0].rays:
             return None
+        spans = floor_of_ratio(x, self._kinks.span)
+        limits.require_at_most(
+            spans, limits.INTEGRAL_REACH, "x over the longest delay", "Ask at a smaller x."
+        )
         octave = max(0, math.ceil(float(ball(x / self._kinks.span).log()) / math.log(2) - 1e-9))
         value = self._forked_line(octave).value(x, density)
         return value if value is not None and value.is_finite() else None  # as at a jump

@@ -11,7 +11,7 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.methods.priority.classes import Classes
 from symlindley.numerics.balls import ball
-from symlindley.numerics.decide import compare
+from symlindley.numerics.decide import compare, floor_of_ratio
 
 Atoms = dict[sympy.Expr, arb]
 _ZERO = sympy.S.Zero
@@ -63,9 +63,7 @@ class _Sums:
 
     def product(self, left: Atoms, right: Atoms) -> Atoms:
         self.terms += len(left) * len(right)
-        limits.require_at_most(
-            self.terms, limits.PRIORITY_ATOM_TERMS, "the number of sums of atoms", "Take a lower x."
-        )
+        _require_few(self.terms)
         result: Atoms = {}
         for x, first in left.items():
             for y, second in right.items():
@@ -77,12 +75,20 @@ class _Sums:
         """``start`` and then a busy period of at least ``least`` services."""
         result = {x: mass for x, mass in start.items() if x == 0 and not least}
         term, count = {x: mass * ball(x) for x, mass in start.items() if x != 0}, 0
+        if term and arrivals:  # any one service can be repeated up to the end
+            _require_few(floor_of_ratio(self.end - next(iter(term)), next(iter(arrivals))))
         while term:
             for x, mass in term.items() if count >= least else ():
                 share = mass * ball(x) ** (count - 1) / arb.fac_ui(count)
                 result[x] = result.get(x, 0) + share
             term, count = self.product(term, arrivals), count + 1
         return _damped(result, rate)
+
+
+def _require_few(terms: int) -> None:
+    limits.require_at_most(
+        terms, limits.PRIORITY_ATOM_TERMS, "the number of sums of atoms", "Take a lower x."
+    )
 
 
 def _damped(atoms: Atoms, rate: arb) -> Atoms:
