@@ -102,6 +102,16 @@ def test_a_symbol_in_a_query_costs_no_further_solve(solves):
         assert agree(tail, (load * sympy.exp(-(1 - load) * 2 * x)).evalf(40), 30)
 
 
+def test_a_whole_number_can_be_swept():
+    model = "Lindley(A=Exponential(1), B=Erlang(n, mu))"
+    assert "free symbol mu" in run("table", model, "mean", "--over", "n=0:4").stderr
+    printed = run("table", model, "mean", "--over", "n=0:4", "--over", "μ=4", "--json").stdout
+    means = [row["results"]["mean"] for row in json.loads(printed)["rows"]]
+    assert (means[0]["status"], means[4]["status"]) == ("invalid", "unstable")
+    for n in (1, 2, 3):  # Pollaczek and Khinchine
+        assert agree(means[n]["value"], sympy.Rational(n * (n + 1), 8 * (4 - n)), 30)
+
+
 def test_the_options_of_solve_apply():
     table = read_model(QUEUE).table("mean", {"lambda": ["3/4"]}, of="sojourn")
     assert table["mean"] == [4]

@@ -61,7 +61,7 @@ def table(
       symlindley table "Lindley(A=Exponential(lambda), B=Deterministic(1))" \\
           "cdf(x)" --over lambda=0.5,0.9 --over x=0:5:1/2 --digits 10
     """
-    from symlindley.cli.language import read_model
+    from symlindley.cli.table_template import read_swept_model
     from symlindley.export.tables import checked_target
     from symlindley.export.tables_cells import has_value, reasons
     from symlindley.export.tables_latex import require_narrow
@@ -70,7 +70,8 @@ def table(
     if as_json and (output or fragment):
         raise InvalidInputError("--json prints JSON. Drop it, or drop -o and --fragment.")
     target = output and checked_target(output, fragment)
-    sweep = Sweep(read_model(text), queries, read_ranges(over), digits, **choice)
+    ranges = read_ranges(over)
+    sweep = Sweep(read_swept_model(text, ranges), queries, ranges, digits, **choice)
     if fragment or (target and target.suffix.lower() == ".tex"):
         require_narrow((sweep.digits + 10) * len(sweep.questions))
     with _workers(min(jobs, len(sweep.tasks))) as executor, progress_shown():
