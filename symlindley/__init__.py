@@ -143,6 +143,8 @@ _HOOKS = {
     "derivation_mathematics": "export.notebook",
     "law_mathematics": "export.notebook",
     "specification_mathematics": "export.notebook",
+    "derivation_python": "export.code_python",
+    "derivation_mathematica": "export.code_mathematica",
     "save_derivation": "export.files",
     **dict.fromkeys(("table_text", "table_csv", "table_markdown"), "export.tables"),
     **dict.fromkeys(("table_json", "save_table"), "export.tables"),

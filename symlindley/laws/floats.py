@@ -4,7 +4,7 @@ import functools
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
@@ -12,12 +12,10 @@ import sympy
 from symlindley import limits
 from symlindley.errors import FewerDigitsWarning, InvalidInputError, abridged
 from symlindley.laws.float_quantiles import quantiles
+from symlindley.laws.law import Law
 from symlindley.numerics.exact import exact, exact_integer, rough_floats
 from symlindley.numerics.log_table import DEGREES, log_table
 from symlindley.numerics.number import Accuracy, Number
-
-if TYPE_CHECKING:
-    from symlindley.laws.law import Law
 
 _DIGITS = 17
 _DRAW_DIGITS = 10
@@ -38,10 +36,10 @@ class Floats:
     [1.0, 0.5, 1.860037988010418e-44]
     """
 
-    def __init__(self, law: "Law", digits: int = _DIGITS) -> None:
+    def __init__(self, law: Law, digits: int = _DIGITS) -> None:
         if law.solution.accuracy("cdf") is not Accuracy.PROVED:
             digits = min(digits, law.digits)  # each further digit of an estimate is dear
-        self._law = law.with_digits(digits)
+        self._law = Law(law.model, law.solution, digits, law.method, law.of)
         self._tolerance = 10.0 ** -(digits + 1)
 
     def cdf(self, x: Any) -> Any:
@@ -69,10 +67,6 @@ class Floats:
     def _values(self, name: str, points: Any) -> Any:
         """At rising points."""
         at = functools.cache(lambda query, x: getattr(self._law, query)(x))
-        if self._law.solution.is_discrete and name != "pdf" and hasattr(self._law, "pgf"):
-            whole = np.floor(points)
-            points = np.where(whole == points, points, -1.0) if name == "pmf" else whole
-        points, places = np.unique(points, return_inverse=True)
         values = np.empty(len(points))
         single = functools.cache(lambda index: _at_double(at, name, float(points[index])))
         stretches = [(0, len(points) - 1)]
@@ -87,7 +81,7 @@ class Floats:
                 stretches += [(first, middle), (middle, last)]
             else:
                 values[first + 1 : last] = inner
-        return (values if name == "pdf" else np.minimum(values, 1))[places]
+        return values if name == "pdf" else np.minimum(values, 1)
 
     def _between(self, at: Any, name: str, points: Any, first: float, last: float) -> Any:
         """The values at all points but the ends, if they can be had at once."""
@@ -99,10 +93,16 @@ class Floats:
         low, high = sympy.Rational(float(points[0])), sympy.Rational(float(points[-1]))
         if name in ("pdf", "pmf") and (high < solution.lower or low > solution.upper):
             return 0.0
-        if name == "pmf":
-            is_near = low > 0 and high <= solution.largest_argument()
-            return 0.0 if is_near and not solution.atoms_between(low, high) else None
-        if solution.is_discrete or len(points) <= 2 * DEGREES[-1]:
+        if name == "pmf" or solution.is_discrete:
+            is_within = low >= 0 and high <= solution.largest_argument()
+            atoms = solution.atoms_between(low, high) if is_within else None
+            if atoms is None or atoms[len(points) :]:
+                return None
+            places = np.array([-np.inf, *map(float, atoms)])
+            values = np.array([first, *(float(at(name, x)) for x in atoms)])
+            before = np.searchsorted(places, points[1:-1], "right") - 1
+            return np.where((name != "pmf") | (places[before] == points[1:-1]), values[before], 0)
+        if len(points) <= 2 * DEGREES[-1]:
             return None
         if name == "pdf" and first == last == 0:
             return 0.0 if all(at(side, low) == at(side, high) for side in ("cdf", "sf")) else None
@@ -113,7 +113,7 @@ class Floats:
         return table.values(points[1:-1]) if table else None
 
 
-def draws(law: "Law", size: Any, rng: Any) -> Any:
+def draws(law: Law, size: Any, rng: Any) -> Any:
     """See :meth:`Law.rvs`."""
     sides = () if size is None else size if isinstance(size, tuple | list) else (size,)
     shape = tuple(exact_integer(side, "the size of a sample", 0, _MOST_DRAWS) for side in sides)

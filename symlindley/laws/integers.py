@@ -5,6 +5,7 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.errors import InvalidInputError
+from symlindley.laws.arrays import elementwise
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics import decide
@@ -62,6 +63,7 @@ class IntegerLaw(Law):
 
     solution: IntegerSolution
 
+    @elementwise
     def pgf(self, z: NumberLike | complex) -> Number | ComplexNumber:
         """E z^X, for real or complex z. It is infinite at a positive z where it diverges."""
         point = require_number(exact(z, "z"), "z")

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from flint import acb, arb
@@ -19,7 +19,6 @@ from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact import (
     NumberLike,
-    checked_digits,
     exact,
     exact_integer,
     exact_real,
@@ -176,12 +175,6 @@ class Law:
         from symlindley.laws.floats import draws
 
         return draws(self, size, rng)
-
-    def with_digits(self, digits: int) -> Self:
-        """The same solution, asked for other digits."""
-        law = object.__new__(type(self))
-        vars(law).update(vars(self), digits=checked_digits(digits))
-        return law
 
     def moment(self, k: int) -> Number:
         """E W^k."""

@@ -35,7 +35,8 @@ def from_formula(loc: Expr, scale: Expr, low: Expr, high: Expr, primitive: Expr)
         raise InvalidDistributionError("its support has no upper end. Give it a finite one.")
     first, last = primitive.subs(X, low), primitive.subs(X, high)
     cdf = (primitive.xreplace({X: (X - loc) / scale}) - first) / (last - first)
-    return FromCDF(cdf if start == 0 else sympy.Piecewise((0, start > X), (cdf, True)), end)
+    whole = cdf if start == 0 else sympy.Piecewise((0, start > X), (cdf, True))
+    return FromCDF(sympy.piecewise_fold(whole), end)
 
 
 def from_masses(loc: Expr, scale: Expr, masses: Iterable[tuple[Any, Any]]) -> Distribution:
@@ -106,6 +107,13 @@ def _weibull(loc: Expr, scale: Expr, shape: Expr) -> Distribution:
     return _unshifted(lambda size: Weibull(shape, size))(loc, scale)
 
 
+def _logarithm(scale: Expr) -> Expr:
+    """SymPy leaves log(exp(mu)) alone unless it knows mu to be real."""
+    return (
+        sympy.expand_log(sympy.log(scale), force=True) if scale.has(sympy.exp) else sympy.log(scale)
+    )
+
+
 def _beta(loc: Expr, scale: Expr, a: Expr, b: Expr) -> Distribution:
     law = Beta(a, b)
     if (loc, scale) == (0, 1):
@@ -166,7 +174,7 @@ FAMILIES: dict[str, Family] = {
     "uniform": lambda loc, scale: Uniform(loc, loc + scale),
     "triang": lambda loc, scale, c: Triangular(loc, loc + c * scale, loc + scale),
     "beta": _beta,
-    "lognorm": _unshifted(lambda scale, s: LogNormal(sympy.log(scale), s)),
+    "lognorm": _unshifted(lambda scale, s: LogNormal(_logarithm(scale), s)),
     "weibull_min": _weibull,
     "rayleigh": _unshifted(lambda scale: Weibull(2, sympy.sqrt(2) * scale)),
     "pareto": _unshifted(lambda scale, b: Pareto(b, scale)),

@@ -1,6 +1,7 @@
 """SciPy's frozen distributions. Only their parameters are read, never their doubles."""
 
 import math
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -36,7 +37,7 @@ def from_scipy(value: Any) -> Any:
         law = from_masses(loc, scale, zip(points, masses, strict=True))
     elif isinstance(family, stats.rv_histogram):
         law = _histogram(family, loc, scale)
-        read += [family._hbins, family._hcdf]
+        read += [family._hbins]
     elif family.name in FAMILIES and type(family) is type(getattr(stats, family.name, None)):
         law = FAMILIES[family.name](loc, scale, *shapes)
     else:
@@ -69,8 +70,13 @@ def _frozen(value: Any) -> Any:
 def _histogram(family: Any, loc: Any, scale: Any) -> Mixture:
     edges = [loc + scale * exact_real(edge, "an edge") for edge in family._hbins]
     require_nonnegative(edges[0])
-    # Rounding drops what SciPy's running sum has added to the shares.
-    levels = [exact_real(float(f"{level:.15g}"), "a share") for level in family._hcdf[:-1]]
+    levels = [_share(float(level)) for level in family._hcdf[:-1]]
     bins = zip(pairwise([*levels, 1]), pairwise(edges), strict=True)
     used = [(high - low, Uniform(*ends)) for (low, high), ends in bins if high > low]
     return Mixture(*zip(*used, strict=True))
+
+
+def _share(level: float) -> Any:
+    """A ratio of counts, without the roundings that SciPy's running sum has added to it."""
+    ratio = Fraction(level).limit_denominator(10**6)
+    return exact_real(ratio if math.isclose(ratio, level, rel_tol=1e-14) else level, "a share")

@@ -69,6 +69,8 @@ def from_sympy(value: Any) -> Any:
 
 
 def _linear(value: Any) -> tuple[Any, sympy.Expr, sympy.Expr]:
+    if isinstance(value, RandomSymbol):
+        return value, sympy.S.Zero, sympy.S.One
     variables, stand_in = list(value.atoms(RandomSymbol)), sympy.Dummy()
     if len(variables) == 1 and isinstance(value, sympy.Expr):
         line = value.xreplace({variables[0]: stand_in}).as_poly(stand_in, domain="EX")

@@ -11,6 +11,7 @@ from flint import arb, arb_poly
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.polynomial import Bernstein
+from symlindley.laws.arrays import elementwise
 from symlindley.laws.law import Law
 from symlindley.methods.fitted.bound import contraction_gap
 from symlindley.numerics.balls import ball, midpoint, working_precision
@@ -69,12 +70,15 @@ class BernsteinLaw(Law):
     def atom(self) -> Number:
         return _with_error(self._fitted.atom(), self._delta)
 
+    @elementwise
     def cdf(self, x: NumberLike) -> Number:
         return _with_error(self._fitted.cdf(x), self._delta)
 
+    @elementwise
     def sf(self, x: NumberLike) -> Number:
         return _with_error(self._fitted.sf(x), self._delta)
 
+    @elementwise
     def pdf(self, x: NumberLike) -> Number:
         """The density is λ(F_W − F_V) for V = B + YW."""
         return _with_error(self._fitted.pdf(x), self._rate * (2 * self._delta + self._epsilon))
@@ -90,6 +94,7 @@ class BernsteinLaw(Law):
         value, error = self._fitted.std(), self._variance_error()
         return _with_error(value, error / sympy.Rational(float(value)) if value else sympy.oo)
 
+    @elementwise
     def quantile(self, q: NumberLike) -> Number:
         """The true one lies between the fitted quantiles at q ± the bound."""
         value, level = self._fitted.quantile(q), exact(q, "q")
@@ -101,6 +106,7 @@ class BernsteinLaw(Law):
 
     ppf = quantile
 
+    @elementwise
     def lst(self, s: NumberLike | complex) -> Number | ComplexNumber:
         """By parts, the error is at most the bound times |s|·∫|e^(−sx)| dx."""
         value, point, end = self._fitted.lst(s), exact(s, "s"), self.solution.upper
