@@ -67,6 +67,6 @@ def plot(
                 sweep.simulate_table(ax, table, steps, choice["of"], choice["slot"])
         else:
             law = model.solve(kinds.DIGITS, **choice)
-            law.plot(kind or "cdf", ax, upto=upto, simulate=size or simulate)
+            law.plot(kind or "cdf", ax, upto=upto, simulate=steps or False)
         canvas.save_plot(ax, target)
     echo(f"wrote {output}")

@@ -2,19 +2,15 @@
 
 import heapq
 import math
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import sympy
 
-from symlindley import progress
-from symlindley.errors import LimitExceededError, SymlindleyError
+from symlindley.errors import SymlindleyError
 from symlindley.export.plots.landmarks import possible_jumps, short
+from symlindley.export.plots.values import Budget, Point, is_estimated, point, value_at
 from symlindley.laws.law import Law
-from symlindley.numerics.number import Number
 
 MOST_ATOMS = 400
 _FIRST_POINTS, _MOST_POINTS = 16, 400
@@ -22,13 +18,8 @@ _BEND = 4e-4  # of the height: a point this close to its neighbours' chord needs
 _JUMP = 2e-3  # of the height: a smaller one is too small to see
 _NARROW = 1e-4  # of the width: an interval this short is not split
 _BESIDE = sympy.Rational(1, 10**9)  # of the width: where a limit from one side is taken
-_REFINING_SECONDS, _MOST_SECONDS = 4, 45
-
-
-class Point(NamedTuple):
-    x: float
-    y: float
-    error: float
+_RETREAT = sympy.Rational(1, 250)  # of the width: the same, for an estimate
+_REFINING_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -37,29 +28,6 @@ class Curve:
 
     pieces: list[list[Point]]
     jumps: list[tuple[Point, Point]]
-
-
-class Budget:
-    """Reports progress, and gives up on a plot whose values are too dear."""
-
-    def __init__(self) -> None:
-        self._start, self.count = time.monotonic(), 0
-
-    def spend(self) -> None:
-        self.count += 1
-        progress.report("plotting, at point %d", self.count)
-        if self.seconds() > _MOST_SECONDS:
-            raise LimitExceededError(
-                f"{self.count} points of this plot took over {_MOST_SECONDS} s. "
-                "Plot a shorter range with upto, or ask solve for a few values."
-            )
-
-    def seconds(self) -> float:
-        return time.monotonic() - self._start
-
-
-def point(x: sympy.Expr | int, value: Number) -> Point:
-    return Point(float(x), float(value), float(value.error))
 
 
 def lattice(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
@@ -83,7 +51,7 @@ def curve(law: Law, name: str, end: sympy.Expr, *, log: bool = False) -> Curve:
     """The cdf, sf or pdf on [0, end]. Points are added where it bends, while time allows."""
     atoms = atoms_of(law, end) or []
     breaks = possible_jumps(law, atoms, end) if name == "pdf" else atoms
-    tracer = _Tracer(getattr(law, name), end, log)
+    tracer = _Tracer(law, name, end, log)
     edges = sorted({sympy.S.Zero, *breaks, end}, key=float)
     for low, high in pairwise(edges):
         tracer.start(low, high)
@@ -94,22 +62,22 @@ def curve(law: Law, name: str, end: sympy.Expr, *, log: bool = False) -> Curve:
 
 
 class _Tracer:
-    def __init__(self, function: Callable[[sympy.Expr], Number], end: sympy.Expr, log: bool):
-        self.function, self.end, self.log = function, end, log
+    def __init__(self, law: Law, name: str, end: sympy.Expr, log: bool) -> None:
+        self.law, self.name, self.end, self.log = law, name, end, log
         self.budget, self.narrow = Budget(), _NARROW * float(end)
         self.pieces: list[list[Point]] = []
         self.refusals: list[SymlindleyError] = []
         self.height = 1.0
 
-    def values(self, xs: list[sympy.Expr]) -> list[Point]:
+    def values(self, xs: list[sympy.Expr], *, is_needed: bool = False) -> list[Point]:
         """Without those that are infinite or refused, as inversion may be beside a kink."""
         points = []
         for x in xs:
             self.budget.spend()
             try:
-                points.append(point(x, self.function(x)))
+                points.append(value_at(self.law, self.name, x))
             except SymlindleyError as refusal:
-                self.refusals.append(refusal)
+                self.refusals += [refusal] * is_needed
                 if len(self.refusals) > max(3, self.budget.count / 3):
                     raise self.refusals[0] from None
         return [p for p in points if math.isfinite(p.y) and (p.y > 0 or not self.log)]
@@ -119,24 +87,33 @@ class _Tracer:
         count = max(2, math.ceil(_FIRST_POINTS * width / float(self.end)))
         # The offset keeps points off the round numbers at which kinks lie.
         inner = [short(left + width * (k + 0.013) / count, 9) for k in range(1, count)]
-        self.pieces.append(self.values([low, *inner, high - (high - low) * _BESIDE]))
+        points = self.values(inner, is_needed=True)
+        self.pieces.append(self._beside(low, high - low) + points + self._beside(high, low - high))
+
+    def _beside(self, edge: sympy.Expr, width: sympy.Expr) -> list[Point]:
+        """The limit at an edge, from the side that the sign of ``width`` gives.
+
+        An inversion at a jump would give the mean of both sides, so estimates keep their distance.
+        """
+        near = edge + width * _BESIDE
+        far = edge + width * min(_RETREAT * self.end / abs(width), sympy.Rational(1, 8))
+        tries = [edge, near, far] if width > 0 else [near, far]
+        if is_estimated(self.law, self.name, near):
+            tries = [edge, far] if edge == 0 else [far]
+        return next(filter(None, (self.values([x]) for x in tries)), [])
 
     def refine(self) -> None:
-        levels = [self._level(p) for piece in self.pieces for p in piece] or [0.0]
+        inner = (p for piece in self.pieces for p in piece[1:-1])  # an end may lie at a pole
+        levels = list(map(self._level, inner)) or [0.0]
         self.height = max(levels) - (min(levels) if self.log else 0) or 1.0
         queue = [
             (-math.inf, index, *pair)
             for index, piece in enumerate(self.pieces)
             for pair in pairwise(piece)
         ]
-        for index, piece in enumerate(self.pieces):  # towards an end that has no value
-            if index == 0 and piece and piece[0].x > 0 and not self.log:
-                nearer = self.values([short(piece[0].x / 8)])
-                queue += [(-math.inf, index, p, piece[0]) for p in nearer]
-                piece += nearer
         heapq.heapify(queue)
-        most = self.budget.count + _MOST_POINTS
-        while queue and self.budget.count < most and self.budget.seconds() < _REFINING_SECONDS:
+        most, until = self.budget.count + _MOST_POINTS, self.budget.seconds() + _REFINING_SECONDS
+        while queue and self.budget.count < most and self.budget.seconds() < until:
             _, index, left, right = heapq.heappop(queue)
             if right.x - left.x < self.narrow:
                 continue
@@ -152,8 +129,9 @@ class _Tracer:
         pieces: list[list[Point]] = []
         jumps = []
         for piece in filter(None, map(sorted, self.pieces)):
-            if pieces and self._differ(pieces[-1][-1], piece[0], _JUMP / 10):
-                jumps.append((pieces[-1][-1], piece[0]))
+            if pieces and self._part(pieces[-1], piece):
+                if piece[0].x - pieces[-1][-1].x < 3 * _RETREAT * self.end:  # else values lack
+                    jumps.append((pieces[-1][-1], piece[0]))
                 pieces.append([])
             pieces = pieces or [[]]
             for index, p in enumerate(piece):
@@ -162,6 +140,13 @@ class _Tracer:
                     pieces.append([])
                 pieces[-1].append(p)
         return Curve(pieces, jumps)
+
+    def _part(self, left: list[Point], right: list[Point]) -> bool:
+        """Whether two pieces differ by more than their slopes explain."""
+        ends = (*pairwise(left[-2:]), *pairwise(right[:2]))
+        slope = max((abs(b.y - a.y) / (b.x - a.x) for a, b in ends if b.x > a.x), default=0)
+        drift = 2 * slope * (right[0].x - left[-1].x)
+        return self._differ(left[-1]._replace(error=left[-1].error + drift), right[0], _JUMP / 10)
 
     def _jumps_before(self, piece: list[Point], index: int) -> bool:
         """A step in a narrow interval that those beside it do not share, as they do at a pole."""

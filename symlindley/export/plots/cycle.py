@@ -5,7 +5,7 @@ from typing import Any
 from symlindley.errors import NoMethodError
 from symlindley.export.plots import overlay
 from symlindley.export.plots.canvas import Axes, whole_ticks
-from symlindley.export.plots.curves import Budget
+from symlindley.export.plots.values import Budget
 from symlindley.laws.law import Law
 from symlindley.models import TrafficLight
 from symlindley.models.slotted import SlottedModel

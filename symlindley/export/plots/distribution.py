@@ -7,15 +7,16 @@ import sympy
 
 from symlindley.errors import LimitExceededError
 from symlindley.export.plots import curves, overlay
-from symlindley.export.plots.canvas import SECOND, Axes, dots, whole_ticks
-from symlindley.export.plots.curves import Curve, Point
+from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots, whole_ticks
+from symlindley.export.plots.curves import Curve
+from symlindley.export.plots.values import Point, point
 from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
 
 _LETTERS = {"wait": "W", "sojourn": "S", "idle": "I", "length": "T"}
 _SUBJECTS = {"wait": "waiting time", "sojourn": "sojourn time", "idle": "idle period"}
 _MARKED_JUMPS, _NAMED_ATOMS, _STEMS = 30, 5, 100
-_VISIBLE_ERROR = 5e-3
+_VISIBLE_ERROR, _DEPTH = 5e-3, 1e-7
 
 
 def subject(law: Law) -> str:
@@ -25,7 +26,7 @@ def subject(law: Law) -> str:
 
 def draw(ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: Any) -> str:
     """Draws the cdf, sf, pdf or pmf, and returns its axis label. ``size`` is a simulation's."""
-    letter = _LETTERS.get(law.of, "X")
+    letter, traced = _LETTERS.get(law.of, "X"), None
     if law.solution.is_discrete:
         points, is_whole = curves.lattice(law, name, end)
         if name == "pmf" or not is_whole:
@@ -42,17 +43,36 @@ def draw(ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: Any) 
         breaks = [*(right.x for _, right in traced.jumps), *(p.x for p in atoms)]
         overlay.histogram(ax, law, sorted({0.0, *breaks, float(end)}), size)
     else:
-        _curve(ax, curves.curve(law, name, end, log=name == "sf"), label, name)
+        traced = curves.curve(law, name, end, log=name == "sf")
+        _curve(ax, traced, label, name)
         overlay.at_points(ax, law, name, [float(end) * (k + 0.5) / 20 for k in range(20)], size)
     if name == "sf":
         ax.set_yscale("log")
     else:
         ax.autoscale(axis="y")
         ax.set_ylim(0, 1.04 if name == "cdf" else None)
+    if traced and traced.pieces and name == "pdf":
+        _cut_poles(ax, traced, float(end))
+    elif traced and traced.pieces and name == "sf" and end >= law.solution.upper:
+        top = traced.pieces[0][0].y  # the tail falls to 0, which a log scale never reaches
+        ax.set_ylim(max(ax.get_ylim()[0], top * _DEPTH), 2 * top)
     if isinstance(law, IntegerLaw):
         whole_ticks(ax)
     relation = {"cdf": r"\leq", "sf": ">", "pmf": "="}.get(name)
     return rf"$P({letter} {relation} x)$" if relation else f"density $f_{letter}(x)$"
+
+
+def _cut_poles(ax: Axes, curve: Curve, width: float) -> None:
+    """A pole would flatten the rest, so the line leaves the plot there, at an arrow."""
+    steps = [pair for piece in curve.pieces for pair in pairwise(piece)]
+    usual = 2 * max((min(a.y, b.y) for a, b in steps if b.x - a.x > width / 2000), default=0)
+    poles = [p.x for piece in curve.pieces for p in (piece[0], piece[-1]) if p.y > 10 * usual > 0]
+    if poles:
+        ax.set_ylim(0, usual)
+        for line in ax.lines:
+            line.set_clip_on(line.get_clip_on() or max(line.get_ydata(), default=0) > usual)
+        style = {"marker": "^", "transform": ax.get_xaxis_transform(), "gid": "poles"}
+        dots(ax, poles, [1] * len(poles), GUIDE, label="rises beyond the plot", **style)
 
 
 def _staircase(points: list[Point], end: float, log: bool) -> Curve:
@@ -97,7 +117,7 @@ def _atoms(law: Law, end: sympy.Expr) -> list[Point]:
         raise LimitExceededError(
             f"this law has over {curves.MOST_ATOMS} atoms beside its density. Plot the cdf."
         )
-    atoms = (curves.point(x, law.pmf(x)) for x in (sympy.S.Zero, *places))
+    atoms = (point(x, law.pmf(x)) for x in (sympy.S.Zero, *places))
     return [p for p in atoms if p.y > 0]
 
 
@@ -105,19 +125,20 @@ def _mark_atoms(ax: Axes, atoms: list[Point], letter: str, width: float) -> None
     """A mass is no height of a density, so an atom sits on the axis with its mass in writing."""
     if not atoms:
         return
-    dots(ax, [p.x for p in atoms], [0] * len(atoms), SECOND, marker="D", ms=6, gid="atoms")
+    is_single = len(atoms) == 1
+    style = {"marker": "D", "ms": 6, "label": None if is_single else "atom, with its mass"}
+    dots(ax, [p.x for p in atoms], [0] * len(atoms), SECOND, gid="atoms", **style)
     named: list[Point] = []
     for p in sorted(atoms, key=lambda p: -p.y):
-        if len(named) < _NAMED_ATOMS and all(abs(p.x - other.x) > width / 25 for other in named):
+        if len(named) < _NAMED_ATOMS and all(abs(p.x - other.x) > width / 11 for other in named):
             named.append(p)
-    earlier = sum(text.get_gid() == "mass" for text in ax.texts)
+    earlier = sum(line.get_gid() == "atoms" for line in ax.lines) - 1
     for p in named:
         ax.annotate(
-            f"$P({letter} = {p.x:.4g})$ = {p.y:.3g}",
+            f"$P({letter} = {p.x:.4g})$ = {p.y:.3g}" if is_single else f"{p.y:.3g}",
             (p.x, 0),
-            xytext=(6, 7 + 12 * earlier) if len(named) == 1 else (3, 8),
+            xytext=(5, 6 + 12 * earlier),
             textcoords="offset points",
-            rotation=0 if len(named) == 1 else 90,
             fontsize="small",
             color=SECOND,
             gid="mass",

@@ -7,6 +7,7 @@ from itertools import product
 import sympy
 
 from symlindley.errors import SymlindleyError
+from symlindley.export.plots.values import value_at
 from symlindley.laws.law import Law
 from symlindley.methods.general.delays import breakpoints
 from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
@@ -36,7 +37,7 @@ def right_end(law: Law, *, tail: bool) -> sympy.Expr:
     with suppress(SymlindleyError):  # the plot ends where the method does
         for _ in range(rounds):
             further = short(float(end) * _GROWTH, 2)
-            is_enough, end = law.sf(further) <= floor, further
+            is_enough, end = value_at(law, "sf", further).y <= floor, further
             if is_enough:
                 break
     return solution.upper if solution.upper <= 2 * end else end

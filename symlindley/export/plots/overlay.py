@@ -9,7 +9,7 @@ from symlindley.export.plots.canvas import Axes
 from symlindley.laws.law import Law
 
 LEVEL = 0.99
-_BINS = 24
+_BINS = 16
 
 
 def selection(items: Sequence[Any], most: int = 25) -> Sequence[Any]:

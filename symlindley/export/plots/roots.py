@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 from flint import acb
@@ -81,7 +82,7 @@ def draw(ax: Axes, roots: Roots) -> None:
 
         ax.add_patch(Circle((0, 0), 1, fill=False, color=GUIDE, ls="--", label="unit circle"))
         ax.set_aspect("equal", adjustable="datalim")
-    styles = ({"color": None}, {"color": SECOND, "marker": "x", "ms": 6})
+    styles: list[dict[str, Any]] = [{"color": None}, {"color": SECOND, "marker": "x", "ms": 6}]
     for (name, found), style in zip(roots.sets.items(), styles, strict=False):
         xs, ys = [z.real for z in found], [z.imag for z in found]
         style = {"ms": 4.5 if len(xs) < 80 else 2, **style}

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import sympy
+
 from symlindley.errors import InvalidInputError, NoMethodError
 from symlindley.export.plots import canvas, overlay
 from symlindley.export.plots.canvas import GUIDE, Axes
@@ -35,7 +37,7 @@ def plot_table(table: Table, ax: Any = None) -> Axes:
             xs, cells = [float(row[0]) for row in rows], [table.answers(row)[query] for row in rows]
             fixed = zip(table.parameters[1:], others, strict=True)
             names = [query] * (len(table.queries) > 1 or not others)
-            label = ", ".join(names + [f"{name} = {value}" for name, value in fixed])
+            label = ", ".join(names + [f"{_letter(name)} = {value}" for name, value in fixed])
             marker = "o" if len(xs) <= _MARKED_POINTS else ""
             ax.plot(xs, list(map(float, cells)), marker=marker, ms=3.5, label=label, gid="law")
             for x, cell in zip(xs, cells, strict=True):
@@ -46,7 +48,7 @@ def plot_table(table: Table, ax: Any = None) -> Axes:
         style = {"marker": marker, "transform": ax.get_xaxis_transform()}
         canvas.dots(ax, sorted(places), [0.03] * len(places), GUIDE, label=why, gid=why, **style)
     height = f"{', '.join(table.queries)} of {table.subject}"
-    canvas.finish(ax, table.parameters[0], height, repr(table.model))
+    canvas.finish(ax, _letter(table.parameters[0]), height, repr(table.model))
     return ax
 
 
@@ -65,6 +67,10 @@ def simulate_table(ax: Axes, table: Table, size: Any, of: Any, slot: Any) -> Non
             bars += [(float(row[0]), e.value, e.low, e.high) for e in estimates]
     overlay.bars(ax, bars, warning)
     canvas.legend(ax)
+
+
+def _letter(name: str) -> str:
+    return f"${sympy.latex(sympy.Symbol(name))}$"
 
 
 def _groups(table: Table) -> dict[Row, list[Row]]:
