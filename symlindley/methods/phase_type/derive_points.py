@@ -12,7 +12,7 @@ from symlindley.derivation.draft import Draft
 from symlindley.derivation.notation import NamedFunction
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.rational import RationalTransform
-from symlindley.errors import SymlindleyError
+from symlindley.errors import NoMethodError
 from symlindley.methods.kernel import Kernel
 from symlindley.methods.transforms import values_for, with_values
 from symlindley.numerics.balls import NeedsPrecision
@@ -146,7 +146,7 @@ class Locator:
 def rational_transform(law: Distribution) -> RationalTransform:
     transform = law.rational_transform()
     if transform is None:
-        raise SymlindleyError(f"{law!r} has no rational transform. Choose a phase-type law.")
+        raise NoMethodError(f"{law!r} has no rational transform. Choose a phase-type law.")
     return transform
 
 
