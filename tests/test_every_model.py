@@ -1,6 +1,7 @@
 """Random models of every family, against themselves at twice the digits and against verify."""
 
 import mpmath
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -10,7 +11,7 @@ from symlindley.laws.queries import read_query
 from tests.random_models import FAMILIES, drawn
 
 # Each family's draw is one that is quick.
-SEEDS = dict.fromkeys(FAMILIES, 0) | {"general": 4, "fitted": 1, "priority": 4, "measured": 1}
+SEEDS = dict.fromkeys(FAMILIES, 0) | {"general": 4, "fitted": 5, "priority": 0, "measured": 1}
 VERIFIED = ["traffic_light", "periodic_service", "chain", "erlang_queue"]
 
 
@@ -65,3 +66,18 @@ def test_a_backslash_in_a_path_escapes_nothing(tmp_path):
     model = read_model(f"Lindley(A=Exponential(1), B=Empirical('{path}'), p=0)")
     assert model.B.mean() * 2 == 3
     assert read_model(repr(model)) == model
+
+
+@pytest.mark.parametrize("B", ["Triangular(0, 1/2, 1)", "Triangular(0, 1, 3/2)"])
+def test_a_busy_period_keeps_knots_between_whole_numbers(B):
+    """The reference is Takács' series, with B sampled: P(Π ≤ x) = Σ E[P(N(S_n) = n − 1)/n]."""
+    model = read_model(f"BusyPeriod(1/2, {B})")
+    sums = model.B.sample(240_000, np.random.default_rng(0)).reshape(-1, 12).cumsum(axis=1)
+    n = np.arange(1, 13)
+    terms = np.exp(-sums / 2) * (sums / 2) ** (n - 1) / n.cumprod() * (sums <= 2)
+    assert float(model.solve(10).cdf(2)) == pytest.approx(terms.sum(axis=1).mean(), abs=0.005)
+
+
+def test_the_transform_of_a_count_at_a_huge_argument_is_its_first_term():
+    law = read_model("TrafficLight(4, 2, p=1/4)").solve(8, slot="any")
+    assert str(law.lst(10**30)) == str(law.atom())

@@ -1,5 +1,8 @@
 """Exact decisions about numbers: signs, ties and integer parts."""
 
+import math
+from collections.abc import Collection
+
 import sympy
 
 from symlindley.errors import UndecidedError, abridged
@@ -76,6 +79,17 @@ def floor_of_ratio(top: sympy.Expr, bottom: sympy.Expr) -> int:
     if top.is_Rational and bottom.is_Rational:
         return int(top.p * bottom.q // (top.q * bottom.p))
     return floor(top / bottom)
+
+
+def common_step(values: Collection[sympy.Rational]) -> sympy.Rational:
+    """The largest number of which all these fractions are whole multiples.
+
+    SymPy's gcd of a list stops as soon as it reaches 1, which is wrong for fractions.
+
+    >>> common_step([sympy.S(2), sympy.S(-3), sympy.S.Half])
+    1/2
+    """
+    return sympy.Rational(math.gcd(*(v.p for v in values)), math.lcm(*(v.q for v in values)))
 
 
 def _is_provably_zero(value: sympy.Expr) -> bool:

@@ -38,7 +38,7 @@ class SplineSeries(Cached):
     def __init__(self, rate: sympy.Expr, active: sympy.Expr, B: Distribution) -> None:
         self.rate, self.active, self.B = rate, active, B
         ends = {B.support()[1], *(piece.low for piece in B.pieces())}
-        self.span = sympy.gcd(list(ends))
+        self.span = decide.common_step(ends)
         self.knot_count = len(ends)
         self.degree = max(
             int(sympy.degree(piece.cdf, VARIABLE)) for piece in B.pieces() if piece.cdf

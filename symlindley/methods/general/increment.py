@@ -14,7 +14,7 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
 )
-from symlindley.numerics.decide import is_zero
+from symlindley.numerics.decide import common_step, is_zero
 
 _FIRST_BITS = 12  # found by halving, before the secant method takes over
 
@@ -35,7 +35,7 @@ class Increment(Cached):
         places = [b - a for a, _ in self.A.atoms() for b, _ in self.B.atoms()]
         if not places or not all(place.is_Rational for place in places):
             return sympy.S.Zero
-        return abs(sympy.gcd_list(places))
+        return common_step(places)
 
     @property
     def is_heavy(self) -> bool:
