@@ -9,9 +9,10 @@ from symlindley.laws.arrays import elementwise
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics import decide
-from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.balls import Ball, ball, precision
 from symlindley.numerics.exact import NumberLike, exact, exact_real, require_number
 from symlindley.numerics.number import ComplexNumber, Number
+from symlindley.numerics.taylor import widened
 
 
 class IntegerSolution(Solution):
@@ -46,7 +47,13 @@ class IntegerSolution(Solution):
         return 1 - self.cdf(x)
 
     def transform(self, s: Ball) -> Ball:
-        return self.pgf((-s).exp())
+        z = (-s).exp()
+        if abs(z) < arb(2) ** -precision():  # a method may divide by z, and lose all its digits
+            least = int(self.lower)
+            first, second = self.probabilities(least + 2)[least:]
+            if first > 0:
+                return widened(first + second * z, abs(z) ** 2) * z**least
+        return self.pgf(z)
 
     def largest_argument(self) -> sympy.Expr:
         return sympy.Integer(limits.STATES)

@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
 ESTIMATE_BITS = 2_048  # the cap for estimates, whose cost grows much faster with the precision
-_VANISHED = 1_024  # bits by which one part of a complex number may lie below the other
+_VANISHED = 8_192  # bits by which one part of a complex number may lie below the other
 _STALL = 256  # an error that doubling the precision shrinks by less has reached its floor
 
 
