@@ -119,6 +119,7 @@ def test_sympys_negative_binomial_keeps_its_masses():
         (stats.expon, "is a family"),
         (stats.norm(), "0 or more"),
         (stats.gamma(2, loc=1), "floc=0"),
+        (stats.beta(2.5, 3.5, scale=2), "units of its scale"),
         (stats.gamma(-1), "invalid"),
         (stats.lomax(2), "no counterpart"),
         (stats.expon(scale=[1, 2]), "arrays"),

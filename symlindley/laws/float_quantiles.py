@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from symlindley.laws.law import Law
 
 _FEW = 2  # levels that are cheaper to search for one by one
+_NEAR_ONE = 0.9
 _TIE = 4e-16  # a level this close to a step of the cdf is left to the exact comparison
 
 
@@ -21,8 +22,12 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
     solution, found = law.solution, np.empty(len(levels))
     at = functools.cache(lambda name, x: getattr(law, name)(x))
 
+    def meant(q: float) -> sympy.Expr:
+        """As typed, so that ties with steps hold; but near 1 the rounding would show in 1 − q."""
+        return sympy.Rational(q) if _NEAR_ONE < q < 1 and not solution.is_discrete else exact(q)
+
     def search(chosen: Any) -> None:
-        found[chosen] = [float(law.quantile(exact(float(q)))) for q in levels[chosen]]
+        found[chosen] = [float(law.quantile(meant(q))) for q in levels[chosen].tolist()]
 
     def parted(chosen: Any, x: sympy.Expr, *, before: bool = False) -> tuple[Any, Any]:
         """The levels that the cdf reaches at x, or just before x, and those that it does not."""

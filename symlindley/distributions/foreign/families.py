@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy
+from sympy import Expr
 
 from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
@@ -21,7 +22,6 @@ from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import exact_integer
 
-Expr = sympy.Expr
 Family = Callable[..., Any]  # of loc, scale and the shapes
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
@@ -29,12 +29,16 @@ _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 def from_formula(loc: Expr, scale: Expr, low: Expr, high: Expr, primitive: Expr) -> Distribution:
     """X lies in [low, high], where its cdf is ``primitive`` up to a constant and a factor."""
     require_order(low, high, "its support needs low < high")
+    first, last = primitive.subs(X, low), primitive.subs(X, high)
+    return _placed(loc, scale, low, high, (primitive - first) / (last - first))
+
+
+def _placed(loc: Expr, scale: Expr, low: Expr, high: Expr, standard_cdf: Expr) -> Distribution:
     start, end = loc + scale * low, loc + scale * high
     require_nonnegative(start)
     if end is sympy.oo:
         raise InvalidDistributionError("its support has no upper end. Give it a finite one.")
-    first, last = primitive.subs(X, low), primitive.subs(X, high)
-    cdf = (primitive.xreplace({X: (X - loc) / scale}) - first) / (last - first)
+    cdf = standard_cdf.xreplace({X: (X - loc) / scale})
     whole = cdf if start == 0 else sympy.Piecewise((0, start > X), (cdf, True))
     return FromCDF(sympy.piecewise_fold(whole), end)
 
@@ -118,7 +122,12 @@ def _beta(loc: Expr, scale: Expr, a: Expr, b: Expr) -> Distribution:
     law = Beta(a, b)
     if (loc, scale) == (0, 1):
         return law
-    return from_formula(loc, scale, _ZERO, _ONE, law.pieces()[0].cdf.xreplace({VARIABLE: X}))
+    if not (a.is_Integer and b.is_Integer and law.polynomial_cdf()):
+        raise InvalidDistributionError(
+            f"{law} can be shifted or scaled only where its cdf is a polynomial, with whole a and "
+            "b. Take loc = 0, and measure time in units of its scale."
+        )
+    return _placed(loc, scale, _ZERO, _ONE, law.pieces()[0].cdf.xreplace({VARIABLE: X}))
 
 
 def _trapezoid(loc: Expr, scale: Expr, c: Expr, d: Expr) -> Distribution:

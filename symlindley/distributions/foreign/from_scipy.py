@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from scipy import stats
+from scipy import stats  # type: ignore[import-untyped,unused-ignore]
 
 from symlindley.distributions.bounded import Uniform
 from symlindley.distributions.foreign.families import FAMILIES, from_masses, require_nonnegative
@@ -38,7 +38,7 @@ def from_scipy(value: Any) -> Any:
     elif isinstance(family, stats.rv_histogram):
         law = _histogram(family, loc, scale)
         read += [family._hbins]
-    elif family.name in FAMILIES and type(family) is type(getattr(stats, family.name, None)):
+    elif family.name in FAMILIES and _is_scipys_own(family):
         law = FAMILIES[family.name](loc, scale, *shapes)
     else:
         require_nonnegative(exact_real(start, "its lower end", infinite=True))
@@ -49,6 +49,11 @@ def from_scipy(value: Any) -> Any:
         )
     vars(law)["rough_floats"] = rough_floats(read)
     return law
+
+
+def _is_scipys_own(family: Any) -> bool:
+    """A user's subclass may bear a known name."""
+    return type(family) is type(getattr(stats, family.name, None))
 
 
 def _frozen(value: Any) -> Any:

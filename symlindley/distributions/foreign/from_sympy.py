@@ -64,7 +64,7 @@ def from_sympy(value: Any) -> Any:
         raise InvalidDistributionError(
             f"this {name} has no counterpart here. List its likely values in Discrete."
         )
-    vars(law)["rough_floats"] = rough_floats([value, given])
+    object.__setattr__(law, "rough_floats", rough_floats([value, given]))
     return law
 
 
