@@ -10,7 +10,6 @@ from sympy import Rational as Q
 
 from symlindley import Deterministic, Exponential, Law, Lindley, Uniform, read_model
 from symlindley.checks.contraction import contraction_constant
-from symlindley.laws.closed_form import Terms
 from symlindley.methods.deterministic.solution import DelaySolution
 from symlindley.methods.polynomial.solution import PolynomialSolution
 from symlindley.numerics.balls import working_precision
@@ -67,8 +66,12 @@ def test_random_delay_laws_are_verified(rate, p):
     ids=["25th digit", "dropped root", "sign"],
 )
 def test_a_spoiled_polynomial_law_fails(change):
-    law = spoiled(BETA, PolynomialSolution, terms=lambda t: Terms(t.atom, change(t.density)))
-    report = law.verify()
+    def changed(solved):
+        atom, (first, *rest) = solved
+        return atom, [change(first), *rest]
+
+    # Both the exponentials and the expansion that serves many points are built from the parts.
+    report = spoiled(BETA, PolynomialSolution, parts=changed).verify()
     assert not report
     assert {"fixed point", "cdf error", "total mass"} <= failed(report)
 
@@ -78,8 +81,14 @@ def test_a_delay_law_that_is_wrong_in_one_digit_fails(text, place):
     def change(cell):
         return first_term_times(lambda: 1 + arb(10) ** -place, cell)
 
-    report = spoiled(text, DelaySolution, place + 2, first_cell=change).verify()
-    assert failed(report) & {"fixed point", "tail vanishes"}
+    law = spoiled(text, DelaySolution, place + 2, first_cell=change)
+    law.solution._erlang_loss = math.inf  # Erlang's sum would not use the first cell
+    assert failed(law.verify()) & {"fixed point", "tail vanishes"}
+
+
+def test_a_tail_from_erlangs_sum_that_is_wrong_in_one_digit_fails():
+    law = spoiled(QUEUE, DelaySolution, 8, sf=lambda tail: tail * (1 + arb(10) ** -6))
+    assert "fixed point" in failed(law.verify())
 
 
 @pytest.mark.parametrize(
