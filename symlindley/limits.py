@@ -63,6 +63,7 @@ FIT_NODES = 1_000_000  # of quadrature in a Chebyshev fit; past them it gives fe
 FIT_TAIL_NODES = 3_000_000  # the same, with the blocks that carry it past the end of B
 FIT_BITS = 400
 FIT_STRETCHES = 2_000  # halvings in the integral for its transform
+TABLE_ROWS = 100_000
 SIMULATION_STEPS = 20_000_000  # every observation is kept, for quantiles
 VERIFIED_DIGITS = 200  # past this, verify checks this many, and says so
 NUMBER_DIGITS = 20_000  # of a numerator or denominator, so that any result can be fed back

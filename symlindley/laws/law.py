@@ -1,6 +1,5 @@
 """The law that ``solve`` returns."""
 
-from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,7 @@ from symlindley import hooks, limits
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
+from symlindley.laws.decisions import ROUGH_BITS, Decisions
 from symlindley.laws.quantile import QuantileSearch
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
@@ -28,10 +28,7 @@ from symlindley.numerics.exact import (
 )
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import (
-    ESTIMATE_BITS,
     GUARD_BITS,
-    first_precision,
-    rising,
     to_digits,
 )
 from symlindley.numerics.source import source
@@ -41,7 +38,6 @@ if TYPE_CHECKING:
     from symlindley.laws.floats import Floats
 
 SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
-_ROUGH_BITS = 64
 
 
 class Law:
@@ -146,18 +142,18 @@ class Law:
             )
         if compare(level, sympy.S.One) == 0 or sign(level) == 0:
             return self.support()[sign(level)]
-        if self._is_past_the_mass(level):
+        if self._decisions.is_past_the_mass(level):
             return self._exactly(self.solution.upper, self.solution.accuracy("mass"))
-        if self._reaches(sympy.S.Zero, level):
+        if self._decisions.reaches(sympy.S.Zero, level):
             return self._exactly(self.solution.lower, self.solution.accuracy("atom"))
         with working_precision(64):
             search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
-        end = self._decided(search.upper_end, "the range of the quantile")
-        if (step := self._step_over(level, end)) is not None:
+        end = self._decisions.decided(search.upper_end, "the range of the quantile")
+        if (step := self._decisions.step_over(level, end)) is not None:
             return self._exactly(step, self.solution.accuracy_at("quantile", step))
         search.accuracy = self.solution.accuracy_at("quantile", end)
         if search.accuracy is not Accuracy.PROVED:
-            with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
+            with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
                 search()  # a cheap start for the dear steps
         return self._number("quantile", search, accuracy=search.accuracy)
 
@@ -240,7 +236,7 @@ class Law:
     def error_bound(self) -> Number:
         """A bound on the absolute error of the cdf that comes from a fit or a grid, rounded up."""
         accuracy = self.solution.accuracy("cdf")
-        with working_precision(_ROUGH_BITS):
+        with working_precision(ROUGH_BITS):
             bound = arb(0) if accuracy is Accuracy.PROVED else self.solution.error_bound()
             if bound is None:
                 raise InvalidInputError(
@@ -269,6 +265,10 @@ class Law:
         """A report of checks that start from the model's equation, not from the solver."""
         return hooks.load("verify_law")(self, seed)
 
+    @property
+    def _decisions(self) -> Decisions:
+        return Decisions(self.solution, self.digits)
+
     def _variance(self) -> arb:
         second = self.solution.moment(2)
         return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
@@ -281,57 +281,13 @@ class Law:
         return None if mean is None else second - mean**2
 
     def _diverges(self, s: sympy.Expr) -> bool:
-        with working_precision(_ROUGH_BITS), suppress(NeedsPrecision):
+        with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
             is_close = ball(-s).overlaps(self.solution.decay_rate())
             if is_close and self.model.diverges_from(-s, self.of):  # balls cannot show a tie
                 return True
-        return self._is_at_least(lambda: ball(-s), self.solution.decay_rate, "the convergence")
-
-    def _is_past_the_mass(self, level: sympy.Expr) -> bool:
-        if self.solution.exact_mass is not None:
-            return compare(level, self.solution.exact_mass) >= 0
-        return self._is_at_least(lambda: ball(level), self.solution.mass, "quantile against mass")
-
-    def _reaches(self, x: sympy.Expr, level: sympy.Expr) -> bool:
-        """Whether P(W ≤ x) ≥ level."""
-        solution = self.solution
-        if compare(x, solution.upper) >= 0:
-            return True
-        known = solution.exact_atom if x == 0 else solution.exact_cdf(x)
-        if known is not None:
-            return compare(known, level) >= 0
-        below = solution.atom if x == 0 else lambda: solution.cdf(x)
-        return self._is_at_least(below, lambda: ball(level), "the quantile against an atom")
-
-    def _step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
-        """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if any."""
-        solution = self.solution
-        atoms = solution.atoms_between(solution.lower, end)
-        place = bisect_left(atoms, True, key=lambda x: self._reaches(x, level))
-        if place == len(atoms):
-            return None
-        x = atoms[place]
-
-        def foot() -> arb:
-            return (solution.cdf(x) if compare(x, solution.upper) < 0 else 1) - solution.pmf(x)
-
-        if solution.is_discrete or self._is_at_least(lambda: ball(level), foot, "the quantile"):
-            return x
-        return None
-
-    def _is_at_least(self, left: Callable[[], arb], right: Callable[[], arb], what: str) -> bool:
-        def attempt() -> bool:
-            first, second = left(), right()
-            if first >= second or first < second:  # a comparison of balls can also be open
-                return bool(first >= second)
-            raise NeedsPrecision
-
-        return self._decided(attempt, what)
-
-    def _decided(self, attempt: Callable[[], Any], what: str) -> Any:
-        if self.solution.accuracy("cdf") is Accuracy.PROVED:
-            return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
-        return rising(attempt, _ROUGH_BITS + self.solution.expected_loss, what, ESTIMATE_BITS)
+        return self._decisions.is_at_least(
+            lambda: ball(-s), self.solution.decay_rate, "the convergence"
+        )
 
     def _argument(self, value: NumberLike, what: str) -> sympy.Expr:
         point = require_number(exact_real(value, what, infinite=True), what)

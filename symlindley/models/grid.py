@@ -13,8 +13,6 @@ from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.exact import exact_real, require_number
 from symlindley.numerics.reader import Reader
 
-ROWS = 100_000
-
 Axes = dict[str, list[sympy.Expr]]
 _FORMS = "Write START:STOP:STEP, as in 0:1:1/10, or a list, as in 1,2,5."
 
@@ -93,4 +91,6 @@ def _value(given: Any, name: str, *, infinite: bool = True) -> sympy.Expr:
 
 
 def _require_few(rows: int) -> None:
-    limits.require_at_most(rows, ROWS, "the number of rows", "Take fewer values, or a larger step.")
+    limits.require_at_most(
+        rows, limits.TABLE_ROWS, "the number of rows", "Take fewer values, or a larger step."
+    )

@@ -1,0 +1,69 @@
+"""Comparisons with a solution's values, decided exactly or at a rising precision."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import arb
+
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import NeedsPrecision, ball
+from symlindley.numerics.decide import compare
+from symlindley.numerics.number import Accuracy
+from symlindley.numerics.precision import ESTIMATE_BITS, first_precision, rising
+
+ROUGH_BITS = 64
+
+
+@dataclass(frozen=True)
+class Decisions:
+    solution: Solution
+    digits: int
+
+    def is_past_the_mass(self, level: sympy.Expr) -> bool:
+        if self.solution.exact_mass is not None:
+            return compare(level, self.solution.exact_mass) >= 0
+        return self.is_at_least(lambda: ball(level), self.solution.mass, "quantile against mass")
+
+    def reaches(self, x: sympy.Expr, level: sympy.Expr) -> bool:
+        """Whether P(W ≤ x) ≥ level."""
+        solution = self.solution
+        if compare(x, solution.upper) >= 0:
+            return True
+        known = solution.exact_atom if x == 0 else solution.exact_cdf(x)
+        if known is not None:
+            return compare(known, level) >= 0
+        below = solution.atom if x == 0 else lambda: solution.cdf(x)
+        return self.is_at_least(below, lambda: ball(level), "the quantile against an atom")
+
+    def step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
+        """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if any."""
+        solution = self.solution
+        atoms = solution.atoms_between(solution.lower, end)
+        place = bisect_left(atoms, True, key=lambda x: self.reaches(x, level))
+        if place == len(atoms):
+            return None
+        x = atoms[place]
+
+        def foot() -> arb:
+            return (solution.cdf(x) if compare(x, solution.upper) < 0 else 1) - solution.pmf(x)
+
+        if solution.is_discrete or self.is_at_least(lambda: ball(level), foot, "the quantile"):
+            return x
+        return None
+
+    def is_at_least(self, left: Callable[[], arb], right: Callable[[], arb], what: str) -> bool:
+        def attempt() -> bool:
+            first, second = left(), right()
+            if first >= second or first < second:  # a comparison of balls can also be open
+                return bool(first >= second)
+            raise NeedsPrecision
+
+        return self.decided(attempt, what)
+
+    def decided(self, attempt: Callable[[], Any], what: str) -> Any:
+        if self.solution.accuracy("cdf") is Accuracy.PROVED:
+            return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
+        return rising(attempt, ROUGH_BITS + self.solution.expected_loss, what, ESTIMATE_BITS)
