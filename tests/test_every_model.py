@@ -45,6 +45,7 @@ SYMBOLIC = "Lindley(A=Exponential(2), B=Deterministic(1), p=p)"
     [
         (["solve", UNIFORMS, "pdf(0)"], "no density at 0"),
         (["solve", UNIFORMS, "sf(1e30)", "-d", "3"], "smaller x"),
+        (["solve", SYMBOLIC.replace("=p", "=0"), "lst(1e30)", "--of", "idle"], "smaller s"),
         (["solve", PRIORITY, "sf(1e30)"], "lower x"),
         # Kendall's equation is π = −exp((π − 1)/2) there, whose root is −2·W(exp(−1/2)/2).
         (["solve", "BusyPeriod(1/2, Deterministic(1))", "lst(pi*1j)"], "real part -0.47767006"),

@@ -6,7 +6,9 @@ from itertools import product
 import sympy
 from flint import acb, arb, fmpq
 
+from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.errors import LimitExceededError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle import formulas
 from symlindley.methods.measures import ZERO, density_at
@@ -113,6 +115,8 @@ class Idle(Solution):
     def _continued(self, s: acb) -> acb:
         """The identity holds on the imaginary axis, and so wherever its parts continue to."""
         increment = self.A.transform(s) * self.B.transform(-s)
+        if s.real > 0 and abs(increment) > arb(2) ** limits.PRECISION_BITS:  # all of it cancels
+            raise LimitExceededError("s is too large for the idle period. Take a smaller s.")
         Y = [(ball(y), ball(weight)) for y, weight in self.Y]
         return acb(formulas.transform(s, increment, self.wait.transform, Y, self.chance()))
 
