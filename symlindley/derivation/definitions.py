@@ -69,6 +69,19 @@ class DeterminedBy:
     conditions: tuple[Condition, ...]
 
 
+@dataclass(frozen=True)
+class Flow:
+    """z' = Mz on a cell, where z in the cell's middle is the unknowns, twice, and then 1."""
+
+    rows: tuple[Mapping[int, sympy.Expr], ...]  # the nonzero entries of M, by column
+    width: sympy.Expr
+    unknowns: tuple[sympy.Symbol, ...]
+    conditions: tuple[sympy.Expr, ...]  # each is zero
+    columns: Mapping[str, int]  # the functions that are entries of z
+    transform: str  # the function s ↦ Σ weight·∫ exp(−s(cell·width + t))·z[column](t) dt
+    weights: tuple[tuple[int, int, sympy.Expr], ...]  # (cell, column, weight)
+
+
 Implicit: TypeAlias = RootsOf | ZerosOf | SolutionOf | DeterminedBy
 Meaning: TypeAlias = sympy.Expr | Implicit
 Computed: TypeAlias = Callable[[Values, acb, int], Sequence[acb]]  # Taylor coefficients, so many
@@ -86,6 +99,7 @@ class Definitions:
     sequences: dict[str, tuple[sympy.Symbol, ...]] = field(default_factory=dict)  # ξ_i, from i = 1
     of_any_order: dict[str, sympy.Lambda] = field(default_factory=dict)  # (s, k) ↦ f^(k)(s)
     solved: dict[str, Solved] = field(default_factory=dict)  # solutions of the stated equations
+    flow: Flow | None = None  # those equations, for exported code
     _derivatives: dict[tuple[str, int], sympy.Lambda] = field(default_factory=dict)
 
     def derivative(self, name: str, order: int) -> sympy.Lambda:

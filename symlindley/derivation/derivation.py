@@ -26,6 +26,8 @@ from symlindley.numerics.exact import (
 from symlindley.numerics.reader import height
 from symlindley.numerics.tokens import canonical_name
 
+_REMEMBERED = 16  # derivations of special models, which ``evaluate`` falls back on
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Derivation:
@@ -49,6 +51,7 @@ class Derivation:
     nonzero: tuple[sympy.Expr, ...]  # where one of these vanishes, other formulas hold
     of: str = "wait"
     _expanded: dict[str, sympy.Basic] = field(default_factory=dict, init=False)
+    _special: dict[Any, "Derivation"] = field(default_factory=dict, init=False)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -95,7 +98,7 @@ class Derivation:
         parameters = {k: v for k, v in values.items() if k in self.model.free_symbols}
         special = self.model.subs(parameters)  # checks the values, as the model would have
         special.require_stable()
-        formula = self._formula(name)
+        formula = self.evaluated_formula(name)
         try:
             for condition in self.nonzero:
                 if known_sign(self.definitions.expanded(condition).xreplace(values)) == 0:
@@ -111,11 +114,16 @@ class Derivation:
                 values,
                 digits,
                 input_bits=max([special.input_bits, *map(height, values.values())]),
-                analytic_in=self._approached(name),
+                analytic_in=self.approached(name),
             )
         except SingularCase:
             others = {str(k): v for k, v in values.items() if k not in parameters}
-            steps = special.derive(of=self.of)
+            key = frozenset(parameters.items())
+            if key not in self._special:
+                if len(self._special) >= _REMEMBERED:
+                    del self._special[next(iter(self._special))]
+                self._special[key] = special.derive(of=self.of)
+            steps = self._special[key]
             if name not in steps:
                 raise UnknownStepError(
                     f"{special!r} has formulas of its own, and no step {name}. Derive that model."
@@ -139,11 +147,27 @@ class Derivation:
         """Markdown with mathematics, as GitHub and Jupyter show it."""
         return hooks.load("derivation_markdown")(self, step)
 
+    def python(self, step: str | None = None, *, digits: int = 30) -> str:
+        """The closed forms as a script that needs only mpmath, and gives ``digits`` digits."""
+        return hooks.load("derivation_python")(self, step, digits)
+
+    def mathematica(self, step: str | None = None, *, digits: int = 30) -> str:
+        """The closed forms as Mathematica definitions. ``digits`` sets the roots' precision."""
+        return hooks.load("derivation_mathematica")(self, step, digits)
+
     def save(
-        self, path: str | os.PathLike[str], *, step: str | None = None, fragment: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        step: str | None = None,
+        fragment: bool = False,
+        digits: int = 30,
     ) -> None:
-        """Write ``.tex``, ``.pdf``, ``.md`` or ``.txt``. A failure leaves an old file as it was."""
-        hooks.load("save_derivation")(self, path, step, fragment)
+        """Write ``.tex``, ``.pdf``, ``.md``, ``.txt``, or code: ``.py``, ``.wl`` or ``.m``.
+
+        ``digits`` is for code. A failure leaves an old file as it was.
+        """
+        hooks.load("save_derivation")(self, path, step, fragment, digits)
 
     def __str__(self) -> str:
         return self.text()
@@ -157,13 +181,14 @@ class Derivation:
     def _repr_latex_(self) -> str:
         return hooks.load("derivation_mathematics")(self)
 
-    def _approached(self, name: str) -> sympy.Symbol | None:
+    def approached(self, name: str) -> sympy.Symbol | None:
         """The variable of a transform or a generating function, which may be 0/0 at a point."""
         if name.endswith("pgf"):
             return next((v for v in self.variables if v.name.rstrip("~") == "z"), None)
         return self.transform_variable if name.endswith("lst") else None
 
-    def _formula(self, name: str) -> sympy.Basic:
+    def evaluated_formula(self, name: str) -> sympy.Basic:
+        """What ``evaluate`` computes: a step on the whole line, in the abbreviations."""
         letters = {
             str(s): s for s in (*self.definitions.constants, *self.definitions.abbreviations)
         }

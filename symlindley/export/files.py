@@ -12,12 +12,16 @@ from symlindley.derivation.derivation import Derivation
 from symlindley.errors import ExportError
 from symlindley.export.latex import derivation_latex
 
-_SUFFIXES = (".tex", ".pdf", ".md", ".txt")
+_SUFFIXES = (".tex", ".pdf", ".md", ".txt", ".py", ".wl", ".m")
 _PDFLATEX_SECONDS = 300
 
 
 def save_derivation(
-    derivation: Derivation, path: str | os.PathLike[str], step: str | None, fragment: bool
+    derivation: Derivation,
+    path: str | os.PathLike[str],
+    step: str | None,
+    fragment: bool,
+    digits: int,
 ) -> None:
     target = Path(path).expanduser()
     require_writable(target)
@@ -29,6 +33,10 @@ def save_derivation(
         return
     if suffix == ".tex":
         text = derivation.latex(step, fragment=fragment)
+    elif suffix == ".py":
+        text = derivation.python(step, digits=digits)
+    elif suffix in (".wl", ".m"):
+        text = derivation.mathematica(step, digits=digits)
     else:
         text = derivation.markdown(step) if suffix == ".md" else derivation.text(step) + "\n"
     write_atomically(target, text.encode())

@@ -13,6 +13,7 @@ from flint import acb, acb_mat, acb_poly, arb
 
 from symlindley import limits
 from symlindley.derivation.bridge import to_ball
+from symlindley.derivation.definitions import Flow
 from symlindley.derivation.draft import SHOWN_DIGITS
 from symlindley.derivation.evaluation import Evaluation
 from symlindley.derivation.notation import Named, Numeral, Valued, coefficients_of, numeral
@@ -51,6 +52,17 @@ def register(setting: Setting, conditions: list[sympy.Expr], weights: dict[Place
     for k in range(setting.n + 1):
         solved[setting.G(k, setting.t).name] = functools.partial(integral, k)
     solved[setting.J(0).name] = lambda evaluation, s: flow(evaluation).J(s)
+    setting.draft.definitions.flow = Flow(
+        tuple(setting.rows),
+        setting.h,
+        tuple(setting.a(*place) for place in setting.places),
+        tuple(conditions),
+        {setting.u(j, k, 0).name: setting.column(j, k) for j, k in setting.places},
+        setting.J(0).name,
+        tuple(
+            (j, *term) for j in range(setting.m) for term in setting.reflected(j, weights).items()
+        ),
+    )
 
 
 class _Flow:

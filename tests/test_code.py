@@ -1,0 +1,154 @@
+"""Exported scripts run without us, and give the reference values."""
+
+import json
+import re
+import subprocess
+import sys
+
+import mpmath
+import pytest
+import sympy
+from hypothesis import given, settings
+from sympy.parsing.mathematica import parse_mathematica
+
+from symlindley import Deterministic, Exponential, Lindley
+from symlindley.cli.language import read_model
+from symlindley.errors import ExportError
+from tests.support import agree, fractions, reference_cases, run
+
+CASES = {
+    case.id: case.values[0]["expect"]
+    for case in reference_cases(
+        *("polynomial", "deterministic", "phase_type", "piecewise"),
+        *("general", "busy_period", "traffic_light"),
+    )
+}
+ALONE = """
+import json, runpy, sys
+sys.modules.update(symlindley=None, sympy=None, flint=None, numpy=None)
+script = runpy.run_path(sys.argv[1])
+print(json.dumps([script["mpmath"].nstr(script[name](*given), 32) for name, *given in json.loads(sys.argv[2])]))
+"""
+STEPS = {"atom": "atom", "mean": "mean", "cdf": "cdf", "pdf": "density", "lst": "lst", "pmf": "pmf"}
+
+
+def loaded(text):
+    script = {"__name__": "exported"}
+    exec(text, script)
+    return script
+
+
+def queries(model, script):
+    """The reference's queries that the script offers, as calls, with their values."""
+    for query, value in CASES[model].items():
+        name, *given = re.findall(r"[^()]+", query)
+        if f"def {STEPS.get(name)}(" in script:
+            yield [STEPS[name], *given], value
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "Lindley(A=Exponential(1), B=Polynomial([1/2, 0, 1/2]), p=0)",
+        "Lindley(A=Exponential(1/2), B=Deterministic(1), p=1 - 1e-12)",
+        "Lindley(A=Erlang(2, 2), B=Erlang(3, 6), p=1)",
+        "Lindley(A=Erlang(2, 2), B=Deterministic(1/2), p=1)",
+        "Lindley(A=Exponential(2), B=Discrete({1/3: 1/4, 1: 3/4}), p=0)",
+        "BusyPeriod(rate=1, B=Exponential(2))",
+        "BusyPeriod(rate=9/10, B=Deterministic(1))",
+        "TrafficLight(cycle=20, green=4, p=0.17)",
+    ],
+)
+def test_a_script_runs_alone_and_gives_the_reference_values(model, tmp_path):
+    path = tmp_path / "law.py"
+    assert run("derive", model, "-o", path).exit_code == 0
+    calls, values = zip(*queries(model, path.read_text()), strict=True)
+    command = [sys.executable, "-c", ALONE, path, json.dumps(calls)]
+    printed = subprocess.run(command, capture_output=True, check=True).stdout
+    assert len(calls) >= 2
+    for got, want in zip(json.loads(printed), values, strict=True):
+        assert agree(got, want, 30)
+
+
+@pytest.fixture(scope="module")
+def constant_service():
+    return Lindley(A=Exponential("λ"), B=Deterministic("N"), p="pick_rate").derive()
+
+
+def test_symbols_are_arguments_and_bad_values_are_refused(constant_service):
+    script = loaded(constant_service.python())
+    want = CASES["Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)"]["cdf(7/2)"]
+    assert agree(script["cdf"]("7/2", N=1, lambda_=2, pick_rate="1/3"), want, 30)
+    for p, message in ((1, "other formulas"), (2, "from 0 to 1")):
+        with pytest.raises(ValueError, match=message):
+            script["atom"](N=1, lambda_=2, pick_rate=p)
+
+
+@pytest.fixture(scope="module")
+def md1():
+    return loaded(Lindley(A=Exponential("E"), B=Deterministic(1), p=1).derive().python())
+
+
+@settings(max_examples=10, deadline=None, derandomize=True)
+@given(fractions("1/20", "19/20"))
+def test_pollaczek_khinchine(md1, load):
+    assert agree(md1["mean"](load, digits=60), load / (2 * (1 - load)), 60)
+
+
+def test_cancellation_never_shows_and_overload_is_refused(md1):
+    assert agree(md1["cdf"](200, "1/2"), 1, 30)  # its terms reach 1e50
+    with pytest.raises(ValueError, match="unstable"):
+        md1["mean"](2)
+
+
+def test_a_script_prints_its_main_values(tmp_path):
+    model = Lindley(A=Exponential("D"), B=Exponential(2), p=1)
+    model.derive().save(tmp_path / "mm1.py", digits=5)
+    command = [sys.executable, tmp_path / "mm1.py", "D=1"]
+    assert "mean = 0.50000\n" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def test_an_equation_is_refused_and_no_file_is_spoilt(constant_service, tmp_path):
+    (path := tmp_path / "old.py").write_text("old")
+    with pytest.raises(ExportError, match="no closed form"):
+        constant_service.save(path, step="ode")
+    assert path.read_text() == "old"
+
+
+def test_a_file_name_stays_text(tmp_path):
+    (path := tmp_path / 'a*) """ λ.csv').write_text("1\n1\n")
+    from symlindley import Empirical
+
+    steps = Lindley(A=Exponential("1/2"), B=Empirical(str(path)), p=1).derive()
+    assert loaded(steps.python("atom"))["atom"]() == mpmath.mpf("0.5")
+    assert "csv" not in re.sub(r"\(\*.*?\*\)", "", steps.mathematica("atom"), flags=re.DOTALL)
+
+
+def test_mathematica_text_reads_back_as_the_reference_value(constant_service):
+    rules = re.findall(
+        r"^(\w+)\[.*?\] := (?:\S+\[.*?\] = )?(.*);$", constant_service.mathematica("atom"), re.M
+    )
+    given_values = dict(
+        zip(sympy.symbols("vN pickRate lam"), (1, sympy.Rational(1, 3), 2), strict=True)
+    )
+    bodies = {name: parse_mathematica(re.sub(r"\blambda\b", "lam", body)) for name, body in rules}
+    value = bodies["atom"]
+    while calls := value.atoms(sympy.core.function.AppliedUndef):
+        value = value.xreplace({call: bodies[call.name] for call in calls})
+    want = CASES["Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)"]["atom"]
+    assert agree(str(value.subs(given_values).evalf(40)), want, 30)
+
+
+def test_evaluate_derives_a_special_model_once(constant_service, monkeypatch):
+    at = {"λ": 2, "N": 1, "pick_rate": 0}
+    constant_service.evaluate("atom", at)
+    monkeypatch.setattr(Lindley, "derive", None)
+    assert agree(str(constant_service.evaluate("mean", at)), sympy.Rational(1, 3), 30)
+
+
+def test_mathematica_on_the_command_line():
+    model = "TrafficLight(cycle=5, green=3, p=2/5)"
+    text = run("derive", model, "--format", "mathematica", "--step", "mean").output
+    assert text.rstrip() == read_model(model).derive().mathematica("mean").rstrip()
+    assert "FindRoot" in text
+    assert all(text.count(a) == text.count(b) for a, b in ("[]", "{}", "()"))
