@@ -27,7 +27,8 @@ ALONE = """
 import json, runpy, sys
 sys.modules.update(symlindley=None, sympy=None, flint=None, numpy=None)
 script = runpy.run_path(sys.argv[1])
-print(json.dumps([script["mpmath"].nstr(script[name](*given), 32) for name, *given in json.loads(sys.argv[2])]))
+values = [script[name](*given) for name, *given in json.loads(sys.argv[2])]
+print(json.dumps([script["mpmath"].nstr(value, 32) for value in values]))
 """
 STEPS = {"atom": "atom", "mean": "mean", "cdf": "cdf", "pdf": "density", "lst": "lst", "pmf": "pmf"}
 
@@ -134,7 +135,8 @@ def test_mathematica_text_reads_back_as_the_reference_value(constant_service):
     bodies = {name: parse_mathematica(re.sub(r"\blambda\b", "lam", body)) for name, body in rules}
     value = bodies["atom"]
     while calls := value.atoms(sympy.core.function.AppliedUndef):
-        value = value.xreplace({call: bodies[call.name] for call in calls})
+        value = value.xreplace({c: bodies[c.name] for c in calls if c.name != "ProductLog"})
+        value = value.replace(sympy.Function("ProductLog"), sympy.LambertW)
     want = CASES["Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)"]["atom"]
     assert agree(str(value.subs(given_values).evalf(40)), want, 30)
 

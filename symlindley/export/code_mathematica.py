@@ -144,7 +144,8 @@ class _Mathematica(Printer):
             residuals = "Expand[Flatten[{\n  " + ",\n  ".join(rows) + "}]]"
             return (
                 f"Module[{{trial = Array[unknown, {len(group.symbols)}], parts}}, "
-                f"{self._call(name)} = trial; parts = Normal[CoefficientArrays[{residuals}, trial]]; "
+                f"{self._call(name)} = trial; "
+                f"parts = Normal[CoefficientArrays[{residuals}, trial]]; "
                 "LinearSolve[Last[parts], -First[parts]]]"
             )
         roots = self._polished(group) if group.starts else self._selected(group)
@@ -159,7 +160,9 @@ class _Mathematica(Printer):
         else:
             function = self.code(group.function.expr, {group.function.variables[0]: "tt"})
         starts = ",\n  ".join(
-            f"{{{self.code(sympy.Rational(real) + sympy.I * sympy.Rational(imag), {})}, {order - 1}}}"
+            self._list(
+                map(sympy.S, (sympy.Rational(real) + sympy.I * sympy.Rational(imag), order - 1))
+            )
             for real, imag, order in group.starts
         )
         return (
@@ -210,7 +213,8 @@ class _Mathematica(Printer):
             return f"{head}[{self.code(node.function, inner)}, {limits}]"
         if isinstance(node, sympy.Piecewise):
             cases = (
-                f"{{{'Indeterminate' if value in self.program.open_cases else self.code(value, scope)}"
+                "{"
+                + ("Indeterminate" if value in self.program.open_cases else self.code(value, scope))
                 + f", {self.code(condition, scope)}}}"
                 for value, condition in node.args
             )
