@@ -1,7 +1,7 @@
 """Finds the steps of a derivation that are closed forms, and all that they rest on."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -41,8 +41,10 @@ CONSTANTS = {
 _PLAIN = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Rel, sympy.And, sympy.Or, sympy.Tuple, InOrder)
 _WRITTEN_ORDER = 2  # higher derivatives are left to the exported code
 
-Bound = frozenset[sympy.Symbol]
-Key = sympy.Symbol | tuple[str, int] | int  # a constant, a function's derivative, or a group
+Bound: TypeAlias = frozenset[sympy.Symbol]
+Key: TypeAlias = (
+    sympy.Symbol | tuple[str, int] | int
+)  # a constant, a function's derivative, or a group
 
 
 @dataclass(frozen=True)

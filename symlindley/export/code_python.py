@@ -47,7 +47,7 @@ class _Python(Printer):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.runtime = _source("code_runtime.py").split("\n", 2)[2]
+        self.runtime = _source("code_runtime.py").partition("\n\n")[2]  # past its header
         text = _source("code_solvers.py")
         self.solvers = {
             node.name: "\n".join(text.splitlines()[node.lineno - 1 : node.end_lineno])

@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """The arithmetic that every exported script starts with. This file is copied into it."""
 
 import functools

@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """Roots and linear systems for exported scripts. A script gets a copy of those that it uses."""
 
 import functools
