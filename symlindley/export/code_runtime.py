@@ -1,11 +1,12 @@
-# mypy: ignore-errors
 """The arithmetic that every exported script starts with. This file is copied into it."""
 
 import functools
 import math
 import operator
 import random
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Any
 
 import mpmath
 
@@ -13,12 +14,12 @@ mp = mpmath.MPContext()  # private, so that the caller's mp.dps is not touched
 _noise = random.Random(0)
 
 
-def _rounded(raw):
+def _rounded(raw: Any) -> Any:
     return mp.mpf(raw.numerator) / raw.denominator if type(raw) is Fraction else raw
 
 
-def _arithmetic(operation):
-    def apply(left, right):
+def _arithmetic(operation: Callable) -> tuple[Callable, Callable]:
+    def apply(left: Any, right: Any) -> Any:
         a = (left if type(left) is Q else Q(left)).raw
         b = (right if type(right) is Q else Q(right)).raw
         exact_a, exact_b = type(a) is Fraction, type(b) is Fraction
@@ -41,8 +42,8 @@ def _arithmetic(operation):
     return apply, lambda right, left: apply(left, right)
 
 
-def _comparison(operation):
-    def apply(left, right):
+def _comparison(operation: Callable) -> Callable:
+    def apply(left: Any, right: Any) -> Any:
         gap = (left - right).raw
         if type(gap) is not Fraction and abs(gap) < mp.sqrt(mp.eps) * abs(left.rounded):
             raise ZeroDivisionError  # too close to call at this precision
@@ -58,9 +59,9 @@ class Q:
     then differ from one precision to the next, and never seem settled.
     """
 
-    def __init__(self, value, denominator=1):
+    def __init__(self, value: Any, denominator: int = 1) -> None:
         value = value.raw if isinstance(value, Q) else value
-        self.raw = Fraction(value, denominator) if isinstance(value, int) else value
+        self.raw: Any = Fraction(value, denominator) if isinstance(value, int) else value
 
     rounded = property(lambda self: _rounded(self.raw))
     __add__, __radd__ = _arithmetic(operator.add)
@@ -71,20 +72,20 @@ class Q:
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
 
-    def __neg__(self):
+    def __neg__(self) -> "Q":
         return Q(-self.raw)
 
-    def __pow__(self, exponent):
+    def __pow__(self, exponent: Any) -> "Q":
         power = Q(exponent).raw
         if type(power) is Fraction and power.denominator == 1:
             base = self.raw if abs(power) <= 1000 else self.rounded
             return Q(base ** int(power) if power else 1)
         return Q(self.rounded ** _rounded(power))
 
-    def __rpow__(self, base):
+    def __rpow__(self, base: Any) -> "Q":
         return Q(base) ** self
 
-    def __index__(self):
+    def __index__(self) -> int:
         if type(self.raw) is not Fraction or self.raw.denominator != 1:
             raise ValueError("an index or an order must be a whole number.")
         return int(self.raw)
@@ -93,20 +94,20 @@ class Q:
 class Functions:
     """mpmath's functions, on numbers of the class Q."""
 
-    def __getattr__(self, name):
+    def __getattr__(self, name: str) -> Callable:
         function = getattr(mp, name)
         return lambda *values, **options: Q(function(*(Q(v).rounded for v in values), **options))
 
-    def exp(self, value):
+    def exp(self, value: Any) -> Q:
         return Q(mp.exp(Q(value).rounded) if Q(value).raw else 1)
 
-    def factorial(self, n):
+    def factorial(self, n: Any) -> Q:
         return Q(math.factorial(n))
 
-    def lambertw(self, value, branch=0):
+    def lambertw(self, value: Any, branch: Any = 0) -> Q:
         return Q(mp.lambertw(Q(value).rounded, operator.index(branch)))
 
-    def floor(self, value):
+    def floor(self, value: Any) -> Q:
         raw = Q(value).raw
         whole = Q(math.floor(raw) if type(raw) is Fraction else int(mp.nint(raw)))
         return whole if whole <= value else whole - 1
@@ -115,10 +116,10 @@ class Functions:
 fn = Functions()
 
 
-def remembered(method):
+def remembered(method: Callable) -> Callable:
     @functools.wraps(method)
-    def wrapper(m, *values):
-        values = [Q(value) for value in values]
+    def wrapper(m: Any, *values: Any) -> Q:
+        values = tuple(map(Q, values))
         key = (method.__name__, mp.prec, *((type(v.raw), v.raw) for v in values))
         if key not in m._known:
             m._known[key] = Q(method(m, *values))
@@ -127,22 +128,22 @@ def remembered(method):
     return wrapper
 
 
-def span(first, last):
+def span(first: Any, last: Any) -> Iterable[Q]:
     """first, ..., last."""
     if last - first > 100_000:
         raise ValueError("this sum has over 100,000 terms. Choose a smaller argument.")
     return map(Q, range(first, last + 1))
 
 
-def total(terms):
+def total(terms: Iterable) -> Q:
     return sum(terms, Q(0))
 
 
-def product(factors):
+def product(factors: Iterable) -> Q:
     return math.prod(factors, start=Q(1))
 
 
-def series(term, first):
+def series(term: Callable, first: Any) -> Q:
     """An endless sum, whose terms rise to one peak and then fall."""
     result, peak = Q(0), 0
     for index in span(first, first + 100_000):
@@ -153,7 +154,7 @@ def series(term, first):
     raise ValueError("this series needs over 100,000 terms. Choose a smaller argument.")
 
 
-def derivative(function, order, point):
+def derivative(function: Callable, order: Any, point: Any) -> Q:
     """By a central difference, in so many more bits that it is as good as a formula."""
     order = operator.index(order)
     if order == 0:
@@ -166,11 +167,11 @@ def derivative(function, order, point):
         ) / (step**order)
 
 
-def refuse(reason):
+def refuse(reason: str) -> None:
     raise ValueError(reason)
 
 
-def _exact(value):
+def _exact(value: Any) -> tuple[Fraction, Fraction]:
     """The real and imaginary parts as fractions. The float 0.1 is read as 1/10."""
     if isinstance(value, complex) or hasattr(value, "_mpc_"):
         return _exact(value.real)[0], _exact(value.imag)[0]
@@ -179,7 +180,7 @@ def _exact(value):
     return Fraction(value if isinstance(value, (int, Fraction)) else str(value)), Fraction(0)
 
 
-def _agreed(coarse, fine, digits):
+def _agreed(coarse: Q, fine: Q, digits: int) -> Any:
     """The value rounded to its digits, or None if the two precisions differ on them."""
     if type(fine.raw) is Fraction or fine.raw == coarse.raw == mp.inf:
         parts = [fine.rounded, 0]
@@ -199,13 +200,21 @@ def _agreed(coarse, fine, digits):
 
 
 @functools.lru_cache(maxsize=32)
-def _model(formulas, parameters, bits):
+def _model(formulas: Any, parameters: Any, bits: int) -> Any:
     model = formulas(*map(Q, parameters))
     model._check()
     return model
 
 
-def settle(formulas, step, variables, parameters, digits, *, limit=False):
+def settle(
+    formulas: Any,
+    step: Callable,
+    variables: Any,
+    parameters: Any,
+    digits: int,
+    *,
+    limit: bool = False,
+) -> Any:
     """Double the precision until two runs agree on the digits, and on ten more.
 
     With ``limit`` the variable is approached, since a transform may be 0/0 at a point.
@@ -240,7 +249,7 @@ def settle(formulas, step, variables, parameters, digits, *, limit=False):
     )
 
 
-def show(functions, parameters, digits, arguments):
+def show(functions: list, parameters: Any, digits: int, arguments: list[str]) -> None:
     """Print the main values. The arguments are NAME=VALUE, for the symbols and for digits."""
     given = dict(argument.partition("=")[::2] for argument in arguments)
     if given.keys() - {"digits"} != set(parameters):

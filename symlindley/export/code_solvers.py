@@ -1,16 +1,17 @@
-# mypy: ignore-errors
 """Roots and linear systems for exported scripts. A script gets a copy of those that it uses."""
 
 import functools
+from collections.abc import Callable
+from typing import Any
 
 from symlindley.export.code_runtime import Q, derivative, fn, mp, total
 
 
-def horner(coefficients, point):
+def horner(coefficients: list, point: Any) -> Q:
     return functools.reduce(lambda value, c: value * point + c, reversed(coefficients), Q(0))
 
 
-def polished(function, starts):
+def polished(function: Callable, starts: list) -> list[Q]:
     """Zeros by Newton's method, from (real part, imaginary part, multiplicity)."""
     found = []
     for real, imag, multiplicity in starts:
@@ -27,7 +28,7 @@ def polished(function, starts):
     return found
 
 
-def simple_roots(coefficients, count, which):
+def simple_roots(coefficients: list, count: int, which: str) -> list[Q]:
     """Those of a polynomial, lowest power first: "all", the "left" ones, or the "smallest"."""
     leading_first = [Q(c).rounded for c in reversed(coefficients)]
     try:
@@ -48,7 +49,7 @@ def simple_roots(coefficients, count, which):
     return polished(lambda z: horner(coefficients, z), [(z.real, z.imag, 1) for z in roots])
 
 
-def eliminated(matrix):
+def eliminated(matrix: list) -> tuple[list[list[Q]], Q]:
     """Gauss's elimination with partial pivoting, and the determinant."""
     rows, determinant = [[Q(entry) for entry in row] for row in matrix], Q(1)
     for k in range(len(rows)):
@@ -62,15 +63,15 @@ def eliminated(matrix):
     return rows, determinant
 
 
-def linear_solve(matrix, right_side):
+def linear_solve(matrix: list, right_side: list) -> list[Q]:
     rows, _ = eliminated([[*row, right_side[k]] for k, row in enumerate(matrix)])
-    solution = {}
+    solution: dict[int, Q] = {}
     for k, row in reversed(list(enumerate(rows))):
         solution[k] = (row[-1] - total(row[j] * x for j, x in solution.items())) / row[k]
     return [solution[k] for k in range(len(rows))]
 
 
-def determined(model, name, count, residuals):
+def determined(model: Any, name: str, count: int, residuals: Callable) -> list[Q]:
     """The unknowns of linear conditions, whose matrix is read off by trying unit vectors."""
     tried = []
     try:
@@ -84,7 +85,7 @@ def determined(model, name, count, residuals):
     return linear_solve(matrix, [-c for c in constants])
 
 
-def flow_series(model, rows, width, unknowns):
+def flow_series(model: Any, rows: list, width: Any, unknowns: list) -> list[list[Q]]:
     """Each entry of z, where z' = Mz, as a power series about the middle of a cell."""
     key = ("flow", *(a.raw for a in unknowns))
     if key not in model._known:
@@ -100,7 +101,7 @@ def flow_series(model, rows, width, unknowns):
     return model._known[key]
 
 
-def cell_transform(model, coefficients, width, s):
+def cell_transform(model: Any, coefficients: list, width: Any, s: Any) -> Q:
     """The integral of exp(-st) times such a series, over the cell."""
     half, key = Q(width) / 2, ("cell", Q(s).raw)
     if key not in model._known:

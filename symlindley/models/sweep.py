@@ -119,7 +119,7 @@ class Sweep:
             )
         rows: list[tuple[Any, ...]] = [()] * len(self.points)
         methods: list[str | None] = [None] * len(self.points)
-        caveats = {}
+        caveats: dict[str, None] = {}
         with _quiet():
             for places, outcome in zip(self.places, self._outcomes(executor), strict=True):
                 caveats[outcome.caveat] = None

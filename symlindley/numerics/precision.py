@@ -117,7 +117,7 @@ def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Any:
         low, high = (decimal_text(end, 2) for end in (part.lower(), part.upper()))
         raise UndecidedError(
             f"{what} is undecided: the method places it only between about {low} and {high}. "
-            "If the argument lies at a jump, move it; else use simulate."
+            "Move the argument away from a jump or the far tail, or use simulate."
         )
     if reached < digits:
         message = (

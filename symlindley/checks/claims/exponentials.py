@@ -72,7 +72,7 @@ def normal(value: sympy.Expr) -> sympy.Expr:
 
 def vanishes(value: sympy.Expr) -> bool:
     """Whether a formula is shown to be zero wherever it is defined. False proves nothing."""
-    value = sympy.sympify(value, strict=True)
+    value = sympy.S.One * value  # a plain int becomes SymPy's
     require_small(value)
     value = value.replace(lambda part: isinstance(part, _WAVES), lambda f: f.rewrite(sympy.exp))
     require_small(value)
