@@ -73,13 +73,15 @@ def linear_solve(matrix: list, right_side: list) -> list[Q]:
 
 def determined(model: Any, name: str, count: int, residuals: Callable) -> list[Q]:
     """The unknowns of linear conditions, whose matrix is read off by trying unit vectors."""
-    tried = []
+    tried, known = [], model._known
     try:
         for place in range(count + 1):
+            model._known = dict(known)  # what one trial remembers is wrong for the next
             vars(model)[name] = [Q(int(k == place)) for k in range(count)]
             tried.append([Q(residual) for residual in residuals()])
     finally:
         del vars(model)[name]
+        model._known = known
     constants = tried.pop()
     matrix = [[column[k] - c for column in tried] for k, c in enumerate(constants)]
     return linear_solve(matrix, [-c for c in constants])
