@@ -192,3 +192,13 @@ def test_without_matplotlib_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
     with pytest.raises(SymlindleyError, match="pip install matplotlib"):
         plot(MD, "cdf")
+
+
+def test_a_notebook_gets_a_figure_that_it_can_show(monkeypatch):
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    figure = read_model("Lindley(A=Exponential(1), B=Exponential(2))").solve().plot().figure
+    assert figure.number in pyplot.get_fignums()
+    pyplot.close(figure)

@@ -1,8 +1,10 @@
 """Figures, marks and files. Neither pyplot nor ``rcParams`` is touched."""
 
 import io
+import sys
 import textwrap
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +29,9 @@ def axes(ax: Any = None) -> Axes:
             'or pip install ".[plot]" in a clone.'
         ) from None
     if ax is None:
-        ax = Figure(figsize=(6, 3.7), layout="constrained").add_subplot()
+        # A notebook shows only the figures that pyplot knows of.
+        new = import_module("matplotlib.pyplot").figure if "ipykernel" in sys.modules else Figure
+        ax = new(figsize=(6, 3.7), layout="constrained").add_subplot()
         ax.spines[["top", "right"]].set_visible(False)
     elif not isinstance(ax, Known):
         raise InvalidInputError(f"ax must be one matplotlib Axes, not {abridged(ax)}.")
