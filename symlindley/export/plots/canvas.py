@@ -1,4 +1,4 @@
-"""Figures, marks and files. Neither pyplot nor ``rcParams`` is touched."""
+"""Figures, marks and files. ``rcParams`` is not touched, nor is pyplot outside a notebook."""
 
 import io
 import sys
