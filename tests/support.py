@@ -95,6 +95,14 @@ def scaled(formula, factor, place, steps):
     return formula + (factor - 1) * (term if steps.definitions.expanded(term) != 0 else 1)
 
 
+def verdicts_when_scaled(steps, factor, place):
+    """Each step's verdict, when that step alone is spoiled by a factor."""
+    return {
+        name: verdict(spoiled(steps, name, lambda right: scaled(right, factor, place, steps)), name)
+        for name in steps.names
+    }
+
+
 def complaints(document, folder):
     (folder / "paper.tex").write_text(document)
     command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "paper.tex"]

@@ -19,9 +19,9 @@ from tests.support import (
     fractions,
     needs_tex,
     redefined,
-    scaled,
     spoiled,
     verdict,
+    verdicts_when_scaled,
 )
 
 x, s = sympy.symbols("x s")
@@ -179,11 +179,7 @@ def test_every_step_passes(text):
 )
 def test_every_rule_fails_on_a_wrong_step(text, factor, place):
     steps = derived(text)
-    verdicts = {
-        name: verdict(spoiled(steps, name, lambda right: scaled(right, factor, place, steps)), name)
-        for name in steps.names
-    }
-    assert verdicts == dict.fromkeys(steps.names, Verdict.FAILED)
+    assert verdicts_when_scaled(steps, factor, place) == dict.fromkeys(steps.names, Verdict.FAILED)
 
 
 def test_the_zero_in_the_wrong_half_plane_fails():

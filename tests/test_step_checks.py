@@ -17,7 +17,15 @@ from symlindley.cli.language import read_model
 from symlindley.derivation.definitions import RootsOf, SolutionOf
 from symlindley.derivation.notation import Named, substituted
 from symlindley.errors import UnknownStepError
-from tests.support import ROOT, TINY, fractions, redefined, scaled, spoiled, verdict
+from tests.support import (
+    ROOT,
+    TINY,
+    fractions,
+    redefined,
+    spoiled,
+    verdict,
+    verdicts_when_scaled,
+)
 
 GENERAL = "Exponential(1), Beta(2, 2), 0"
 SYMBOLIC = "Exponential(mu), Polynomial([c0, c1, 1 - c0 - c1]), 0"
@@ -71,11 +79,7 @@ def test_unseen_quadratics_pass(rate, c0, c1):
 @pytest.mark.parametrize("text", FAMILIES)
 def test_every_rule_fails_on_a_wrong_step(text, factor, place):
     steps = derived(text)
-    verdicts = {
-        name: verdict(spoiled(steps, name, lambda right: scaled(right, factor, place, steps)), name)
-        for name in steps.names
-    }
-    assert verdicts == dict.fromkeys(steps.names, Verdict.FAILED)
+    assert verdicts_when_scaled(steps, factor, place) == dict.fromkeys(steps.names, Verdict.FAILED)
 
 
 def test_the_misprint_in_2_17_fails():

@@ -134,13 +134,7 @@ class _Mathematica(Printer):
         if isinstance(group, SolutionOf):
             return f"LinearSolve[{self._matrix(group.matrix, {})}, {self._list(group.right_side)}]"
         if isinstance(group, DeterminedBy):
-            rows = []
-            for c in group.conditions:
-                scope = self._bound([c.index] if c.index is not None else [])
-                row = self.code(c.residual, scope)
-                rows.append(
-                    f"Table[{row}, {{{scope[c.index]}, {c.first}, {c.last}}}]" if scope else row
-                )
+            rows = self._conditions(group, "Table[{row}, {{{index}, {first}, {last}}}]")
             residuals = "Expand[Flatten[{\n  " + ",\n  ".join(rows) + "}]]"
             return (
                 f"Module[{{trial = Array[unknown, {len(group.symbols)}], parts}}, "

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from symlindley.derivation.definitions import DeterminedBy
 from symlindley.derivation.notation import InOrder
 from symlindley.export.code_program import CONSTANTS, Key, Program
 from symlindley.numerics.tokens import canonical_name
@@ -40,6 +41,17 @@ class Printer(ABC):
 
     def __init__(self, program: Program) -> None:
         self.program = program
+
+    def _conditions(self, group: DeterminedBy, loop: str) -> list[str]:
+        """The residuals. ``loop`` is how the language repeats one over its index."""
+        rows = []
+        for c in group.conditions:
+            scope = self._bound([c.index] if c.index is not None else [])
+            row = self.code(c.residual, scope)
+            if scope:
+                row = loop.format(row=row, index=scope[c.index], first=c.first, last=c.last)
+            rows.append(row)
+        return rows
 
     def name(self, key: Key) -> str:
         if isinstance(key, tuple):
@@ -104,6 +116,10 @@ class Printer(ABC):
     def omissions(self) -> list[str]:
         left_out = self.program.left_out.items()
         return [f"The step {name} {why}." for name, why in left_out if why != "is an equation"]
+
+    @abstractmethod
+    def _bound(self, symbols: Any, scope: Scope | None = None) -> Scope:
+        """The scope, with names for these bound variables."""
 
     @abstractmethod
     def fraction(self, number: sympy.Rational) -> str: ...

@@ -179,13 +179,7 @@ class _Python(Printer):
             right_side = self.listed(group.right_side, {})
             return f"linear_solve({self._matrix(group.matrix, {})}, [{right_side}])"
         if isinstance(group, DeterminedBy):
-            rows = []
-            for c in group.conditions:
-                scope = self._bound([c.index] if c.index is not None else [])
-                row = self.code(c.residual, scope)
-                rows.append(
-                    f"*({row} for {scope[c.index]} in span({c.first}, {c.last}))" if scope else row
-                )
+            rows = self._conditions(group, "*({row} for {index} in span({first}, {last}))")
             return f'determined(m, "{name}", {len(group.symbols)}, lambda: {_rows(rows)})'
         coefficients = f"[{self.listed(group.coefficients, {})}]"
         if not group.starts:

@@ -12,7 +12,7 @@ from symlindley.errors import InvalidInputError, abridged
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.decisions import ROUGH_BITS, Decisions
-from symlindley.laws.quantile import QuantileSearch
+from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
 from symlindley.numerics.decide import compare, sign
@@ -134,12 +134,7 @@ class Law:
     @elementwise
     def quantile(self, q: NumberLike) -> Number:
         """The least x with P(W ≤ x) ≥ q."""
-        level = self._argument(q, "the level of a quantile")
-        if sign(level) < 0 or compare(level, sympy.S.One) > 0:
-            raise InvalidInputError(
-                f"the level of a quantile must lie in [0, 1], not {abridged(source(level))}. "
-                "Write 95% as 0.95."
-            )
+        level = checked_level(self._argument(q, LEVEL))
         if compare(level, sympy.S.One) == 0 or sign(level) == 0:
             return self.support()[sign(level)]
         if self._decisions.is_past_the_mass(level):

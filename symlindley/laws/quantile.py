@@ -3,13 +3,24 @@
 import sympy
 from flint import arb
 
-from symlindley.errors import LimitExceededError
+from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, precision
+from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.source import source
 
+LEVEL = "the level of a quantile"
 _FIRST_BITS = 16
 _WIDENINGS = 4
+
+
+def checked_level(level: sympy.Expr) -> sympy.Expr:
+    if sign(level) < 0 or compare(level, sympy.S.One) > 0:
+        raise InvalidInputError(
+            f"{LEVEL} must lie in [0, 1], not {abridged(source(level))}. Write 95% as 0.95."
+        )
+    return level
 
 
 class QuantileSearch:

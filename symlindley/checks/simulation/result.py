@@ -16,6 +16,7 @@ from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import SUMMARY
+from symlindley.laws.quantile import LEVEL, checked_level
 from symlindley.models.base import Model
 from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, require_number
 
@@ -109,12 +110,8 @@ class Simulation:
 
     def quantile(self, q: NumberLike) -> Estimate:
         """The least x with P(W ≤ x) ≥ q."""
-        level = real_number(q, "the level of a quantile")
-        if not 0 <= level <= 1:
-            raise InvalidInputError(
-                f"the level of a quantile must lie in [0, 1], not {abridged(q)}. Write 95% as 0.95."
-            )
-        return self._estimator.quantile(level)
+        level = checked_level(require_number(exact_real(q, LEVEL, infinite=True), LEVEL))
+        return self._estimator.quantile(real_number(level, LEVEL))
 
     ppf = quantile
 
