@@ -34,6 +34,14 @@ class NoMethodError(SymlindleyError):
     """A valid model, or a quantity of it, that no method here solves."""
 
 
+class UnknownAtomsError(NoMethodError):
+    """A law that may have atoms at places which its method cannot list."""
+
+
+class ImpossibleValueError(SymlindleyError):
+    """An answer that no law can have, such as a probability above 1. It is a fault to report."""
+
+
 class LimitExceededError(SymlindleyError):
     """A size past the limits in :mod:`symlindley.limits`."""
 

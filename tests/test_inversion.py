@@ -53,6 +53,8 @@ def test_a_named_ripple_is_not_missed():
 class ByInversion(InvertedSolution):
     """M/D/1 by Pollaczek and Khinchine's transform, which knows nothing of its kinks."""
 
+    service = Exponential(1)
+
     def atom(self):
         return arb(0.5)
 

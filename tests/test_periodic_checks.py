@@ -10,6 +10,7 @@ from hypothesis import given, settings, strategies
 
 from symlindley import read_model
 from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
 from symlindley.reproduce import van_eenige
 from symlindley.reproduce.van_eenige_data import NOTES, entries
 from tests.support import reference_cases, run
@@ -42,7 +43,7 @@ CASES = [
 ]
 
 
-class Spoiled(IntegerSolution):
+class Spoiled(Proved, IntegerSolution):
     """Adds ``changes`` to the first probabilities, and leaves the other answers."""
 
     def __init__(self, true, changes):

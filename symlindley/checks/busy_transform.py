@@ -121,7 +121,9 @@ def _inverted(answers: Answers, x: sympy.Expr) -> arb:
 
 def _staircase_check(name: str, answers: Answers) -> Check:
     digits, end = min(answers.digits, _STAIRCASE_DIGITS), 40 * answers.scale
-    atoms = list(itertools.islice(answers.law.solution.atoms_between(sympy.S.Zero, end), _STEPS))
+    if (listed := answers.law.solution.listed_atoms(sympy.S.Zero, end)) is None:
+        return Check.inapplicable(name, "The jumps of the cdf are too many to list.")
+    atoms = list(itertools.islice(listed, _STEPS))
     end = atoms[-1] if len(atoms) == _STEPS else end
     s = midpoint((3 * digits + 5) / ball(end))  # so that nothing past the end counts
     total = below = answers.ask("atom", digits=digits)

@@ -8,7 +8,7 @@ from flint import arb
 from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
-from symlindley.numerics.number import Accuracy
+from symlindley.numerics.number import Accuracy, weakest
 from symlindley.numerics.precision import rising
 
 _BITS = 64
@@ -25,7 +25,7 @@ class Centres(Solution):
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.upper = solution, solution.upper
-        self.is_discrete = solution.is_discrete
+        self.is_discrete, self.facts = solution.is_discrete, solution.facts
         self.answer = functools.cache(self._answer)
 
     def _answer(self, name: str, *arguments: object) -> Ball:
@@ -36,6 +36,12 @@ class Centres(Solution):
             return value
 
         return rising(attempt, _BITS + self.solution.expected_loss, f"the {name}", 8 * _BITS)
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return weakest(Accuracy.ESTIMATED, self.solution.accuracy(quantity))
+
+    def decay_rate(self) -> arb:
+        return self.answer("decay_rate").mid()
 
     def error(self, name: str, points: list[sympy.Expr]) -> float:
         """The largest estimated error of an answer at these points."""

@@ -59,7 +59,7 @@ def _planned(law: Law) -> _Plan:
     model, solution = law.model, law.solution
     far = _CLOSED_RANGE * sympy.Min(model.B.mean(), 10**100)
     # Atoms beside a density break the table at every one of them.
-    is_mixed = not solution.is_discrete and solution.atoms_between(sympy.S.Zero, far)
+    is_mixed = not solution.is_discrete and _may_have_atoms(solution, far)
     if is_mixed or is_costly(solution, far):
         centres = Centres(solution)
         gaps = {b - a for a, b in product(breaks_of(model.A), breaks_of(model.B))}
@@ -92,10 +92,10 @@ def _precise_checks(law: Law) -> list[Check]:
             residual = fixed_point(
                 *(model, solution.sf, solution.upper, finer + plan.guard - GUARD_DIGITS),
                 most_values=_VALUES_PER_DIGIT * max(finer, _ESTIMATED_DIGITS),
-                atoms_between=law.solution.atoms_between,
+                atoms_between=law.solution.listed_atoms,
             )
-            has_density = plan.has_density and not law.solution.atoms_between(
-                sympy.S.Zero, residual.points[-1]
+            has_density = plan.has_density and not _may_have_atoms(
+                law.solution, residual.points[-1]
             )
             identities = Identities(model, solution, residual, allowed).all(has_density)
         except NotFinite as obstacle:
@@ -111,6 +111,11 @@ def _precise_checks(law: Law) -> list[Check]:
             _error_bound(residual, constant, allowed) if contracts else _no_contraction(),
             *identities,
         ]
+
+
+def _may_have_atoms(solution: Solution, end: sympy.Expr) -> bool:
+    atoms = solution.listed_atoms(sympy.S.Zero, end)
+    return atoms is None or bool(atoms)
 
 
 def _leading_zeros(law: Law) -> int:

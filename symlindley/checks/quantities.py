@@ -191,7 +191,9 @@ def _table(
         reach = solution.upper
         if reach is sympy.oo:
             reach = midpoint(increment.coarse - 2 * tolerance.log() / solution.decay_rate())
-        kinks = list(solution.atoms_between(solution.lower, reach)[: _MOST_ATOMS + 1])
+        if (atoms := solution.listed_atoms(solution.lower, reach)) is None:
+            raise Unresolved("the atoms of the law lie too close together to be listed.")
+        kinks = list(atoms[: _MOST_ATOMS + 1])
         if len(kinks) > _MOST_ATOMS:
             raise Unresolved(f"the law has more than {_MOST_ATOMS:,} atoms that matter.")
     inside = (x for x in map(ball, [solution.lower, *kinks]) if 0 < x < end)

@@ -69,7 +69,7 @@ def fixed_point(
     digits: int,
     breakpoints: Iterable[sympy.Expr] = (),
     most_values: float = math.inf,
-    atoms_between: Callable[[Any, Any], Sequence[sympy.Expr]] = lambda low, high: (),
+    atoms_between: Callable[[Any, Any], Sequence[sympy.Expr] | None] = lambda low, high: None,
 ) -> Residual:
     """The residual to within 10^−digits, for the tail ``survival`` on [0, upper) and 0 beyond.
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import acb, arb
 
+from symlindley.distributions.lattice_sum import LatticeSum
 from symlindley.distributions.pieces import VARIABLE, Piece
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.distributions.segments import Segment
-from symlindley.errors import FreeSymbolError
+from symlindley.errors import NoMethodError
 from symlindley.numerics import series, taylor
 from symlindley.numerics.balls import Ball, Cached, ball, ball_function, per_precision
-from symlindley.numerics.decide import compare, is_zero, known_sign
+from symlindley.numerics.decide import is_before, is_zero
 from symlindley.numerics.exact import NumberLike, exact_real
 from symlindley.numerics.number import Accuracy
 from symlindley.specification import Specification, Table
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf", "is_before"]
 
+_ROUTES = ("transform", "transform_series", "_series")
 _WIDE = 2.0**-30  # the radius from which a ball is more than a rounded point
 
 
@@ -122,6 +124,10 @@ class Distribution(Specification, Cached):
     def is_discrete(self) -> bool:
         return bool(self.atoms()) and not self._smooth_pieces()
 
+    def components(self) -> list[tuple[sympy.Expr, "Distribution"]]:
+        """The laws that it is written as a mixture of, with their weights."""
+        return [(sympy.S.One, self)]
+
     def sample_size(self) -> int | None:
         """The number of measured values, if the law is that of a sample."""
         return None
@@ -149,15 +155,23 @@ class Distribution(Specification, Cached):
         return self._series(s, length)
 
     def transform_accuracy(self) -> Accuracy:
-        """Whether the radius of the transform's ball is a proved or an estimated error."""
-        return Accuracy.PROVED
+        """Whether the radius of the transform's ball is a proved or an estimated error.
+
+        The routes of this class enclose. A subclass with a route of its own must vouch for it.
+        """
+        own = (getattr(type(self), name) is not getattr(Distribution, name) for name in _ROUTES)
+        return Accuracy.ESTIMATED if any(own) else Accuracy.PROVED
 
     def decay_rate(self) -> arb:
         """The θ for which the transform is finite on Re s > −θ. It is 0 for a heavy tail."""
         rational = self.rational_transform()
-        if not (rational and rational.degree):
-            return arb.pos_inf()
-        return functools.reduce(arb.min, (-pole.real for pole, _ in rational.poles()))
+        if rational and rational.degree:
+            return functools.reduce(arb.min, (-pole.real for pole, _ in rational.poles()))
+        if self.support()[1] is sympy.oo:
+            raise NoMethodError(
+                f"the tail of {type(self).__name__} is not known. Give the class a decay_rate."
+            )
+        return arb.pos_inf()
 
     def tail(self, x: arb) -> arb:
         """Encloses P(X > x)."""
@@ -185,6 +199,12 @@ class Distribution(Specification, Cached):
         if not is_zero(first.at(high) - 1):
             return None  # an atom at the upper end
         return PolynomialCdf.trimmed(sympy.Poly(first.cdf, VARIABLE).all_coeffs()[::-1], high)
+
+    def ripples(self, x: arb, bits: int) -> list[arb]:
+        """The angular frequencies that may show in ``bits`` bits of a sum of such times near x."""
+        from symlindley.distributions.ripples import ripples_of
+
+        return [ripple.frequency for ripple in ripples_of(self) if not ripple.damping * x > bits]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         """``size`` independent draws, in double precision."""
@@ -248,9 +268,15 @@ class Distribution(Specification, Cached):
 
     def _bounded_series(self, s: Ball, length: int) -> list[Ball]:
         rows = [segment.series(s, length) for segment in self._segments]
-        for value, mass in self._enclosed_atoms():
-            rows.append([mass * c for c in taylor.delay(value, s, length)])
+        if self._lattice_sum:
+            rows.append(self._lattice_sum.series(s, length))
+        else:
+            rows += [[p * c for c in taylor.delay(x, s, length)] for x, p in self._enclosed_atoms()]
         return [sum(column) for column in zip(*rows, strict=True)]
+
+    @cached_property
+    def _lattice_sum(self) -> LatticeSum | None:
+        return LatticeSum.of(self.atoms())
 
     @per_precision
     def _enclosed_atoms(self) -> list[tuple[arb, arb]]:
@@ -283,17 +309,3 @@ class Distribution(Specification, Cached):
     def _enclosed_pieces(self, of_density: bool) -> list[tuple[arb, arb, sympy.Expr, Any]]:
         formulas = [(p, p.density() if of_density else 1 - p.cdf) for p in self.pieces()]
         return [(ball(p.low), ball(p.high), f, ball_function(f)) for p, f in formulas]
-
-
-def is_before(left: sympy.Expr, right: sympy.Expr) -> bool:
-    """Whether left < right. With symbols their assumptions must settle it."""
-    if left is sympy.oo:
-        return False
-    if not (left.free_symbols or right.free_symbols):
-        return compare(left, right) < 0
-    order = -1 if right is sympy.oo else known_sign(sympy.factor(left - right))
-    if order is None and (left - right).is_nonnegative:
-        return False
-    if order is None:
-        raise FreeSymbolError(f"cannot tell whether {left} is below {right}. Use numbers there.")
-    return order < 0

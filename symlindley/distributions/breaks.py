@@ -1,10 +1,15 @@
-"""The points that quadratures and checks must not smooth over."""
+"""The points that quadratures and checks must not smooth over, and the gaps in a support."""
 
 import functools
+from collections.abc import Iterable
 
 import sympy
 
-from symlindley.distributions.base import Distribution
+from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.numerics.decide import compare
+from symlindley.numerics.points import Point
+
+Stretch = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # a closed interval, and its mass
 
 
 @functools.lru_cache(maxsize=64)
@@ -14,3 +19,24 @@ def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
         return [sympy.S.Zero]
     ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
     return [end for end in ends if end is not sympy.oo]
+
+
+def stretches_of(distribution: Distribution) -> list[Stretch]:
+    """Intervals whose union is the support. An atom has one of its own."""
+    atoms = [(value, value, mass) for value, mass in distribution.atoms()]
+    if distribution.is_discrete():
+        return atoms
+    if distribution.rational_transform() is not None:
+        return [(*distribution.support(), 1 - sum(mass for *_, mass in atoms)), *atoms]
+    rising = (piece for piece in distribution.pieces() if piece.cdf.has(VARIABLE))
+    return [*((p.low, p.high, p.ends()[1] - p.ends()[0]) for p in rising), *atoms]
+
+
+def plateaus_of(stretches: Iterable[Stretch]) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """Where each gap between the stretches begins, and the mass up to there."""
+    found, reach, level = [], None, sympy.S.Zero
+    for low, high, mass in sorted(stretches, key=lambda stretch: Point(stretch[0])):
+        if reach is not None and compare(reach, low) < 0:
+            found.append((reach, level))
+        reach, level = high if reach is None else max(reach, high, key=Point), level + mass
+    return found

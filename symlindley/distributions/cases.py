@@ -6,11 +6,11 @@ import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Piece, is_before
-from symlindley.distributions.mixtures import in_order
 from symlindley.distributions.parameters import shown
 from symlindley.distributions.pieces import named
 from symlindley.errors import FreeSymbolError, InvalidDistributionError
 from symlindley.numerics.decide import floor, known_sign
+from symlindley.numerics.points import in_order
 
 _STEPS = (sympy.floor, sympy.ceiling)
 _SWITCHES = (sympy.Rel, sympy.Abs, sympy.Heaviside, sympy.Min, sympy.Max, *_STEPS)

@@ -18,6 +18,7 @@ from symlindley.errors import InvalidInputError
 from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.number import Accuracy
 from symlindley.specification import Table
 
 if TYPE_CHECKING:
@@ -121,6 +122,9 @@ class Empirical(Distribution):
     def lst(self, s: sympy.Expr) -> sympy.Expr | None:
         """The sum over the values, unless it is too long to be read as a formula."""
         return super().lst(s) if len(self.data.counts) <= limits.SAMPLE_TERMS else None
+
+    def transform_accuracy(self) -> Accuracy:
+        return Accuracy.PROVED
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         return self.values[rng.integers(self.size, size=size)]

@@ -15,6 +15,7 @@ from symlindley.errors import InvalidDistributionError
 from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact import NumberLike, exact_integer
+from symlindley.numerics.number import Accuracy
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -46,6 +47,9 @@ class GammaLaw(Distribution):
     def lst(self, s: sympy.Expr) -> sympy.Expr:
         shape, rate = self.gamma_parameters()
         return (rate / (rate + s)) ** shape
+
+    def transform_accuracy(self) -> Accuracy:
+        return Accuracy.PROVED
 
     def decay_rate(self) -> arb:
         return ball(self.gamma_parameters()[1])
@@ -155,6 +159,9 @@ class _Phases(Distribution):
 
     def rational_transform(self) -> RationalTransform:
         return self._rational
+
+    def components(self) -> list[tuple[sympy.Expr, Distribution]]:
+        return [(weight, Erlang(k, rate)) for weight, k, rate in self._rational.terms()]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         import numpy as np

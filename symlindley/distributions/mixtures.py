@@ -24,6 +24,7 @@ from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import is_zero
 from symlindley.numerics.exact import NumberLike
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.points import gathered, in_order
 from symlindley.specification import Table
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class Discrete(Distribution):
         table = weighted_values(probabilities, "Discrete")
         for value, _ in table:
             nonnegative(value, "each value of Discrete")
-        self._store(probabilities=_gathered(table))
+        self._store(probabilities=Table(gathered(table)))
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         values = [value for value, _ in self.probabilities]
@@ -144,6 +145,9 @@ class Mixture(Distribution):
         rates = [part.decay_rate() for _, part in self._used]
         return functools.reduce(arb.min, [r for r in rates if r.is_finite()] or rates[:1])
 
+    def components(self) -> list[tuple[sympy.Expr, Distribution]]:
+        return [(w * share, law) for w, part in self._used for share, law in part.components()]
+
     def is_discrete(self) -> bool:
         return all(part.is_discrete() for _, part in self._used)
 
@@ -186,29 +190,4 @@ class Mixture(Distribution):
         return RationalTransform.mixture(parts) if len(parts) == len(self._used) else None
 
     def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        return list(_gathered((x, w * p) for w, part in self._used for x, p in part.atoms()))
-
-
-_ORDER = functools.cmp_to_key(lambda a, b: is_before(b, a) - is_before(a, b))
-
-
-def in_order(values: Iterable[sympy.Expr]) -> list[sympy.Expr]:
-    """The distinct values, in order."""
-    ordered = sorted(set(values), key=_ORDER)
-    return ordered[:1] + [b for a, b in pairwise(ordered) if is_before(a, b)]
-
-
-def _gathered(atoms: Iterable[tuple[sympy.Expr, sympy.Expr]]) -> Table:
-    """Equal values merged, in rising order if they are numbers."""
-    masses: dict[sympy.Expr, sympy.Expr] = {}
-    for value, mass in atoms:
-        masses[value] = masses.get(value, 0) + mass
-    if any(value.free_symbols for value in masses):
-        return Table(masses.items())
-    merged: list[tuple[sympy.Expr, sympy.Expr]] = []
-    for value in sorted(masses, key=_ORDER):
-        if merged and not is_before(merged[-1][0], value):
-            merged[-1] = (merged[-1][0], merged[-1][1] + masses[value])
-        else:
-            merged.append((value, masses[value]))
-    return Table(merged)
+        return gathered((x, w * p) for w, part in self._used for x, p in part.atoms())

@@ -8,6 +8,7 @@ import sympy
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import exact_real, floats_in
+from symlindley.numerics.points import grouped
 from symlindley.numerics.source import source
 from symlindley.specification import Table
 
@@ -86,11 +87,9 @@ def weighted_values(table: Any, what: str) -> Table:
         )
     pairs = list(table.items() if isinstance(table, Mapping) else table)
     weights = probabilities([weight for _, weight in pairs], f"the probabilities of {what}")
-    merged: dict[sympy.Expr, sympy.Expr] = {}
-    for (key, _), weight in zip(pairs, weights, strict=True):
-        value = exact_real(key, f"a value of {what}")
-        merged[value] = merged.get(value, 0) + weight
-    return Table((value, weight) for value, weight in merged.items() if known_sign(weight) != 0)
+    values = (exact_real(key, f"a value of {what}") for key, _ in pairs)
+    merged = ((x, sympy.Add(*ps)) for x, ps in grouped(zip(values, weights, strict=True)).items())
+    return Table((value, weight) for value, weight in merged if known_sign(weight) != 0)
 
 
 def misses_one_by_rounding(given: Any, terms: list[sympy.Expr]) -> bool:

@@ -11,8 +11,9 @@ from symlindley.distributions import coefficients as exact
 from symlindley.distributions.coefficients import Coefficients, Factors
 from symlindley.numerics import series, taylor
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision, to_fmpq_poly
-from symlindley.numerics.decide import is_zero, known_sign
+from symlindley.numerics.decide import known_sign
 from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.points import grouped
 from symlindley.numerics.roots import ExactPolynomial
 from symlindley.numerics.scalars import polynomial_in
 
@@ -151,11 +152,7 @@ class ErlangMixture(RationalTransform):
     """atom + Σ weight·(rate/(rate + s))^k. It is evaluated in this form, which cancels least."""
 
     def __init__(self, stages: Iterable[Stages], atom: sympy.Expr = sympy.S.Zero) -> None:
-        merged: dict[sympy.Expr, list[Coefficients]] = {}
-        for rate, weights in stages:
-            if not exact.are_rational([rate], merged):
-                rate = next((known for known in merged if is_zero(known - rate)), rate)
-            merged.setdefault(rate, []).append(weights)
+        merged = grouped(stages)
         totals = {r: exact.combination((1, row) for row in rows) for r, rows in merged.items()}
         self.stages = tuple((rate, weights) for rate, weights in totals.items() if weights)
         self.factors = tuple(((rate, sympy.S.One), len(weights)) for rate, weights in self.stages)

@@ -7,6 +7,7 @@ from flint import arb
 
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, ball, per_precision
+from symlindley.numerics.decide import compare
 from symlindley.numerics.expsum import ExpSum
 
 
@@ -21,6 +22,7 @@ class Terms:
 class ClosedForm(Solution):
     """A method supplies ``terms``; the rest of the law is integrated from them."""
 
+    is_continuous = True
     density_vanishes_at_upper = False
 
     def terms(self) -> Terms:
@@ -30,7 +32,7 @@ class ClosedForm(Solution):
         return self.terms().atom
 
     def pdf(self, x: sympy.Expr) -> arb:
-        if self.density_vanishes_at_upper and x == self.upper:
+        if self.density_vanishes_at_upper and compare(x, self.upper) == 0:
             return arb(0)
         return self.terms().density(ball(x)).real
 

@@ -38,10 +38,18 @@ class Decisions:
         below = solution.atom if x == 0 else lambda: solution.cdf(x)
         return self.is_at_least(below, lambda: ball(level), "the quantile against an atom")
 
+    def plateau_at(self, level: sympy.Expr) -> sympy.Expr | None:
+        """Where the cdf reaches ``level``, if it is known to stay there for a while."""
+        return next((x for x, q in self.solution.plateaus() if compare(q, level) == 0), None)
+
     def step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
-        """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if any."""
+        """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if one is known.
+
+        Where the atoms are not known, the search that follows closes in on a jump by halving.
+        """
         solution = self.solution
-        atoms = solution.atoms_between(solution.lower, end)
+        if (atoms := solution.listed_atoms(solution.lower, end)) is None:
+            return None
         place = bisect_left(atoms, True, key=lambda x: self.reaches(x, level))
         if place == len(atoms):
             return None

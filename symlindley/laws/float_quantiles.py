@@ -54,7 +54,8 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
         low, high, chosen = stretches.pop()  # these quantiles lie between low and high
         if not len(chosen):
             continue
-        atoms = solution.atoms_between(low, high)
+        listed = solution.listed_atoms(low, high)
+        atoms = () if listed is None else listed
         first = int(bool(atoms) and atoms[0] == low)
         last = len(atoms) - int(bool(atoms) and atoms[-1] == high)
         if first < last:
@@ -72,7 +73,8 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
             # An atom at the upper end is no part of the stretch.
             return at(name, x - x / 2**90 if x == high else x)
 
-        if table := log_table(side, low, high, tolerance):
+        is_smooth = listed is not None or not solution.is_discrete
+        if is_smooth and (table := log_table(side, low, high, tolerance)):
             found[chosen] = table.inverse(1 - levels[chosen] if name == "sf" else levels[chosen])
         else:
             cut = (low + high) / 2

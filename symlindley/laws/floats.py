@@ -12,6 +12,7 @@ import sympy
 from symlindley import limits
 from symlindley.errors import FewerDigitsWarning, InvalidInputError, abridged
 from symlindley.laws.float_quantiles import quantiles
+from symlindley.laws.guards import PROBABILITY, impossible
 from symlindley.laws.law import Law
 from symlindley.numerics.exact import exact, exact_integer, rough_floats
 from symlindley.numerics.log_table import DEGREES, log_table
@@ -21,6 +22,7 @@ _DIGITS = 17
 _DRAW_DIGITS = 10
 _ESTIMATED_DRAW_DIGITS = 6
 _MOST_DRAWS = 10**8
+_OVERSHOOT = 1_000  # times the tolerance, past which interpolation does not explain a value
 _JUMP = 1e-12  # a relative change within one rounding of x that only a jump explains
 
 
@@ -81,7 +83,11 @@ class Floats:
                 stretches += [(first, middle), (middle, last)]
             else:
                 values[first + 1 : last] = inner
-        return values if name == "pdf" else np.minimum(values, 1)
+        if name == "pdf":
+            return values
+        if (values > 1 + _OVERSHOOT * (self._tolerance + 1e-16)).any():
+            raise impossible(f"the {name} came out as {values.max()}", PROBABILITY, self._law)
+        return np.minimum(values, 1)  # what is left is the error of interpolation
 
     def _between(self, at: Any, name: str, points: Any, first: float, last: float) -> Any:
         """The values at all points but the ends, if they can be had at once."""
@@ -95,7 +101,7 @@ class Floats:
             return 0.0
         if name == "pmf" or solution.is_discrete:
             is_within = low >= 0 and high <= solution.largest_argument()
-            atoms = solution.atoms_between(low, high) if is_within else None
+            atoms = solution.listed_atoms(low, high) if is_within else None
             if atoms is None or atoms[len(points) :]:
                 return None
             places = np.array([-np.inf, *map(float, atoms)])

@@ -6,6 +6,7 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.errors import InvalidInputError
 from symlindley.laws.arrays import elementwise
+from symlindley.laws.guards import transform_range
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics import decide
@@ -83,8 +84,11 @@ class IntegerLaw(Law):
             return self.mass()
         if decide.sign(square - 1) > 0 and self._diverges(-sympy.log(square) / 2):
             if is_real and decide.sign(real) > 0:
-                return self._exactly(sympy.oo)
+                return self._exactly(sympy.oo, accuracy=self.solution.accuracy("decay rate"))
             raise InvalidInputError("the generating function diverges there. Take a smaller |z|.")
+        side, is_positive = decide.sign(1 - square), is_real and decide.sign(real) > 0
+        low, high = transform_range(side, is_positive)
         if is_real:
-            return self._number("lst", lambda: self.solution.pgf(ball(real)).real)
-        return self._number("lst", lambda: acb(self.solution.pgf(ball(point))))
+            within = (low if is_positive else -high), high
+            return self._number("lst", lambda: self.solution.pgf(ball(real)).real, within)
+        return self._number("lst", lambda: acb(self.solution.pgf(ball(point))), (low, high))

@@ -1,5 +1,6 @@
 """The law that ``solve`` returns."""
 
+import functools
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -8,10 +9,19 @@ import sympy
 from flint import acb, arb
 
 from symlindley import hooks, limits
-from symlindley.errors import InvalidInputError, abridged
+from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.decisions import ROUGH_BITS, Decisions
+from symlindley.laws.far_cdf import far_cdf
+from symlindley.laws.guards import (
+    NONNEGATIVE,
+    PROBABILITY,
+    Range,
+    guarded,
+    impossible,
+    transform_range,
+)
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
@@ -26,11 +36,8 @@ from symlindley.numerics.exact import (
     rough_floats,
     warn_if_rough,
 )
-from symlindley.numerics.number import Accuracy, ComplexNumber, Number
-from symlindley.numerics.precision import (
-    GUARD_BITS,
-    to_digits,
-)
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number, weakest
+from symlindley.numerics.precision import GUARD_BITS, exact_digits, to_digits
 from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
@@ -77,14 +84,14 @@ class Law:
     def atom(self) -> Number:
         """P(W = 0)."""
         if self.solution.exact_atom is not None:
-            return self._exactly(self.solution.exact_atom)
-        return self._number("atom", self.solution.atom)
+            return self._exactly(self.solution.exact_atom, PROBABILITY)
+        return self._number("atom", self.solution.atom, PROBABILITY)
 
     def mass(self) -> Number:
         """P(W < ∞)."""
         if self.solution.exact_mass is not None:
-            return self._exactly(self.solution.exact_mass)
-        return self._number("mass", self.solution.mass)
+            return self._exactly(self.solution.exact_mass, PROBABILITY)
+        return self._number("mass", self.solution.mass, PROBABILITY)
 
     def support(self) -> tuple[Number, Number]:
         """The ends of the smallest interval that holds all the mass."""
@@ -96,14 +103,21 @@ class Law:
         point, place = self._located(x)
         if place:
             return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
-        return self.atom() if sign(point) == 0 else self._at("cdf", point)
+        if sign(point) == 0:
+            return self.atom()
+        try:
+            return self._at("cdf", point)
+        except LimitExceededError:
+            if (value := far_cdf(self.solution, point, self.digits)) is None:
+                raise
+            return value
 
     @elementwise
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
         point, place = self._located(x)
         if place > 0 and self.solution.exact_mass != 1:
-            return self._number("mass", lambda: 1 - self.solution.mass())
+            return self._number("mass", lambda: 1 - self.solution.mass(), PROBABILITY)
         if place:
             return self._exactly(sympy.S(int(place < 0)))
         return self._at("sf", point)
@@ -138,19 +152,21 @@ class Law:
         if compare(level, sympy.S.One) == 0 or sign(level) == 0:
             return self.support()[sign(level)]
         if self._decisions.is_past_the_mass(level):
-            return self._exactly(self.solution.upper, self.solution.accuracy("mass"))
+            return self._exactly(self.solution.upper, accuracy=self.solution.accuracy("mass"))
         if self._decisions.reaches(sympy.S.Zero, level):
-            return self._exactly(self.solution.lower, self.solution.accuracy("atom"))
+            return self._exactly(self.solution.lower, accuracy=self.solution.accuracy("atom"))
+        if (start := self._decisions.plateau_at(level)) is not None:
+            return self._exactly(start)
         with working_precision(64):
             search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
         end = self._decisions.decided(search.upper_end, "the range of the quantile")
         if (step := self._decisions.step_over(level, end)) is not None:
-            return self._exactly(step, self.solution.accuracy_at("quantile", step))
+            return self._exactly(step, self._powers(1), self.solution.accuracy_at("quantile", step))
         search.accuracy = self.solution.accuracy_at("quantile", end)
         if search.accuracy is not Accuracy.PROVED:
             with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
                 search()  # a cheap start for the dear steps
-        return self._number("quantile", search, accuracy=search.accuracy)
+        return self._number("quantile", search, self._powers(1), search.accuracy)
 
     ppf = quantile
 
@@ -173,25 +189,29 @@ class Law:
         if not order:
             return self.mass()
         if (known := self.solution.exact_moment(order)) is not None:
-            return self._exactly(known)
-        return self._number("moment", self.solution.moment, order)
+            return self._exactly(known, self._powers(order))
+        return self._number("moment", lambda: self.solution.moment(order), self._powers(order))
 
     def mean(self) -> Number:
         return self.moment(1)
 
     def var(self) -> Number:
+        within = sympy.S.Zero, self._half_width**2
         if (known := self._exact_variance()) is not None:
-            return self._exactly(known)
-        return self._number("moment", self._variance)
+            return self._exactly(known, within)
+        return self._number("moment", self._variance, within)
 
     def std(self) -> Number:
+        within = sympy.S.Zero, self._half_width
         if (known := self._exact_variance()) is not None:
-            return to_digits(lambda: _square_root(ball(known)), self.digits, "an exact value")
-        return self._number("moment", lambda: _square_root(self._variance()))
+            return self._number(
+                "moment", lambda: self._root(ball(known)), within, self.solution.facts
+            )
+        return self._number("moment", lambda: self._root(self._variance()), within)
 
     def decay_rate(self) -> Number:
         """The θ for which the tail falls like e^(−θx): 0 if it is heavy, infinite if it ends."""
-        return self._number("decay rate", self.solution.decay_rate)
+        return self._number("decay rate", self.solution.decay_rate, NONNEGATIVE)
 
     @elementwise
     def lst(self, s: NumberLike | complex) -> Number | ComplexNumber:
@@ -207,14 +227,15 @@ class Law:
             return self.atom()
         if real is -sympy.oo or (sign(real) < 0 and self._diverges(real)):
             if is_real:
-                return self._exactly(sympy.oo)
+                return self._exactly(sympy.oo, accuracy=self.solution.accuracy("decay rate"))
             raise InvalidInputError(
                 f"the transform diverges at s = {abridged(source(point))}. "
                 "Take a real part above minus the tail's decay rate."
             )
+        within = transform_range(sign(real), is_real)
         if is_real:
-            return self._number("lst", lambda: self.solution.lst(real).real)
-        return self._number("lst", lambda: acb(self.solution.lst(point)))
+            return self._number("lst", lambda: self.solution.lst(real).real, within)
+        return self._number("lst", lambda: acb(self.solution.lst(point)), within)
 
     def sampling_bound(self, level: NumberLike = "0.95") -> Number:
         """With confidence ``level``, no value of the cdf is further from the measured system's.
@@ -264,6 +285,20 @@ class Law:
     def _decisions(self) -> Decisions:
         return Decisions(self.solution, self.digits)
 
+    @property
+    def _half_width(self) -> sympy.Expr:
+        return (self.solution.upper - self.solution.lower) / 2
+
+    def _powers(self, k: int) -> Range:
+        ends = self.solution.lower, self.solution.upper
+        low, high = (end if end.is_infinite else sympy.Pow(end, k, evaluate=False) for end in ends)
+        return ends if k == 1 else (low, high)
+
+    def _root(self, variance: arb) -> arb:
+        if variance < 0:
+            raise impossible(f"the variance came out as {float(variance):.6g}", NONNEGATIVE, self)
+        return variance if variance == arb.pos_inf() else variance.sqrt()
+
     def _variance(self) -> arb:
         second = self.solution.moment(2)
         return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
@@ -296,29 +331,30 @@ class Law:
             return point, -1
         return point, int(compare(point, self.solution.upper) >= 0)
 
-    def _exactly(self, value: sympy.Expr, accuracy: Accuracy = Accuracy.PROVED) -> Number:
-        """An exact value is only as certain as the comparisons that singled it out."""
-        return to_digits(lambda: ball(value), self.digits, "an exact value", accuracy=accuracy)
+    def _exactly(
+        self, value: sympy.Expr, within: Range = NONNEGATIVE, accuracy: Accuracy | None = None
+    ) -> Number:
+        """An exact value is only as certain as the facts and comparisons that singled it out."""
+        label = weakest(self.solution.facts, accuracy or self.solution.facts)
+        return guarded(exact_digits(value, self.digits, label), "an exact value", within, self)
 
     def _at(self, quantity: str, x: sympy.Expr) -> Number:
-        accuracy = self.solution.accuracy_at(quantity, x)
-        return self._number(quantity, getattr(self.solution, quantity), x, accuracy=accuracy)
+        compute = functools.partial(getattr(self.solution, quantity), x)
+        within = NONNEGATIVE if quantity == "pdf" else PROBABILITY
+        return self._number(quantity, compute, within, self.solution.accuracy_at(quantity, x))
 
     def _number(
         self,
         quantity: str,
-        compute: Callable[..., Ball],
-        *arguments: Any,
+        compute: Callable[[], Ball],
+        within: Range,
         accuracy: Accuracy | None = None,
     ) -> Any:
-        return to_digits(
-            lambda: compute(*arguments),
+        number = to_digits(
+            compute,
             self.digits,
             f"the {quantity}",
             expected_loss=self.solution.expected_loss,
             accuracy=accuracy or self.solution.accuracy(quantity),
         )
-
-
-def _square_root(value: arb) -> arb:
-    return value if value == arb.pos_inf() else value.sqrt()
+        return guarded(number, f"the {quantity}", within, self)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from flint import arb
 
+from symlindley.errors import UnknownAtomsError
 from symlindley.numerics.balls import Ball, Cached, ball
 from symlindley.numerics.decide import floor
 from symlindley.numerics.number import Accuracy
@@ -40,13 +41,18 @@ class Solution(Cached):
 
     Where ``accuracy`` is not proved, the radius holds the estimated error, and the method caps
     its own work. Once the radius stops shrinking, the law gives the digits that it leaves.
+
+    Nothing is claimed by default. A subclass gives ``facts`` and ``accuracy``, or inherits both
+    from :class:`Proved`. Its atoms are not known unless it lists them or sets ``is_continuous``.
     """
 
+    facts: Accuracy  # the label of the support, the places of atoms, and the ``exact_`` members
     lower: sympy.Expr = sympy.S.Zero
     upper: sympy.Expr = sympy.oo
     exact_atom: sympy.Expr | None = None  # where it is elementary, so that ties can be decided
     exact_mass: sympy.Expr | None = sympy.S.One  # None if only ``mass`` knows it
     is_discrete = False  # all the mass lies in atoms
+    is_continuous = False  # it is known to have no atom above zero
     is_on_grid = False  # computed in doubles, so that checks of many digits do not apply
     offered: tuple[str, ...] = ()  # if it answers only a few queries, those
     expected_loss = 0  # bits that the method is known to cancel
@@ -57,7 +63,8 @@ class Solution(Cached):
             wait.aim_at(digits)
 
     def accuracy(self, quantity: str) -> Accuracy:
-        return Accuracy.PROVED
+        """The label of the balls for one quantity, such as "cdf", "moment" or "decay rate"."""
+        raise NotImplementedError(f"{type(self).__name__} does not state its accuracy")
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         """Of the cdf, tail or density at x, or of a quantile up to x, where that depends on x."""
@@ -75,8 +82,22 @@ class Solution(Cached):
         return ball(self.exact_mass)
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        """Where atoms above zero may lie in [low, high], rising. It may be a lazy sequence."""
-        return ()
+        """Where atoms above zero may lie in [low, high], rising. It may be a lazy sequence.
+
+        Where that is not known it raises, and so does whatever is built on it.
+        """
+        if self.is_continuous or self.upper == 0:
+            return ()
+        raise UnknownAtomsError(
+            "this law may have atoms above zero, but its method cannot tell where. Ask for the cdf."
+        )
+
+    def listed_atoms(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr] | None:
+        """As ``atoms_between``, for a caller that can do without them: None if not known."""
+        try:
+            return self.atoms_between(low, high)
+        except UnknownAtomsError:
+            return None
 
     def pmf(self, x: sympy.Expr) -> arb:
         """The mass at one of ``atoms_between``."""
@@ -85,6 +106,13 @@ class Solution(Cached):
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
         """Where it is elementary, so that a quantile at the top of a step can be decided."""
         return None
+
+    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
+        """Some x from which the cdf stays level for a while, each with that level, exactly.
+
+        No ball can decide a quantile at such a level, so one that is left out is refused.
+        """
+        return ()
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
         return None
@@ -112,6 +140,8 @@ class Solution(Cached):
 
     def decay_rate(self) -> arb:
         """The θ for which the tail falls like e^(−θx)."""
+        if self.upper is sympy.oo:
+            raise NotImplementedError
         return arb.pos_inf()
 
     def largest_argument(self) -> sympy.Expr:
@@ -126,3 +156,12 @@ class Solution(Cached):
         """Where a search for a quantile starts."""
         mean = self.moment(1)
         return arb(1) if mean == arb.pos_inf() else mean / (1 - self.atom())
+
+
+class Proved(Solution):
+    """A method inherits this to vouch that its facts are theorems, and that its balls enclose."""
+
+    facts = Accuracy.PROVED
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return Accuracy.PROVED

@@ -6,12 +6,12 @@ from flint import arb
 from symlindley.derivation.draft import Draft
 from symlindley.derivation.notation import expectation, named
 from symlindley.derivation.steps import Line, say
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Proved, Solution
 from symlindley.methods.base import Method
 from symlindley.numerics.balls import Ball
 
 
-class Zero(Solution):
+class Zero(Proved):
     upper = sympy.S.Zero
     exact_atom = sympy.S.One
 

@@ -28,10 +28,11 @@ from symlindley.numerics.balls import (
     precision,
     working_precision,
 )
-from symlindley.numerics.convolution import Measure, in_order, within
+from symlindley.numerics.convolution import Measure, within
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.inversion import SPARE_BITS, Transform
-from symlindley.numerics.number import Accuracy
+from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.points import in_order, plain
 
 
 def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work":
@@ -54,10 +55,6 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
     if y != 1:
         raise NoMethodError("B + YW has no closed form here. Use simulate, or take p = 1.")
     return Inverted(B, wait, y)
-
-
-def weakest(*accuracies: Accuracy) -> Accuracy:
-    return max(accuracies, key=(Accuracy.PROVED, Accuracy.ESTIMATED, Accuracy.APPROXIMATE).index)
 
 
 def moment_of_sum(k: int, first: Callable[[int], Any], second: Callable[[int], Any]) -> Any:
@@ -96,7 +93,7 @@ class Work(Cached):
         return self._pdf(x, from_left) if inside else arb(0)
 
     def pmf(self, x: sympy.Expr) -> arb:
-        shares = (ball(mass) * self._wait_pmf((x - b) / self.y) for b, mass in self.B.atoms())
+        shares = (ball(mass) * self._wait_pmf(self._wait_for(x, b)) for b, mass in self.B.atoms())
         return sum(shares, arb(0))
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
@@ -110,6 +107,9 @@ class Work(Cached):
     def breaks(self) -> list[sympy.Expr]:
         """Where the law is known not to be smooth."""
         return [b + w for b in breaks_of(self.B) for w in self.reach if w.is_finite]
+
+    def _wait_for(self, x: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+        return plain((x - b) / self.y)
 
     def _wait_atoms(self, low: sympy.Expr, high: sympy.Expr) -> list[sympy.Expr]:
         if sign(high) < 0:
@@ -154,7 +154,7 @@ class Shifted(Work):
         return self._mixed(x, density) / abs(ball(self.y))
 
     def _mixed(self, x: sympy.Expr, value: Callable[[sympy.Expr], arb]) -> arb:
-        return sum((ball(mass) * value((x - b) / self.y) for b, mass in self.B.atoms()), arb(0))
+        return sum((ball(mass) * value(self._wait_for(x, b)) for b, mass in self.B.atoms()), arb(0))
 
     def _above(self, w: sympy.Expr) -> arb:
         if sign(w) < 0:

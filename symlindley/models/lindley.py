@@ -99,6 +99,9 @@ class Lindley(Model):
             raise UnstableModelError(
                 "A and B both have an infinite mean, so the load is undefined. Give B a finite one."
             )
+        is_constant = None not in (self.A.constant(), self.B.constant())
+        if is_constant and is_zero(time - work) and not is_zero(time):
+            return  # each customer comes as the one before leaves, so an empty queue stays so
         if known_sign(time - work) in (-1, 0):
             load = "infinite" if is_zero(time) or work is sympy.oo else shown(work / time)
             raise UnstableModelError(

@@ -4,9 +4,12 @@ from typing import Any
 
 import sympy
 
+from symlindley.laws.guards import NONNEGATIVE
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import ball
-from symlindley.numerics.number import Number
+from symlindley.numerics.number import Accuracy, Number
+from symlindley.numerics.points import plain
+from symlindley.numerics.precision import exact_digits
 
 
 class QueueLaw(Law):
@@ -39,9 +42,10 @@ class QueueLaw(Law):
         """(Var A + Var B) / (2·(E A − E B)), which the mean wait never exceeds (Kingman, 1962)."""
         A, B = self.model.A, self.model.B
         if sympy.oo in (A.moment(2), B.moment(2)):
-            return self._exactly(sympy.oo)
-        spread = sum(part.moment(2) - part.mean() ** 2 for part in (A, B))
-        return self._exactly(spread / (2 * (A.mean() - B.mean())))
+            return exact_digits(sympy.oo, self.digits, Accuracy.PROVED)
+        spread = plain(sum(part.moment(2) - part.mean() ** 2 for part in (A, B)))
+        bound = spread and spread / (2 * (A.mean() - B.mean()))  # equal constants leave 0/0
+        return exact_digits(bound, self.digits, Accuracy.PROVED)
 
     def _by_little(self, service: sympy.Expr) -> Number:
         method = self.choice.method
@@ -50,6 +54,7 @@ class QueueLaw(Law):
             return self._exactly(sympy.S.Zero)
         if wait.mean() == float("inf"):
             return self._exactly(sympy.oo)
+        time = self.model.A.mean()
         return wait._number(
-            "moment", lambda: (wait.solution.moment(1) + ball(service)) / ball(self.model.A.mean())
+            "moment", lambda: (wait.solution.moment(1) + ball(service)) / ball(time), NONNEGATIVE
         )

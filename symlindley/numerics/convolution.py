@@ -3,9 +3,8 @@
 Positions are exact, so a value is exactly zero where no mass can reach.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, cmp_to_key
+from functools import cached_property
 from itertools import pairwise, product
 
 import sympy
@@ -15,8 +14,7 @@ from symlindley.numerics import series, taylor
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import compare
 from symlindley.numerics.expsum import ExpSum
-
-_RISING = cmp_to_key(compare)
+from symlindley.numerics.points import Point, in_order
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,8 @@ class Measure:
             if within(x - position, span.low, span.high, from_left):
                 total += mass * span.function(ball(x - position)).real
         for own, span in product(self.density, function):
-            low = max(own.low, x - span.high, key=_RISING)
-            high = min(own.high, x - span.low, key=_RISING)
+            low = max(own.low, x - span.high, key=Point)
+            high = min(own.high, x - span.low, key=Point)
             if compare(low, high) < 0:
                 total += _overlap(own.function, span.function, x, low, high).real
         return total
@@ -120,12 +118,6 @@ class Measure:
             )
             found.append((span, primitive, start, end))
         return found
-
-
-def in_order(points: Iterable[sympy.Expr]) -> list[sympy.Expr]:
-    """The distinct points, rising."""
-    rising = sorted(set(points), key=_RISING)
-    return [x for k, x in enumerate(rising) if not k or compare(rising[k - 1], x) < 0]
 
 
 def within(x: sympy.Expr, low: sympy.Expr, high: sympy.Expr, from_left: bool) -> bool:

@@ -1,15 +1,17 @@
 """Exact decisions about numbers: signs, ties and integer parts."""
 
+import functools
 import math
 from collections.abc import Collection
 
 import sympy
 
-from symlindley.errors import UndecidedError, abridged
+from symlindley.errors import FreeSymbolError, UndecidedError, abridged
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.source import source
 
 _PRECISIONS = (128, 1024, 16_384, 131_072)
+_TRIAL_DIVISORS = 2**16  # of the argument of a logarithm
 
 
 def sign(value: sympy.Expr) -> int:
@@ -27,7 +29,7 @@ def sign(value: sympy.Expr) -> int:
                 return 1
             if enclosure < 0:
                 return -1
-        if bits == _PRECISIONS[1] and _is_provably_zero(value):
+        if bits == _PRECISIONS[1] and _is_provably_zero(value.as_content_primitive()[1]):
             return 0
     raise UndecidedError(
         f"undecided: {abridged(source(value))} is zero to {_PRECISIONS[-1]:,} bits, but no proof "
@@ -43,6 +45,20 @@ def compare(left: sympy.Expr, right: sympy.Expr) -> int:
     if right is sympy.oo and left.is_Rational:  # the usual upper end of a support
         return -1
     return 0 if left == right else sign(left - right)
+
+
+def is_before(left: sympy.Expr, right: sympy.Expr) -> bool:
+    """Whether left < right. With symbols their assumptions must settle it."""
+    if left is sympy.oo:
+        return False
+    if not (left.free_symbols or right.free_symbols):
+        return compare(left, right) < 0
+    order = -1 if right is sympy.oo else known_sign(sympy.factor(left - right))
+    if order is None and (left - right).is_nonnegative:
+        return False
+    if order is None:
+        raise FreeSymbolError(f"cannot tell whether {left} is below {right}. Use numbers there.")
+    return order < 0
 
 
 def known_sign(value: sympy.Expr) -> int | None:
@@ -92,8 +108,23 @@ def common_step(values: Collection[sympy.Rational]) -> sympy.Rational:
     return sympy.Rational(math.gcd(*(v.p for v in values)), math.lcm(*(v.q for v in values)))
 
 
+def written_out(value: sympy.Expr) -> sympy.Expr:
+    """A number multiplied out, with the logarithm of a fraction as a sum over its primes.
+
+    >>> written_out(2 * sympy.log(sympy.Rational(9, 2)))
+    -2*log(2) + 4*log(3)
+    """
+    value, sums = sympy.expand(value), {}
+    for call in value.atoms(sympy.log):
+        if (fraction := call.args[0]).is_Rational:
+            powers = sympy.factorrat(fraction, limit=_TRIAL_DIVISORS)
+            sums[call] = sympy.Add(*(k * sympy.log(p) for p, k in powers.items()))
+    return sympy.expand(value.xreplace(sums)) if sums else value
+
+
+@functools.lru_cache(maxsize=4_096)
 def _is_provably_zero(value: sympy.Expr) -> bool:
-    if sympy.expand(value) == 0:
+    if written_out(value) == 0 or written_out(sympy.numer(sympy.together(value))) == 0:
         return True
     if value.is_algebraic:
         return bool(sympy.minimal_polynomial(value).is_Symbol)

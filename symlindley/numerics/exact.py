@@ -19,6 +19,7 @@ from symlindley.errors import (
     abridged,
 )
 from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.points import plain
 from symlindley.numerics.reader import read_formula, require_modest
 from symlindley.numerics.source import source
 
@@ -54,7 +55,7 @@ def exact_real(value: Any, what: str, *, infinite: bool = False) -> sympy.Expr:
     if result.has(sympy.I, sympy.oo, -sympy.oo) or not (result.free_symbols or _is_real(result)):
         kind = "a real number" if infinite else "a finite real number"
         raise InvalidInputError(f"{what} must be {kind}, not {abridged(source(result))}.")
-    return result
+    return plain(result)
 
 
 def exact_integer(value: Any, what: str, least: int, most: int) -> int:

@@ -6,11 +6,15 @@ for a smooth function, and else through a smooth window whose length doubles.
 
 Two sums are compared as complex numbers. At a jump their real parts agree on the midpoint, which
 is wrong beside it, but their imaginary parts drift apart by the size of the jump.
+
+Both sums end at some frequency, so neither sees a ripple above it. The caller names the suspects.
+The terms around each are summed apart, which measures that ripple at x. It is then either summed
+past, or counted in the error.
 """
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from flint import acb, arb
@@ -24,6 +28,8 @@ MOST_TERMS = 4_096
 SPARE_BITS = 24  # an estimate aims at this many bits fewer than the working precision
 _SAFETY = 4
 _FURTHER_TERMS = 12
+_MOST_PROBES = 6
+_FURTHEST_TERM = 2**32
 
 
 @dataclass(frozen=True)
@@ -38,12 +44,13 @@ def inverse(
     *,
     abscissa: arb | int = 0,
     frequency: float = 0,
+    ripples: Iterable[arb] = (),
     most_terms: int = MOST_TERMS,
 ) -> Inverse:
     """The value at x > 0 of the real function with this transform, to the working precision.
 
-    ``transform`` is called right of ``abscissa`` only. A ripple whose angular ``frequency`` lies
-    past the terms taken would go unseen, so the caller must name one that it knows of.
+    ``transform`` is called right of ``abscissa`` only. The sum passes the angular ``frequency``,
+    and each of ``ripples`` that shows at x.
 
     >>> with working_precision(96):
     ...     print(inverse(lambda s: 1 / (s + 1), arb(2)).value.str(15, radius=False))
@@ -52,31 +59,44 @@ def inverse(
     bits = max(precision() - SPARE_BITS, 16)
     cancelled = bits * 3 // 2 + 16
     with working_precision(32 * (cancelled // 32 + 2)):
-        series = _Series(transform, x, arb(abscissa).mid(), bits)
+        series = _Series(transform, x, arb(abscissa).mid(), bits, cancelled)
         least = math.ceil(2 * frequency * float(x) / math.pi)
-        count = math.ceil(cancelled / math.log2(3 + math.sqrt(8))) + 2
-        if least <= count:
-            total = series.total(_accelerated(count + _FURTHER_TERMS, precision()))
-            change = abs(total - series.total(_accelerated(count, precision()))) * count
-            if series.is_small(change, total):
-                return Inverse(series.result(total, change), True)
-        count = max(math.ceil(0.9 * cancelled), min(least, most_terms // 2))
-        total = series.total(_window(count, cancelled, precision()))
-        while True:
-            count *= 2
-            progress.report("inverting the transform with %d terms", count)
-            before, total = total, series.total(_window(count, cancelled, precision()))
-            change = abs(total - before) * _SAFETY
-            if count < least:  # the ripple is out of reach
-                return Inverse(series.result(total, abs(total)), False)
-            if (settled := series.is_small(change, total)) or 2 * count > most_terms:
-                return Inverse(series.result(total, change), settled)
+        total, change, settled, seen = _summed(series, least, most_terms)
+        places = (float((ripple * x / arb.pi()).min(_FURTHEST_TERM)) for ripple in ripples)
+        loud = series.loud_bands([round(k) for k in places if seen < k < _FURTHEST_TERM], total)
+        if within := [k for k in loud if 4 * k <= most_terms or k < series.shortest_window]:
+            total, change, settled, seen = _summed(series, max(least, 2 * max(within)), most_terms)
+        unseen = [size for k, size in loud.items() if k > seen]
+        error = change + _SAFETY * sum(unseen, arb(0))
+        return Inverse(series.result(total, error), settled and not unseen)
+
+
+def _summed(series: "_Series", least: int, most_terms: int) -> tuple[acb, arb, bool, float]:
+    """The sum of at least ``least`` terms, its error, whether it settled, and how far it saw."""
+    count = math.ceil(series.depth / math.log2(3 + math.sqrt(8))) + 2
+    if least <= count:
+        total = series.total(_accelerated(count + _FURTHER_TERMS, precision()))
+        change = abs(total - series.total(_accelerated(count, precision()))) * count
+        if series.is_small(change, total):
+            return total, change, True, count / 2
+    count = max(series.shortest_window, min(least, most_terms // 2))
+    total = series.total(_window(count, series.depth, precision()))
+    while True:
+        count *= 2
+        progress.report("inverting the transform with %d terms", count)
+        before, total = total, series.total(_window(count, series.depth, precision()))
+        change = abs(total - before) * _SAFETY
+        if count < least:  # the ripple is out of reach
+            return total, abs(total), False, count / 2
+        if (settled := series.is_small(change, total)) or 2 * count > most_terms:
+            return total, change, settled, count / 2
 
 
 class _Series:
     """Σ (−1)^k·F(γ + iπk/x), whose real part is x·e^(−γx)·f(x), plus aliases from 3x, 5x, …"""
 
-    def __init__(self, transform: Transform, x: arb, abscissa: arb, bits: int) -> None:
+    def __init__(self, transform: Transform, x: arb, abscissa: arb, bits: int, depth: int) -> None:
+        self.depth, self.shortest_window = depth, math.ceil(0.9 * depth)
         self.transform, self.step = transform, arb.pi() / x
         self.line = (abscissa + (bits + 12) * arb.const_log2() / (2 * x)).mid()
         self.factor = (self.line * x).exp() / x
@@ -88,9 +108,31 @@ class _Series:
 
     def total(self, weights: list[arb]) -> acb:
         for k in range(len(self.terms), len(weights)):
-            term = self.transform(acb(self.line, self.step * k))
-            self.terms.append(term / 2 if k == 0 else -term if k % 2 else term)
+            self.terms.append(self._term(k))
         return sum((w * term for w, term in zip(weights, self.terms, strict=False)), acb(0))
+
+    def loud_bands(self, places: list[int], total: acb) -> dict[int, arb]:
+        """The size of the sum around each of these terms, where it is not negligible."""
+        width, sizes = self.shortest_window, {}
+        apart: list[int] = []
+        for k in sorted(places):
+            apart += [k] if not apart or k > apart[-1] + width // 4 else []
+        fade = _window(width, self.depth, precision())
+        for k in apart[: _MOST_PROBES - 1] + apart[_MOST_PROBES - 1 :][-1:]:
+            if k < width:  # summing past it is no dearer than a look at it
+                sizes[k] = abs(total)
+                continue
+            progress.report("looking for a ripple at term %d", k)
+            band = sum((fade[abs(j)] * self._term(k + j) for j in range(1 - width, width)), acb(0))
+            if not self.is_small(abs(band), total + band):
+                sizes[k] = abs(band)
+        return sizes
+
+    def _term(self, k: int) -> acb:
+        if k < len(self.terms):
+            return self.terms[k]
+        term = self.transform(acb(self.line, self.step * k))
+        return term / 2 if k == 0 else -term if k % 2 else term
 
     def is_small(self, change: arb, total: acb) -> bool:
         """Within the tolerance, or within what the transform's own error allows."""

@@ -23,6 +23,11 @@ class Accuracy(StrEnum):
         return repr(self.value)
 
 
+def weakest(*accuracies: Accuracy) -> Accuracy:
+    """The label of what is built from values with these."""
+    return max(accuracies, key=list(Accuracy).index)
+
+
 def to_mpf(value: arb) -> mpmath.mpf:
     """The centre of a ball, unrounded whatever ``mp.dps`` is."""
     centre = value.mid()

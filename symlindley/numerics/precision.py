@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from itertools import permutations
 from typing import Any, TypeVar
 
+import sympy
 from flint import acb, arb
 
 from symlindley import limits, progress
 from symlindley.errors import FewerDigitsWarning, UndecidedError
-from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text, rounds_one_way
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 
@@ -94,6 +95,13 @@ def to_digits(
         return from_ball(value, digits, accuracy)
 
     return rising(attempt, first_precision(digits, expected_loss), what, cap)
+
+
+def exact_digits(value: sympy.Expr, digits: int, accuracy: Accuracy) -> Any:
+    """An exact number. ``accuracy`` says how sure it is that this is the number asked for."""
+    number = to_digits(lambda: ball(value), digits, "an exact value", accuracy=Accuracy.PROVED)
+    number.accuracy = accuracy
+    return number
 
 
 def _refuse_vanishing_part(value: acb, digits: int, what: str) -> None:

@@ -42,9 +42,9 @@ def lattice(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
 
 
 def atoms_of(law: Law, end: sympy.Expr) -> list[sympy.Expr] | None:
-    """Where atoms above 0 may lie, unless they are too many to draw."""
-    atoms = law.solution.atoms_between(sympy.S.Zero, end)
-    return list(atoms) if len(atoms) <= MOST_ATOMS else None
+    """Where atoms above 0 may lie, unless they are not known or too many to draw."""
+    atoms = law.solution.listed_atoms(sympy.S.Zero, end)
+    return list(atoms) if atoms is not None and len(atoms) <= MOST_ATOMS else None
 
 
 def curve(law: Law, name: str, end: sympy.Expr, *, log: bool = False) -> Curve:

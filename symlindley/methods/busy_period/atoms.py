@@ -19,8 +19,8 @@ from symlindley.errors import LimitExceededError
 from symlindley.laws.solution import Multiples
 from symlindley.numerics import decide
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
+from symlindley.numerics.points import Point, gathered, lattice_of
 
-_ORDER = functools.cmp_to_key(decide.compare)
 _CANCELLED = 100  # the largest θx for which Borel's tail is taken as what the sum leaves
 
 Table = Sequence[tuple[sympy.Expr, sympy.Expr]]
@@ -32,12 +32,12 @@ class Atoms(Cached):
     def __init__(self, rate: sympy.Expr, active: sympy.Expr, table: Table) -> None:
         self.rate, self.active, self.table = rate, active, table
         self.least = table[0][0]
-        ratios = [sympy.expand(value / self.least) for value, _ in table]
-        self.is_lattice = all(ratio.is_Rational for ratio in ratios)
-        parts = math.lcm(*(int(ratio.q) for ratio in ratios)) if self.is_lattice else 1
-        self.span = self.least / parts
+        values = [value for value, _ in table]
+        lattice = lattice_of(values, self.least)
+        self.is_lattice = lattice is not None
         # In units of the span: whole numbers on a lattice, and else expressions.
-        self.steps: list[Any] = [int(r * parts) if self.is_lattice else r for r in ratios]
+        self.steps: list[Any]
+        self.span, self.steps = lattice or (self.least, [x / self.least for x in values])
         self.most = self._most_customers()
         self.horizon = self.least * self.most
 
@@ -50,7 +50,7 @@ class Atoms(Cached):
             return Multiples(self.span, range(first, decide.floor(high / self.span) + 1))
         with working_precision(64):
             places = self._tabulated(self._customers(high))[0]
-        start = bisect_left(places, _ORDER(low / self.span), key=_ORDER)
+        start = bisect_left(places, Point(low / self.span), key=Point)
         return [self.span * place for place in places[start : self._count(places, high)]]
 
     def at(self, x: sympy.Expr) -> arb:
@@ -73,7 +73,7 @@ class Atoms(Cached):
     def _count(self, places: list[Any], x: sympy.Expr) -> int:
         if self.is_lattice:
             return bisect_right(places, decide.floor(x / self.span))
-        return bisect_right(places, _ORDER(x / self.span), key=_ORDER)
+        return bisect_right(places, Point(x / self.span), key=Point)
 
     def _customers(self, x: sympy.Expr) -> int:
         """Rounded up to a power of two, so that a search shares its tables."""
@@ -118,7 +118,8 @@ class Atoms(Cached):
                         layer[place + step] += chance * share
             for place, chance in layer.items():
                 sums[place] += chance * (arrivals * size(place)) ** (n - 1)
-        places = sorted(sums, key=None if self.is_lattice else _ORDER)
+        sums = dict(sorted(sums.items()) if self.is_lattice else gathered(sums.items()))
+        places = list(sums)
         damping = ball(self.active * self.span)
         masses = [sums[place] * (-damping * size(place)).exp() for place in places]
         return places, masses, list(accumulate(masses, initial=arb(0)))
@@ -128,7 +129,8 @@ class BorelAtoms(Atoms):
     """One atom b, of mass p: only term n lies at n·b. At p = 1 this is Borel's law."""
 
     def at(self, x: sympy.Expr) -> arb:
-        return self._term(decide.floor(x / self.span))
+        count = decide.floor(x / self.span)
+        return self._term(count) if decide.compare(x, count * self.span) == 0 else arb(0)
 
     def up_to(self, x: sympy.Expr) -> arb:
         count = decide.floor(x / self.span)

@@ -9,7 +9,8 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.errors import NoMethodError
+from symlindley.errors import UnknownAtomsError
+from symlindley.methods.busy_period.sample_atoms import atom_at
 from symlindley.methods.busy_period.solution import BusySolution
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.decide import compare
@@ -34,7 +35,7 @@ class MeasuredSolution(BusySolution):
     Σ e^(−λx)·(λx)^(n−1)/n! over n ≥ 2, times B's largest mass, which is added to the error.
     """
 
-    is_discrete = True
+    is_discrete, is_continuous = True, False
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         return Accuracy.ESTIMATED
@@ -53,10 +54,15 @@ class MeasuredSolution(BusySolution):
         return ((self.cdf(x * (1 + _STRIDE)) - self.cdf(x)) / ball(x * _STRIDE)).mid()
 
     def pmf(self, x: sympy.Expr) -> arb:
-        raise NoMethodError("the atoms of this busy period are too many to sum. Ask for its cdf.")
+        return atom_at(self.rate, self.B.atoms(), x)
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        return ()
+        if compare(low, high) < 0:
+            raise UnknownAtomsError(
+                "the atoms of this busy period are too many to list. Ask for the cdf, or for the "
+                "pmf at one x."
+            )
+        return [high]
 
     def _is_single(self, x: sympy.Expr) -> bool:
         return self.exact_atom == 0 and compare(x, 2 * self.lower) < 0
@@ -86,16 +92,8 @@ class MeasuredSolution(BusySolution):
 
         arrivals = rate * point
         step = ball(self._largest_mass) * (-(-arrivals).expm1() / arrivals - (-arrivals).exp())
-        found = inverse(
-            transform, point, frequency=self._strong_ripple(float(point)), most_terms=_TERMS
-        )
+        found = inverse(transform, point, ripples=self.ripples(point), most_terms=_TERMS)
         return found.value + arb(0, step.abs_upper())
-
-    def _strong_ripple(self, x: float) -> float:
-        """A sample's transform never dies out, but its noise is no ripple that lasts."""
-        frequency, damping = self._ripple
-        is_strong = damping * float(self.B.mean()) < 1  # a service keeps over a quarter of it
-        return frequency if is_strong and damping * x < _BITS / 2 else 0
 
     @cached_property
     def _largest_mass(self) -> sympy.Expr:

@@ -6,10 +6,11 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import VARIABLE, Distribution
-from symlindley.laws.inverted import InvertedSolution
+from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.busy_period import formulas
 from symlindley.methods.busy_period.root import KendallRoot
 from symlindley.methods.busy_period.splines import SplineSeries
+from symlindley.methods.measures import density_at
 from symlindley.numerics.balls import (
     Ball,
     ball,
@@ -31,6 +32,8 @@ _MASS_DENOMINATOR = 10**9
 class BusySolution(InvertedSolution):
     """The first service is the whole period if it takes no time, so B's atom at 0 is Π's."""
 
+    facts = Accuracy.PROVED
+    is_continuous = True  # a B with atoms above zero has a subclass
     exact_atom: sympy.Expr
 
     def __init__(self, rate: sympy.Expr, B: Distribution) -> None:
@@ -46,7 +49,7 @@ class BusySolution(InvertedSolution):
     def accuracy(self, quantity: str) -> Accuracy:
         if quantity in ("lst", "mass", "decay rate"):
             return self.B.transform_accuracy()
-        return super().accuracy(quantity)
+        return Accuracy.ESTIMATED if quantity in INVERTED else Accuracy.PROVED
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         is_summed = quantity == "pmf" or self._splines_at(x) or compare(x, self._start) <= 0
@@ -115,7 +118,7 @@ class BusySolution(InvertedSolution):
 
     def pdf(self, x: sympy.Expr) -> arb:
         if compare(x, self._start) <= 0:  # one service, during which nobody comes
-            return self.B.density(ball(x)) * (-ball(self.rate * (1 - self.exact_atom) * x)).exp()
+            return density_at(self.B, x) * (-ball(self.rate * (1 - self.exact_atom) * x)).exp()
         if splines := self._splines_at(x):
             return splines.pdf(x)
         return self._inverted("pdf", self.continuous_transform, x, self._line(x))

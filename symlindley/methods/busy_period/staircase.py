@@ -23,6 +23,8 @@ _SCAN = 2**21  # frequencies times atoms
 
 
 class _WithAtoms(BusySolution):
+    is_continuous = False
+
     def __init__(self, rate: sympy.Expr, B: Distribution) -> None:
         super().__init__(rate, B)
         table = [(value, mass) for value, mass in B.atoms() if not decide.is_zero(value)]

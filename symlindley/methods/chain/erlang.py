@@ -71,6 +71,8 @@ class ErlangStructure(Structure):
 class ErlangSolution(IntegerSolution):
     """Π(z) = ∏ (1 − z_k)/(1 − z_k·z), which needs no distinct roots."""
 
+    facts = Accuracy.PROVED
+
     def __init__(self, structure: ErlangStructure) -> None:
         self.structure = structure
         self.expected_loss = 16 + structure.up

@@ -48,6 +48,8 @@ def geometric_tail(structure: Structure, tail_from: int | None = None) -> Intege
 
 
 class _Tail(IntegerSolution):
+    facts = Accuracy.APPROXIMATE
+
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
 
@@ -157,7 +159,12 @@ class FixedTail(_Tail):
 
 
 class SettledTail(_Tail):
-    """Doubles J in double precision. The last change of each result is taken as its error."""
+    """Doubles J in double precision. The last change of each result is taken as its error.
+
+    Past both thresholds the two laws share the geometric form, so their change cannot show that
+    the form is wrong, as it is where a second root is nearly as large. So the tail's error also
+    holds the misfit of the earlier tail, on the states that the later law still solves for.
+    """
 
     def answer(self, question: Callable[[RationalLaw], Ball]) -> Ball:
         return self._compared(*map(question, self._laws()))
@@ -171,13 +178,28 @@ class SettledTail(_Tail):
 
     @per_precision
     def _laws(self) -> list[RationalLaw]:
-        laws = []
-        for weights in self._settled():
+        laws, (before, after) = [], self._settled()
+        misfit = self._misfit(before, after)
+        for weights in (before, after):
             kept = set(self._occurring(len(weights)))  # a 0 among these has underflowed
-            laws.append(
-                self._law([arb(w, _UNDERFLOW * (j in kept)) for j, w in enumerate(weights)])
-            )
+            doubtful = range(len(before), len(weights))
+            errors = [
+                _UNDERFLOW * (j in kept) + 2 * misfit * abs(w) * (j in doubtful)
+                for j, w in enumerate(weights)
+            ]
+            laws.append(self._law(list(map(arb, weights, errors))))
         return laws
+
+    def _misfit(self, before: list[float], after: list[float]) -> float:
+        """By what share the earlier tail misses the later weights, short of their own threshold."""
+        d, ratio = self.structure.period, float(self._ratio())
+        start, worst = len(before) - d, 0.0
+        for j in range(start, max((start + len(after)) // 2, start + d)):
+            turns, residue = divmod(j - start, d)
+            small, large = sorted((abs(before[start + residue]) * ratio**turns, abs(after[j])))
+            if large > _UNDERFLOW / _ROUNDING:
+                worst = max(worst, (large - small) / max(small, large * _ROUNDING))
+        return worst
 
     def _settled(self) -> list[list[float]]:
         """The weights for the last two thresholds."""
@@ -205,9 +227,7 @@ class SettledTail(_Tail):
             ):
                 break
             found = [found[-1], weights]
-            before, after = (self._law(list(map(arb, w))) for w in found)
-            gaps = [law.mass_above(start) for law in (before, after)]
-            if abs(gaps[0] - gaps[1]) < _SETTLED * gaps[1]:
+            if self._misfit(*found) < _SETTLED:
                 break
         return found
 

@@ -15,6 +15,7 @@ import sympy
 from flint import arb, arb_poly
 
 from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
 from symlindley.methods.chain.boundary import Boundary
 from symlindley.methods.chain.censored import Censored
 from symlindley.methods.chain.ladder import falls
@@ -32,7 +33,7 @@ def exact_solution(structure: Structure) -> IntegerSolution:
     return ChainSolution(structure)
 
 
-class ChainSolution(IntegerSolution):
+class ChainSolution(Proved, IntegerSolution):
     expected_loss = 32
 
     def __init__(self, structure: Structure) -> None:

@@ -7,7 +7,7 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.laws.closed_form import ClosedForm, Terms
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Proved
 from symlindley.methods.deterministic.far_tail import far_tail
 from symlindley.methods.deterministic.formulas import Formulas
 from symlindley.methods.deterministic.residues import Residues
@@ -28,7 +28,7 @@ _FEW_CELLS = 16  # up to here, the residues fall too slowly
 _PAIR_COST = 16  # of a pair of residues, in terms of Erlang's sum
 
 
-class AlternatingSolution(ClosedForm):
+class AlternatingSolution(Proved, ClosedForm):
     """p = 0."""
 
     def __init__(self, rate: sympy.Expr, b: sympy.Expr) -> None:
@@ -40,8 +40,10 @@ class AlternatingSolution(ClosedForm):
         return Terms(ball(self.exact_atom), ExpSum.constant(ball(self.rate * self.exact_atom)))
 
 
-class DelaySolution(Solution):
+class DelaySolution(Proved):
     """0 < p ≤ 1. Cell i is the interval [ib, (i + 1)·b)."""
+
+    is_continuous = True  # since A is exponential
 
     def __init__(self, rate: sympy.Expr, b: sympy.Expr, p: sympy.Expr) -> None:
         self.rate, self.b, self.p = rate, b, p
@@ -128,7 +130,7 @@ class DelaySolution(Solution):
 
     def _cell(self, x: sympy.Expr) -> int:
         cell = decide.floor_of_ratio(x, self.b)
-        limits.require_at_most(cell, limits.CELLS, "x/b", "Ask at a smaller x.")
+        limits.require_at_most(cell, limits.CELLS, "x over the constant B", "Ask at a smaller x.")
         return cell
 
     def _offset(self, x: sympy.Expr, cell: int) -> arb:

@@ -25,6 +25,9 @@ _SPARE_BITS = 26  # for the sum over cells, and for values well below 1
 
 
 class FittedSolution(Solution):
+    facts = Accuracy.PROVED
+    is_continuous = True  # since A is exponential
+
     def __init__(self, rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> None:
         self.rate, self.B, self.p, self.digits = rate, B, p, 30
         self.upper = B.support()[1] if p == 0 else sympy.oo

@@ -11,7 +11,7 @@ from symlindley.methods.fitted.fit import Fit
 from symlindley.methods.measures import density_at, tail_at
 from symlindley.methods.work import Work
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.convolution import in_order
+from symlindley.numerics.points import in_order
 
 _MULTIPLES, _MOST_KINKS = 5, 24
 

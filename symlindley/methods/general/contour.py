@@ -55,6 +55,7 @@ class Contour:
     height: arb = field(default_factory=arb.pos_inf)
     unseen: arb = field(default_factory=arb)
     near_ties: arb = field(default_factory=arb)
+    hidden: list[tuple[arb, arb]] = field(default_factory=list)  # ripples above it: ω, and size
 
     def integral(self, s: acb, *, residues: bool = True) -> acb:
         """I(s). Without residues, the part of it that varies slowly between the rays."""
@@ -67,7 +68,11 @@ class Contour:
         upward = [*self.upward, *(ray.path for ray in self.rays)]
         total = sum((path.over_power(k + 1) for path in upward), acb(0))
         total -= sum((path.over_power(k + 1) for path in self.downward), acb(0))
-        return total.imag / arb.pi()
+        return total.imag / arb.pi() + self.hidden_share(k)
+
+    def hidden_share(self, k: int) -> arb:
+        """What the ripples above the cut may add to an integral over z^(k + 1)."""
+        return arb(0, sum((size / top ** (k + 1) for top, size in self.hidden), arb(0)).abs_upper())
 
     def _upper(self, s: acb, residues: bool) -> acb:
         upward: list[Path | Ray] = [*self.upward, *(r if residues else r.path for r in self.rays)]

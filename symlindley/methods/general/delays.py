@@ -15,6 +15,7 @@ from flint import acb, acb_poly, arb
 
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.points import in_order
 from symlindley.numerics.taylor import box
 
 _KEY_BITS = 256  # irrational delays are compared at this precision
@@ -31,7 +32,7 @@ class Term:
 
 def breakpoints(law: Distribution) -> set[sympy.Expr]:
     ends = {end for piece in law.pieces() for end in (piece.low, piece.high)}
-    return {*ends, *law.support(), *(value for value, _ in law.atoms())} - {sympy.oo}
+    return set(in_order([*ends, *law.support(), *(x for x, _ in law.atoms())])) - {sympy.oo}
 
 
 def terms(law: Distribution) -> list[Term] | None:

@@ -14,9 +14,15 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
 )
-from symlindley.numerics.decide import common_step, is_zero
+from symlindley.numerics.decide import sign
+from symlindley.numerics.points import gathered, lattice_of, plain
 
 _FIRST_BITS = 12  # found by halving, before the secant method takes over
+
+
+def differences(A: Distribution, B: Distribution) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """The atoms of B − A, with their masses."""
+    return gathered((plain(b - a), p * q) for a, p in A.atoms() for b, q in B.atoms())
 
 
 class Increment(Cached):
@@ -26,16 +32,14 @@ class Increment(Cached):
     @cached_property
     def tie(self) -> sympy.Expr:
         """P(A = B)."""
-        pairs = ((p * q, a - b) for a, p in self.A.atoms() for b, q in self.B.atoms())
-        return sympy.Add(*(mass for mass, gap in pairs if is_zero(gap)))
+        return dict(differences(self.A, self.B)).get(sympy.S.Zero, sympy.S.Zero)
 
     @cached_property
     def gap(self) -> sympy.Expr:
         """The step of the lattice that holds the atoms of X; 0 if it has none or none is known."""
-        places = [b - a for a, _ in self.A.atoms() for b, _ in self.B.atoms()]
-        if not places or not all(place.is_Rational for place in places):
-            return sympy.S.Zero
-        return common_step(places)
+        places = [x for x, _ in differences(self.A, self.B) if x != 0]
+        found = lattice_of(places, places[0] * sign(places[0])) if places else None
+        return found[0] if found else sympy.S.Zero
 
     @property
     def is_heavy(self) -> bool:

@@ -7,7 +7,6 @@ most x decay to the left, and the others to the right.
 """
 
 import functools
-import math
 
 import sympy
 from flint import acb, acb_poly, arb
@@ -15,10 +14,10 @@ from flint import acb, acb_poly, arb
 from symlindley.distributions.base import Distribution
 from symlindley.methods.general import delays
 from symlindley.methods.general.contour import GUARD_BITS, Contour
-from symlindley.methods.general.lattice import exact_ratio
 from symlindley.numerics import decide
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.cauchy import RATIO, Budget, Function, Path, open_path, remembered, segment
+from symlindley.numerics.points import lattice_of
 from symlindley.numerics.taylor import box
 
 _MOST_TURNS = 600  # radians that e^(sx) turns through below the fork; further out, W is smooth
@@ -32,7 +31,7 @@ class DelayLattice:
 
     def __init__(self, alpha: list[delays.Term], beta: list[delays.Term], span: sympy.Expr) -> None:
         self.alpha, self.beta, self.span = alpha, beta, span
-        self.steps = [[int(exact_ratio(b.delay - a.delay, span)) for b in beta] for a in alpha]
+        self.steps = [[decide.floor((b.delay - a.delay) / span) for b in beta] for a in alpha]
         self.down = max(0, -min(map(min, self.steps)))
         self.up = max(map(max, self.steps))
 
@@ -45,11 +44,10 @@ class DelayLattice:
         longest = beta[-1].delay - alpha[0].delay
         if decide.sign(longest) <= 0:
             return None
-        ratios = [exact_ratio(b.delay - a.delay, longest) for a in alpha for b in beta]
-        if not all(ratio.is_Rational for ratio in ratios):
+        found = lattice_of([b.delay - a.delay for a in alpha for b in beta], longest)
+        if found is None or max(found[1]) - min(found[1]) > _MOST_DEGREE:
             return None
-        up = math.lcm(*(int(ratio.q) for ratio in ratios))
-        return cls(alpha, beta, longest / up) if up * (1 - min(ratios)) <= _MOST_DEGREE else None
+        return cls(alpha, beta, found[0])
 
     def factor(self, s: acb, tolerance: arb) -> tuple[acb_poly, arb]:
         """Q and its error. Dividing 1 − φ by either factor improves the other."""

@@ -5,7 +5,6 @@ There are as many of them as X has steps up.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,9 +13,11 @@ from flint import acb_poly, arb, arb_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.laws.solution import Multiples, Solution
+from symlindley.laws.solution import Multiples, Proved
+from symlindley.methods.general.increment import differences
 from symlindley.numerics import decide
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
+from symlindley.numerics.points import lattice_of
 from symlindley.numerics.roots import ExactPolynomial
 
 
@@ -33,20 +34,15 @@ class Lattice:
         """None unless both are discrete on a lattice that is within the limit."""
         if not (A.is_discrete() and B.is_discrete()):
             return None
-        table: dict[sympy.Expr, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
-        for a, p in A.atoms():
-            for b, q in B.atoms():
-                table[sympy.expand(b - a)] += p * q
-        unit = sympy.expand(B.support()[1] - A.support()[0])
-        ratios = {x: exact_ratio(x, unit) for x in table}
-        if not all(ratio.is_Rational for ratio in ratios.values()):
+        places, shares = zip(*differences(A, B), strict=True)
+        if (found := lattice_of(places, B.support()[1] - A.support()[0])) is None:
             return None
-        up = math.lcm(*(int(ratio.q) for ratio in ratios.values()))
-        steps = {int(ratios[x] * up): mass for x, mass in table.items()}
-        if up - min(steps) > limits.LATTICE:
+        span, steps = found
+        if max(steps) - min(steps) > limits.LATTICE:
             return None
-        masses = (steps.get(k, sympy.S.Zero) for k in range(min(steps), up + 1))
-        return cls(unit / up, -min(steps), tuple(masses))
+        table = dict(zip(steps, shares, strict=True))
+        masses = (table.get(k, sympy.S.Zero) for k in range(min(steps), max(steps) + 1))
+        return cls(span, -min(steps), tuple(masses))
 
     def polynomial(self) -> tuple[sympy.Expr, ...]:
         """z^down·(E z^X − 1)/(z − 1), lowest power first."""
@@ -57,7 +53,7 @@ class Lattice:
         return tuple(coefficients)
 
 
-class LatticeSolution(Solution):
+class LatticeSolution(Proved):
     is_discrete = True
 
     def __init__(self, lattice: Lattice) -> None:
@@ -84,8 +80,7 @@ class LatticeSolution(Solution):
         return self._denominator()(arb(1))
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        first, last = max(1, -decide.floor(-low / self.span)), decide.floor(high / self.span)
-        return Multiples(self.span, range(first, last + 1))
+        return Multiples.between(self.span, low, high)
 
     def pmf(self, x: sympy.Expr) -> arb:
         n = decide.floor(x / self.span)
@@ -120,10 +115,6 @@ class LatticeSolution(Solution):
     def decay_rate(self) -> arb:
         positive = (r.real for r in self._outer_roots() if r.imag.is_zero() and r.real > 0)
         return next(positive).log() / ball(self.span)
-
-
-def exact_ratio(value: sympy.Expr, unit: sympy.Expr) -> sympy.Expr:
-    return value / unit if (value / unit).is_Rational else sympy.cancel(value / unit)
 
 
 def _coefficient(numerator: arb_poly, denominator: arb_poly, n: int) -> arb:

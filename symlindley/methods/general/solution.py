@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
@@ -14,6 +14,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.general import delays, window
+from symlindley.methods.general.atomic import AtomicPart
 from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
 from symlindley.methods.general.increment import Increment
 from symlindley.methods.general.kinks import DelayLattice, ForkedLine
@@ -30,20 +31,43 @@ _SLOW_EVALUATIONS = 12_000  # if φ needs quadrature
 
 
 class PollaczekSolution(InvertedSolution):
+    """Where A and B are discrete, the sums over the paths of B − A are mostly the sharper."""
+
+    facts = Accuracy.PROVED
+
     def __init__(self, A: Distribution, B: Distribution) -> None:
         self.increment, self.arrivals, self.service = Increment(A, B), A, B
         self.by_quadrature = any(law.transform_accuracy() != Accuracy.PROVED for law in (A, B))
         self.evaluations = _SLOW_EVALUATIONS if self.by_quadrature else _EVALUATIONS
 
-    def accuracy(self, quantity: str) -> Accuracy:
-        return Accuracy.ESTIMATED
+    @functools.cached_property
+    def atomic(self) -> AtomicPart:
+        return AtomicPart(self.arrivals, self.service)
+
+    @property
+    def is_discrete(self) -> bool:  # type: ignore[override]
+        return self.atomic.is_all
 
     def decay_rate(self) -> arb:
         return self.increment.decay_rate()
 
     def atom(self) -> arb:
         with working_precision(self._table_precision()):
-            return self._atom()
+            return self.atomic.sharpest(lambda visits: arb(1), self._atom)
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        return self.atomic.between(low, high)
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        return self.atom() * self.atomic.walk.visits.at(x)
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        by_integral = functools.partial(super().cdf, x)
+        return self.atomic.sharpest(lambda visits: 1 + visits.up_to(x), by_integral)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        by_integral = functools.partial(super().sf, x)
+        return self.atomic.sharpest(lambda visits: visits.above(x), by_integral)
 
     @per_precision
     def _atom(self) -> arb:
@@ -52,9 +76,11 @@ class PollaczekSolution(InvertedSolution):
     def has_quick_quantiles(self) -> bool:
         """Only a smooth cdf is inverted from few values of the transform."""
         places = delays.breakpoints(self.arrivals) | delays.breakpoints(self.service)
-        return places == {0} and not self.by_quadrature
+        return (places == {0} and not self.by_quadrature) or self.atomic.is_sharp()
 
     def pdf(self, x: sympy.Expr) -> arb:
+        if self.is_discrete:
+            return arb(0)
         if x == 0:
             raise NoMethodError("Pollaczek's integral gives no density at 0. Take a larger x.")
         return super().pdf(x)
@@ -65,6 +91,9 @@ class PollaczekSolution(InvertedSolution):
         limits.require_at_most(
             k, limits.INTEGRAL_MOMENT, "the order of a moment by Pollaczek's integral", "Lower it."
         )
+        return self.atomic.sharpest(lambda visits: visits.moment(k), lambda: self._moment(k))
+
+    def _moment(self, k: int) -> arb:
         with working_precision(self._table_precision()):
             logarithm = [arb(0), *(self._coefficient(j, k) for j in range(1, k + 1))]
             series = [arb(1)]  # of ω, from ω' = ω·(log ω)'
@@ -73,7 +102,8 @@ class PollaczekSolution(InvertedSolution):
             return (-1) ** k * math.factorial(k) * series[k]
 
     def transform(self, s: Ball) -> Ball:
-        return self._transform(s, self._table_precision())
+        by_integral = functools.partial(self._transform, s, self._table_precision())
+        return self.atomic.sharpest(lambda visits: 1 + visits.transform(s), by_integral)
 
     def _transform(self, s: Ball, bits: int) -> Ball:
         with working_precision(bits):
@@ -134,7 +164,7 @@ class PollaczekSolution(InvertedSolution):
             return None
         spans = floor_of_ratio(x, self._kinks.span)
         limits.require_at_most(
-            spans, limits.INTEGRAL_REACH, "x over the longest delay", "Ask at a smaller x."
+            spans, limits.INTEGRAL_REACH, "x over the spacing of the kinks", "Ask at a smaller x."
         )
         octave = max(0, math.ceil(float(ball(x / self._kinks.span).log()) / math.log(2) - 1e-9))
         value = self._forked_line(octave).value(x, density)

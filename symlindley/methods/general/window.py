@@ -1,7 +1,8 @@
 """The last resort, where no rays are known: the vertical, faded out by a smooth window.
 
 The window removes the terms that oscillate. What it does to the others shows in the differences
-between windows of three heights, which give the error.
+between windows of three heights, which give the error. A ripple of A or B above all three is
+measured apart, and added to it.
 """
 
 import copy
@@ -9,6 +10,7 @@ import copy
 from flint import acb, arb
 
 from symlindley.methods.general.contour import Contour, Line
+from symlindley.numerics.balls import ball
 from symlindley.numerics.cauchy import Panel, Path
 
 BITS = 40
@@ -31,7 +33,17 @@ def windowed(line: Line) -> list[Contour]:
     # Where the budget ran out, a lower window does better.
     rough = (panel.start.imag for panel in panels if panel.error > _ROUGH)
     height = next(rough, height).max(height / _PANELS)
-    return [_faded(panels, height * share) for share in _SHARES]
+    contours = [_faded(panels, height * share) for share in _SHARES]
+    contours[0].hidden = _hidden(line, height * _CENTRE)
+    return contours
+
+
+def _hidden(line: Line, height: arb) -> list[tuple[arb, arb]]:
+    """The peaks of φ above a height, each with its area. One is about 1/E B wide."""
+    A, B = line.increment.A, line.increment.B
+    tops = [top for law in (A, B) for top in law.ripples(arb(0), BITS) if top > height]
+    sizes = (abs(line.increment.transform(acb(line.foot.real, top))).min(1) for top in tops)
+    return [(top, _SAFETY * size / ball(B.mean())) for top, size in zip(tops, sizes, strict=True)]
 
 
 def _faded(panels: list[Panel], height: arb) -> Contour:
@@ -80,6 +92,7 @@ def inverted(contours: list[Contour], x: arb, density: bool) -> arb:
         total *= step / arb.pi()
         sums.append(total if density else 1 - atom - total)
     floor = _INVERSION_ERROR / (x.min(period / 8) if density else 1)
+    floor += contours[0].hidden_share(-1 if density else 0).abs_upper()
     return sums[0].real + arb(0, (_SAFETY * abs(sums[0] - sums[1]) + floor).abs_upper())
 
 

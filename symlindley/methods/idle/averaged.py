@@ -15,12 +15,12 @@ from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle.base import Idle
 from symlindley.methods.measures import ZERO, density_at, is_elementary, tail_at
-from symlindley.methods.work import Work, weakest
+from symlindley.methods.work import Work
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
-from symlindley.numerics.convolution import in_order
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.double_exponential import integrate
-from symlindley.numerics.number import Accuracy
+from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.points import in_order
 from symlindley.specification import Table
 
 # The most bits that an integral aims at, and the most halvings of its step.

@@ -7,16 +7,17 @@ import sympy
 from flint import acb, arb, fmpq
 
 from symlindley import limits
-from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import plateaus_of, stretches_of
 from symlindley.errors import LimitExceededError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle import formulas
 from symlindley.methods.measures import ZERO, density_at
-from symlindley.methods.work import Work, slowest, weakest, work
+from symlindley.methods.work import Work, slowest, work
 from symlindley.numerics.balls import Ball, ball, per_precision, precision
-from symlindley.numerics.convolution import in_order
 from symlindley.numerics.decide import compare, sign
-from symlindley.numerics.number import Accuracy
+from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.points import in_order
 from symlindley.specification import Table
 
 _SHRINK_BITS = 4  # the circle's radius is this many halvings of the distance to Re s = 0
@@ -33,7 +34,7 @@ class Idle(Solution):
         self.expected_loss = wait.expected_loss
         self.upper = A.support()[1] - in_order(v.lower for v, _ in self.works)[0]
         self.is_discrete = A.is_discrete() and B.is_discrete()
-        self.lower = self.atoms_between(ZERO, self.upper)[0] if self.is_discrete else self._start()
+        self.lower = self._least_atom() if self.is_discrete else self._start()
 
     def exceeds(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
@@ -41,8 +42,12 @@ class Idle(Solution):
     def slope(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
 
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        return self.wait.facts
+
     def accuracy(self, quantity: str) -> Accuracy:
-        own = self.wait.accuracy("atom" if quantity == "pmf" else quantity)
+        own = self.wait.accuracy(quantity)
         transforms = (self.A, self.B) if quantity == "lst" else ()
         return weakest(
             own, self.wait.accuracy("atom"), *(part.transform_accuracy() for part in transforms)
@@ -94,6 +99,13 @@ class Idle(Solution):
         if self.wait.upper != 0 or not self.is_discrete:
             return None
         return 1 - self._exactly_above(x) / self._exactly_above(ZERO)
+
+    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
+        if self.wait.upper != 0 or self.is_discrete:
+            return ()
+        chance, pairs = self._exactly_above(ZERO), product(*map(stretches_of, (self.A, self.B)))
+        slacks = [(a - d, b - c, p * q / chance) for (a, b, p), (c, d, q) in pairs]
+        return plateaus_of(slack for slack in slacks if sign(slack[1]) > 0)
 
     def moment(self, k: int) -> arb:
         if self.A.moment(k) is sympy.oo:
@@ -159,21 +171,16 @@ class Idle(Solution):
         pairs = product(self.A.atoms(), self.B.atoms())
         return 1 - sympy.Add(*(p * q for (a, p), (b, q) in pairs if compare(a - b, x) <= 0))
 
+    def _least_atom(self) -> sympy.Expr:
+        return self.atoms_between(ZERO, self.upper)[0]
+
     def _start(self) -> sympy.Expr:
         """The least positive value of A − B − YW, where A and B may have gaps."""
         starts = [
             low_a - high_b - v.reach[-1]
-            for (low_a, high_a), (low_b, high_b), (v, _) in product(
-                _stretches(self.A), _stretches(self.B), self.works
+            for (low_a, high_a, _), (low_b, high_b, _), (v, _) in product(
+                stretches_of(self.A), stretches_of(self.B), self.works
             )
             if sign(high_a - low_b - v.reach[0]) > 0
         ]
         return in_order([ZERO, in_order(starts)[0]])[-1]
-
-
-def _stretches(law: Distribution) -> list[tuple[sympy.Expr, sympy.Expr]]:
-    """Closed intervals whose union is the support."""
-    if law.rational_transform() is not None:
-        return [law.support()]
-    rising = [(piece.low, piece.high) for piece in law.pieces() if piece.cdf.has(VARIABLE)]
-    return [*rising, *((value, value) for value, _ in law.atoms())]

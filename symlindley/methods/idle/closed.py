@@ -27,6 +27,7 @@ class RationalIdle(ClosedForm):
     So it has the poles of α and the kernel's zeros z in Re s < 0, and it tends to 1.
     """
 
+    facts = Accuracy.PROVED
     exact_atom = sympy.S.Zero
 
     def __init__(self, A: Distribution, rational: RationalTransform, B: Distribution) -> None:
@@ -109,6 +110,8 @@ class DelayIdle(Idle):
 
     def _located(self, x: sympy.Expr) -> tuple[ExpSum, arb]:
         cell = decide.floor(x / self.wait.b)
-        limits.require_at_most(cell, limits.IDLE_CELLS, "x/b", "Ask at a smaller x.")
+        limits.require_at_most(
+            cell, limits.IDLE_CELLS, "x over the constant B", "Ask at a smaller x."
+        )
         tails = [self.cell_tail(k) for k in range(cell + 2)]  # in order, so that none recurses
         return tails[-1], ball(x - cell * self.wait.b)

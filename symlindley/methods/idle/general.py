@@ -58,8 +58,12 @@ class _BothFactors(PollaczekSolution):
         if before is None or (before[1].settled and before[0] < bits):
             with working_precision(2 * bits):  # the series would magnify the rounding of x
                 point = ball(x)
+            ripples = [r for law in (self.arrivals, self.service) for r in law.ripples(point, bits)]
             with working_precision(bits):
-                known[key] = bits, inverse(transform, point, most_terms=_MOST_TERMS)
+                known[key] = (
+                    bits,
+                    inverse(transform, point, ripples=ripples, most_terms=_MOST_TERMS),
+                )
         return known[key][1].value
 
     def _passed(self, z: acb) -> acb:
@@ -75,6 +79,12 @@ class GeneralIdle(AveragedIdle):
 
     def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:
         super().__init__(A, B, Y, _BothFactors(A, B))
+
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        """That the atoms lie on no lattice, and so reach down to 0, is not always proved."""
+        is_proved = not self.is_discrete or self.wait.atomic.ruler.is_decided()
+        return Accuracy.PROVED if is_proved else Accuracy.ESTIMATED
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.ESTIMATED
@@ -106,8 +116,19 @@ class GeneralIdle(AveragedIdle):
         return (sum(terms) + arb(0, left_out.upper())) / (_NODES * centre**k)
 
     def transform(self, s: Ball) -> Ball:
-        value = 1 - self.wait.idle_factor(s) / self.chance()
-        return value if isinstance(s, acb) else value.real
+        def by_integral() -> Ball:
+            value = 1 - self.wait.idle_factor(s) / self.chance()
+            return value if isinstance(s, acb) else value.real
+
+        if not self.is_discrete:
+            return by_integral()
+        falls = self.wait.atomic.walk.falls
+        return self.wait.atomic.sharper(falls.transform(s) / falls.total(), by_integral)
+
+    def _least_atom(self) -> sympy.Expr:
+        """Some sum of steps comes as near to 0 as their lattice allows, with its rises first."""
+        ruler = self.wait.atomic.ruler
+        return sympy.S.Zero if ruler.slack else ruler.unit
 
     def _tail(self, s: acb) -> acb:
         return self.wait.idle_factor(s) / s

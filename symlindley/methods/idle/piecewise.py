@@ -6,7 +6,7 @@ from flint import arb
 from symlindley import limits
 from symlindley.methods.idle.base import Idle
 from symlindley.methods.piecewise.cells import Cell, largest
-from symlindley.methods.piecewise.solution import PiecewiseSolution
+from symlindley.methods.piecewise.solution import FAR, PiecewiseSolution
 from symlindley.numerics.balls import ball, per_precision
 from symlindley.numerics.decide import compare
 
@@ -39,7 +39,7 @@ class PiecewiseIdle(Idle):
                 self._turned(wait.upper, 0) * (-lam * ball(x - wait.upper)).exp() * (-lam) ** order
             )
         index, place = wait.located(x)
-        limits.require_at_most(index // grid.m, limits.PIECEWISE_IDLE, "x/b", "Ask at a smaller x.")
+        limits.require_at_most(index // grid.m, limits.PIECEWISE_IDLE, FAR, "Ask at a smaller x.")
         cells = [self._cell(j) for j in range(index + 1)]  # in order, so that none recurses
         return grid.polynomial(cells[-1], order)(place) * grid.mu**order
 

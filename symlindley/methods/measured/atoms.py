@@ -57,8 +57,18 @@ def common_span(*laws: Distribution) -> sympy.Rational | None:
     for decimals in range(_MOST_DECIMALS + 1):
         whole = np.rint(values * 10**decimals)
         if whole.max() < 1e12 and np.array_equal(whole / 10**decimals, values):
-            return sympy.Rational(int(np.gcd.reduce(whole.astype(np.int64))), 10**decimals)
+            if all(_has_decimals(law, decimals) for law in laws):
+                return sympy.Rational(int(np.gcd.reduce(whole.astype(np.int64))), 10**decimals)
+            break
     return None
+
+
+def _has_decimals(law: Distribution, decimals: int) -> bool:
+    """Exactly: a double does not show a last digit that lies far out."""
+    if law.sample_size() is not None:
+        data = law.data  # type: ignore[attr-defined]
+        return math.gcd(*data.numerators) * 10**decimals % data.denominator == 0
+    return all((value * 10**decimals).is_Integer for value, _ in law.atoms())
 
 
 def log_mgf(law: Distribution, t: float) -> float:

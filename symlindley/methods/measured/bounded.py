@@ -23,6 +23,7 @@ from symlindley.methods.measured.atoms import EPSILON, Atoms, adjustment, atoms_
 from symlindley.methods.measured.grid import GridMap
 from symlindley.methods.measured.increment import ExponentialIncrement
 from symlindley.numerics.balls import Ball, ball, per_precision
+from symlindley.numerics.decide import compare
 from symlindley.numerics.number import Accuracy
 
 _GOAL = 1e-9
@@ -33,6 +34,8 @@ _TAIL_EXPONENT = 27
 
 
 class BoundedSolution(Solution):
+    facts = Accuracy.PROVED
+    is_continuous = True  # since A is exponential
     is_on_grid = True
 
     def __init__(self, A: Distribution, B: Distribution, p: sympy.Expr) -> None:
@@ -86,7 +89,7 @@ class BoundedSolution(Solution):
         tails, is_above = self.tails(abs(values - point)), values > point
         total = arb(float(weights @ np.where(is_above, 1 - (1 - p) * tails, p * tails)))
         if point in values:  # only the exact x tells on which side of the jump it lies
-            above = weights[-1] if x == self.upper else ball(1 - self.B.cdf(x))
+            above = weights[-1] if compare(x, self.upper) == 0 else ball(1 - self.B.cdf(x))
             total += self.atom() * (above - arb(math.fsum(weights[is_above]), 4 * EPSILON))
         noise = arb(0, self.error + 2 * EPSILON * len(values))
         return ball(self.exact_rate) * (total + noise - self.sf(x))

@@ -11,7 +11,7 @@ from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double, scale
-from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.errors import LimitExceededError, UnknownAtomsError
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.methods.measured.atoms import atoms_of, common_span, tail_rate
 from symlindley.methods.measured.bounded import as_point, disc
@@ -53,6 +53,7 @@ class _Grid:
 class EstimatedSolution(Solution):
     """``exact`` answers all but the cdf, the density and quantiles, if it is given."""
 
+    facts = Accuracy.PROVED
     is_on_grid = True
 
     def __init__(
@@ -64,7 +65,7 @@ class EstimatedSolution(Solution):
         self.has_atoms = all(part.is_discrete() or part.atoms() for part in (A, B))
         span = common_span(A, B)
         self.span = span if span and self._length / float(span) < _LARGEST_SIZE else None
-        self.is_discrete = self.span is not None
+        self.is_discrete = A.is_discrete() and B.is_discrete()
 
     def accuracy(self, quantity: str) -> Accuracy:
         if self.exact and quantity in ("atom", "moment", "lst", "decay rate"):
@@ -102,8 +103,10 @@ class EstimatedSolution(Solution):
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         if self.span is not None:
             return Multiples.between(self.span, low, high)
-        if self.has_atoms and low == high != 0:
-            raise NoMethodError("the atoms of this law lie closer than its grid. Ask for the cdf.")
+        if self.has_atoms and high != 0:
+            raise UnknownAtomsError(
+                "the atoms of this law lie closer than its grid. Ask for the cdf."
+            )
         return ()
 
     def pmf(self, x: sympy.Expr) -> arb:

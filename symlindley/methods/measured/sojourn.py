@@ -62,7 +62,7 @@ class GridSojourn(SojournSolution):
         return slope + arb(0, slope + 1 / ball(step))
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        if self.is_discrete or (low == high and getattr(self.wait, "has_atoms", False)):
+        if getattr(self.wait, "has_atoms", False):
             return self.wait.atoms_between(low, high)
         atoms = self.B.atoms()
         first = bisect_left(atoms, 0, key=lambda atom: compare(atom[0], low) if atom[0] else -1)

@@ -44,6 +44,8 @@ def out_of_range() -> NoReturn:
 class Tabulated(IntegerSolution):
     """``tables(depth)`` gives the law at the iteration's limit, then at its neighbours."""
 
+    facts = Accuracy.APPROXIMATE
+
     def __init__(
         self,
         tables: Callable[[float], list[Masses]],
@@ -131,6 +133,7 @@ def _power(part: Callable[[Any], Floats], z: complex, k: Floats) -> Floats:
 class EmptyOrNot(IntegerSolution):
     """Of the phases, where these are not the work: they are zero together."""
 
+    facts = Accuracy.APPROXIMATE
     offered = ("atom", "sf(0)")
 
     def __init__(self, work: Tabulated) -> None:

@@ -33,6 +33,9 @@ Phases = list[tuple[float, Floats]]  # for each rate, the probabilities of 1, 2,
 class DeKok(Solution):
     """The law of max(0, U − A) at the limit, or for the sojourn time that of U."""
 
+    facts = Accuracy.APPROXIMATE
+    is_continuous = True  # the fit is, whatever the true law
+
     def __init__(self, A: Distribution, B: Distribution, of: str) -> None:
         for name, part in (("A", A), ("B", B)):
             if part.moment(2) is sympy.oo:

@@ -24,6 +24,8 @@ from symlindley.numerics.taylor import padded
 class FromStart(IntegerSolution):
     """A law that follows from that of X_1 without further approximation."""
 
+    facts = Accuracy.PROVED  # which states occur is decided apart from that law, in whole numbers
+
     def __init__(self, boundaries: Boundaries) -> None:
         self.boundaries, self.cycle, self.support = boundaries, boundaries.cycle, boundaries.support
         self.expected_loss = boundaries.start.expected_loss

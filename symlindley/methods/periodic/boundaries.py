@@ -7,6 +7,7 @@ from typing import Any
 from flint import arb, arb_mat, arb_poly, fmpz
 
 from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
 from symlindley.methods.periodic.cycle import Cycle, Mass, View
 from symlindley.methods.periodic.denominators import cycle_denominator, start_denominator
 from symlindley.methods.periodic.polynomials import composed, polynomial
@@ -32,7 +33,7 @@ def power_moment(binomial: Any, order: int) -> arb:
     return sum((weight * binomial[j] for j, weight in weights), arb(0))
 
 
-class FiniteChain(IntegerSolution):
+class FiniteChain(Proved, IntegerSolution):
     """The stationary law where the queue is bounded, so that no root is needed."""
 
     def __init__(self, chain: TimetableChain, support: Support) -> None:

@@ -10,12 +10,13 @@ from symlindley.derivation.notation import Maximum, equation, expectation, proba
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.counts import Count
 from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
 from symlindley.methods.base import Method
 from symlindley.methods.periodic.cycle import head_of
 from symlindley.numerics.balls import Ball, ball, integer_power
 
 
-class ExtraCapacity(IntegerSolution):
+class ExtraCapacity(Proved, IntegerSolution):
     """Moments are those of R − A, less a finite sum over the values of R below A."""
 
     def __init__(self, regular: Count, on: Count) -> None:

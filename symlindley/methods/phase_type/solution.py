@@ -33,6 +33,8 @@ _EXACT_PHASES = 6
 class RationalSolution(ClosedForm):
     """ω = Q/K, in the letters of :mod:`.formulas`. A subclass finds Q."""
 
+    facts = Accuracy.PROVED
+
     def __init__(self, A: Distribution, B: Distribution, p: sympy.Expr) -> None:
         beta = B.rational_transform()
         assert beta is not None

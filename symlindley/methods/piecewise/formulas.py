@@ -19,6 +19,7 @@ import sympy
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.numerics import series
 from symlindley.numerics.decide import is_zero
+from symlindley.numerics.points import short_ratio
 from symlindley.numerics.scalars import same
 from symlindley.numerics.series import Scalar
 
@@ -54,9 +55,7 @@ def spline_of(B: Distribution) -> Spline | None:
         found = _derivatives(after - before, point)
         before = after
         if found:
-            share = point / upper
-            share = share if share.is_Rational else sympy.simplify(share)
-            if not share.is_Rational:
+            if (share := short_ratio(point, upper)) is None:
                 return None
             changes[share] = found
     cells = math.lcm(*(int(share.q) for share in changes))

@@ -5,7 +5,7 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Proved
 from symlindley.methods.decay import decay_rate
 from symlindley.methods.piecewise.cells import Cell, Grid, Window
 from symlindley.methods.piecewise.far_tail import FarLine, Known
@@ -23,6 +23,7 @@ from symlindley.numerics.balls import (
 )
 from symlindley.numerics.brackets import convex_zero
 
+FAR = "x over the largest value of B"
 _NEAR = 8  # up to this x/b, always go cell by cell
 _NODES_PER_STEP = 40  # nodes of the far rule that cost as much as one more b, cell by cell
 _FEW_NODES = 3_000
@@ -31,7 +32,9 @@ _STEPPING_BITS = 2_048
 _SPARE_BITS = 16
 
 
-class PiecewiseSolution(Solution):
+class PiecewiseSolution(Proved):
+    is_continuous = True  # since A is exponential
+
     def __init__(self, rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> None:
         spline = spline_of(B)
         assert spline is not None
@@ -150,9 +153,7 @@ class PiecewiseSolution(Solution):
         """The cell of x, and its place there from −1 to 1."""
         steps = x / self.spline.step
         cell = -decide.floor(-steps) - 1 if from_left else decide.floor(steps)
-        limits.require_at_most(
-            cell // self.spline.cells, limits.CELLS, "x/b", "Ask at a smaller x."
-        )
+        limits.require_at_most(cell // self.spline.cells, limits.CELLS, FAR, "Ask at a smaller x.")
         return cell, ball(2 * (steps - cell) - 1)
 
     def _stepping_bits(self, cell: int) -> int | None:

@@ -10,6 +10,7 @@ from flint import acb, acb_poly, arb, arb_mat
 from symlindley import progress
 from symlindley.distributions.base import PolynomialCdf
 from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.laws.solution import Proved
 from symlindley.methods.polynomial import formulas
 from symlindley.methods.polynomial.formulas import Kind
 from symlindley.numerics import series
@@ -20,6 +21,7 @@ from symlindley.numerics.balls import (
     per_precision,
     to_fmpq,
 )
+from symlindley.numerics.decide import compare
 from symlindley.numerics.expansion import Expansion
 from symlindley.numerics.expsum import ExpSum
 from symlindley.numerics.roots import ExactPolynomial, Root
@@ -46,7 +48,7 @@ class _Mode:
     phases: list[acb]  # the c for which Re(c·φ) is used
 
 
-class PolynomialSolution(ClosedForm):
+class PolynomialSolution(Proved, ClosedForm):
     density_vanishes_at_upper = True  # the first of formulas.conditions
 
     def __init__(self, mu: sympy.Expr, cdf: PolynomialCdf) -> None:
@@ -95,7 +97,8 @@ class PolynomialSolution(ClosedForm):
 
     def pdf(self, x: sympy.Expr) -> arb:
         table = self._table()
-        return super().pdf(x) if table is None or x == self.upper else table[0](ball(x))
+        is_end = compare(x, self.upper) == 0
+        return super().pdf(x) if table is None or is_end else table[0](ball(x))
 
     def cdf(self, x: sympy.Expr) -> arb:
         table = self._table()

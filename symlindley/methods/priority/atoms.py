@@ -12,6 +12,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods.priority.classes import Classes
 from symlindley.numerics.balls import ball
 from symlindley.numerics.decide import compare, floor_of_ratio
+from symlindley.numerics.points import gathered
 
 Atoms = dict[sympy.Expr, arb]
 _ZERO = sympy.S.Zero
@@ -41,13 +42,12 @@ def atoms_up_to(classes: Classes, end: sympy.Expr) -> Atoms:
             if _ZERO not in h:
                 waiting = sums.followed(found, lasting, leaving, least=1)
             else:
-                waiting = sums.followed(found, lasting, leaving)
-                waiting = {x: m - alone[x] if x in alone else m for x, m in waiting.items() if x}
+                every = sums.followed(found, lasting, leaving).items()
+                waiting = dict(gathered([*every, *((x, -m) for x, m in alone.items())]))
+                waiting.pop(_ZERO, None)
             parts.append((sigma, sums.product(waiting, sums.followed(nu, lasting, leaving))))
-        found = {}
-        for weight, part in parts:
-            for x, mass in part.items():
-                found[x] = found.get(x, 0) + weight * mass / (sigma + rate)
+        shares = ((x, w * mass / (sigma + rate)) for w, part in parts for x, mass in part.items())
+        found = dict(gathered(shares))
     return found
 
 

@@ -1,6 +1,5 @@
 """The law of the busy period. Its atoms are summed exactly, and the rest is inverted."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -11,16 +10,16 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
-from symlindley.laws.inverted import InvertedSolution
+from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.measures import density_at
 from symlindley.methods.priority import expansion, tree
 from symlindley.methods.priority.atoms import Atoms, atoms_up_to, has_atoms
 from symlindley.methods.priority.classes import Classes
 from symlindley.methods.priority.stability import Stability
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
-from symlindley.numerics.convolution import in_order
 from symlindley.numerics.decide import compare
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.points import in_order
 
 _MOST_TERMS = 1_024  # each costs a solution of the whole tree
 _QUICK_LAWS = 2
@@ -39,11 +38,15 @@ class PrioritySolution(InvertedSolution):
         if not (self.has_atoms and 0 in self._places(sympy.S.Zero)):
             self.exact_atom = sympy.S.Zero
 
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        """The mass and the infinite moments follow from the load."""
+        return self.stability.accuracy
+
     def accuracy(self, quantity: str) -> Accuracy:
         if self.is_discrete or quantity in ("atom", "pmf"):
             return Accuracy.PROVED
-        inverted = super().accuracy(quantity)
-        return self.stability.accuracy if inverted is Accuracy.PROVED else inverted
+        return Accuracy.ESTIMATED if quantity in INVERTED else self.stability.accuracy
 
     def transform(self, s: Ball) -> Ball:
         return tree.transform(self._level(False), s)
@@ -154,32 +157,17 @@ class PrioritySolution(InvertedSolution):
         """A quantile's search inverts the cdf and the density from the same points."""
         return {}
 
-    def _ripple_at(self, x: float) -> float:
-        return max(ripple._ripple_at(x) for ripple in self._ripples)
-
-    @functools.cached_property
-    def _ripples(self) -> list["_Ripple"]:
-        total = self.classes[-1].sigma + self.classes[-1].rate
-        return [_Ripple(own.B, total) for own in self.classes]
+    def ripples(self, x: arb) -> list[arb]:
+        laws = (law for own in self.classes for law in own.laws)
+        return [ripple for law in laws for ripple in law.ripples(x, precision())]
 
 
-class _Ripple(InvertedSolution):
-    """The ripple that a run of nearly equal services leaves, while such a run is likely."""
-
-    def __init__(self, service: Distribution, rate: sympy.Expr) -> None:
-        self.service, self.rate = service, rate
-
-    def _ripple_at(self, x: float) -> float:
-        frequency, damping = self._ripple
-        if frequency:
-            mean = float(ball(self.service.mean()))
-            if 0 < (load := float(ball(self.rate)) * mean) < 1:  # the decay rate of Borel's law
-                damping += (load - 1 - math.log(load)) / mean
-        return frequency if damping * x < precision() else 0
+class _Ripple:
+    """Laws that were pickled by the first release hold these. They are not read."""
 
 
 def _start(law: Distribution) -> tuple[arb, arb]:
     """The mass and the density at the lower end of the support."""
     low = law.support()[0]
-    mass = ball(dict(law.atoms()).get(low, sympy.S.Zero))
+    mass = ball(sympy.Add(*(p for x, p in law.atoms()[:1] if compare(x, low) == 0)))
     return mass, arb(0) if law.is_discrete() else density_at(law, low, False)

@@ -9,6 +9,7 @@ from symlindley.errors import LimitExceededError
 from symlindley.methods.rational_arrivals.breakpoints import sums_below
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import compare, sign
+from symlindley.numerics.points import Point
 
 
 class Batches:
@@ -32,13 +33,13 @@ class Batches:
             raise LimitExceededError(
                 f"W has over {limits.BATCH_ATOMS:,} atoms up to this x. Ask at a smaller x."
             )
-        masses = dict.fromkeys((x for x in places if compare(x, end) <= 0), sympy.S.Zero)
-        masses[sympy.S.Zero] = sympy.S.One
+        masses = dict.fromkeys((Point(x) for x in places if compare(x, end) <= 0), sympy.S.Zero)
+        masses[Point(sympy.S.Zero)] = sympy.S.One
         for x in masses:
             for b, weight in self.weights.items():
-                if x + b in masses:
-                    masses[x + b] += sympy.expand(weight * masses[x])
-        return masses
+                if (later := Point(x.value + b)) in masses:
+                    masses[later] += sympy.expand(weight * masses[x])
+        return {x.value: mass for x, mass in masses.items()}
 
     def transform(self, s: Ball) -> Ball:
         """Σ e^(−sx)·m(x)/m(0)."""

@@ -1,6 +1,5 @@
 """A transform as a sum of delayed rational functions, and the sums that its delays can form."""
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +8,8 @@ import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
-from symlindley.numerics.decide import compare, is_zero
+from symlindley.numerics.decide import is_zero
+from symlindley.numerics.points import Point
 
 Terms = dict[tuple[sympy.Expr, int], sympy.Expr]  # the coefficient of t^k·e^(rt) under (r, k)
 
@@ -57,12 +57,13 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
 
 def sums_below(steps: Sequence[sympy.Expr], end: sympy.Expr, most: int) -> list[sympy.Expr] | None:
     """The sums of these positive steps that lie below ``end``, rising from 0; None if too many."""
-    found, fresh = {sympy.S.Zero}, {sympy.S.Zero}
+    found = fresh = {Point(sympy.S.Zero)}
+    last = Point(end)
     while fresh and len(found) <= most:
-        fresh = {total + step for total in fresh for step in steps} - found
-        fresh = {total for total in fresh if compare(total, end) < 0}
+        sums = {total.value + step for total in fresh for step in steps}
+        fresh = {total for total in map(Point, sums) if total < last} - found
         found |= fresh
-    return sorted(found, key=functools.cmp_to_key(compare)) if len(found) <= most else None
+    return [total.value for total in sorted(found)] if len(found) <= most else None
 
 
 def _may_expand(cdf: sympy.Expr) -> bool:

@@ -21,6 +21,7 @@ from symlindley.methods.rational_arrivals.transform import WaitingTransform
 from symlindley.numerics import decide, series
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.points import Point
 from symlindley.numerics.precision import first_precision, rising
 from symlindley.numerics.roots import ExactPolynomial
 
@@ -137,17 +138,17 @@ class DelayExpansion(Cached):
         factors = {b: divided(_polynomial(top)) for b, top in self.delayed.items()}
         first = acb_poly.from_roots(self.omega.formulas().zeros) * self.omega.constant()
         # G_d is held as the order of its pole, and its Laurent series from there on.
-        arriving: dict[sympy.Expr, list[tuple[int, acb_poly]]] = {delay: [] for delay in delays}
-        arriving[delays[0]].append((order, divided(first * _polynomial(self.common))))
+        arriving: dict[Point, list[tuple[int, acb_poly]]] = {Point(d): [] for d in delays}
+        arriving[Point(delays[0])].append((order, divided(first * _polynomial(self.common))))
         for delay in delays:
-            parts = arriving.pop(delay)
+            parts = arriving.pop(Point(delay))
             depth = max(own for own, _ in parts)
             total = sum((part.left_shift(depth - own) for own, part in parts), acb_poly())
             total = total.truncate(length)
             yield delay, [total[k] for k in range(depth - 1, -1, -1)]
             for b, factor in factors.items():
-                if delay + b in arriving:
-                    arriving[delay + b].append((depth + order, total * factor))
+                if (later := Point(delay + b)) in arriving:
+                    arriving[later].append((depth + order, total * factor))
 
 
 def _times(left: Sequence[sympy.Expr], right: Sequence[sympy.Expr]) -> list[sympy.Expr]:

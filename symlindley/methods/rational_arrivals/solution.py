@@ -7,8 +7,9 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
-from symlindley.laws.inverted import InvertedSolution
+from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.decay import decay_rate
+from symlindley.methods.measures import tail_at
 from symlindley.methods.rational_arrivals.batches import Batches
 from symlindley.methods.rational_arrivals.breakpoints import breakpoints
 from symlindley.methods.rational_arrivals.delays import DelayExpansion
@@ -17,12 +18,13 @@ from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.number import Accuracy
 
-_POINTWISE = ("cdf", "sf", "pdf", "quantile")
 _EXACT_ORDER = 6  # a moment of higher order is too long a formula, unless it is rational
 _RATIONAL_ORDER = 60
 
 
 class RationalArrivalsSolution(InvertedSolution):
+    facts = Accuracy.PROVED
+
     def __init__(self, A: Distribution, B: Distribution) -> None:
         self.arrivals, self.service = A, B
         self.omega = WaitingTransform(A, B)
@@ -37,7 +39,7 @@ class RationalArrivalsSolution(InvertedSolution):
         return DelayExpansion(self.omega, parts) if parts else None
 
     def accuracy(self, quantity: str) -> Accuracy:
-        if quantity in _POINTWISE:
+        if quantity in INVERTED:
             return Accuracy.ESTIMATED
         if self.exact_atom is not None and quantity in ("atom", "moment", "pmf"):
             return Accuracy.PROVED
@@ -47,9 +49,9 @@ class RationalArrivalsSolution(InvertedSolution):
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         """The accuracy at one x; of a quantile, if it is at most x."""
-        if quantity in _POINTWISE and sign(x) == 0:
+        if quantity in INVERTED and sign(x) == 0:
             return self.accuracy("atom")
-        if quantity in _POINTWISE and self._sum_at(x):
+        if quantity in INVERTED and self._sum_at(x):
             return self.accuracy("lst")
         return self.accuracy(quantity)
 
@@ -112,11 +114,23 @@ class RationalArrivalsSolution(InvertedSolution):
             return expansion.pdf(x)
         if self.batches:
             return self._inverted("pdf", self._density_transform, x, self.abscissa())
+        if self.service.atoms() and not self.arrivals.atoms():
+            smooth = self._inverted("pdf", self._without_jumps, x, self.abscissa())
+            return smooth + self._jump_height() * tail_at(self.service, x)
         return super().pdf(x)
 
     def _density_transform(self, s: Ball) -> Ball:
         """ω without its atoms, which have no density to invert."""
         return self.transform(s) - self.atom() * self.batches.transform(s)
+
+    def _without_jumps(self, s: Ball) -> Ball:
+        """The density falls by π0·f_A(0)·P(B = b) at b, as that multiple of P(B > x) does."""
+        beta = self.service.transform(s)
+        return self.omega(s, beta) - self.atom() - self._jump_height() * (1 - beta) / s
+
+    @per_precision
+    def _jump_height(self) -> arb:
+        return self.atom() * self.arrivals.density(arb(0))
 
     def _sum_at(self, x: sympy.Expr) -> DelayExpansion | None:
         return self.expansion if self.expansion and self.expansion.reaches(x) else None

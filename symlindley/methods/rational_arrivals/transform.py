@@ -56,13 +56,15 @@ class WaitingTransform(Cached):
     def constant(self) -> arb:
         return self.formulas().constant().real
 
-    def __call__(self, s: Ball) -> Ball:
+    def __call__(self, s: Ball, beta: Ball = None) -> Ball:
+        """``beta`` is β(s), if the caller has it."""
         point = acb(s)
         if point.is_zero():
             return s + 1
         zeros = [(acb(0), 1), *self.zeros()]
         factors = [math.prod([point - zero] * count) for zero, count in zeros]
-        (kernel,) = self.formulas().kernel_series(point, [self.B.transform(s)])
+        beta = self.B.transform(s) if beta is None else beta
+        (kernel,) = self.formulas().kernel_series(point, [beta])
         value = math.prod(factors) / kernel
         if not value.is_finite() or value.rel_accuracy_bits() < precision() // 2:
             nearest = min(range(len(zeros)), key=lambda i: abs(point - zeros[i][0]).mid())

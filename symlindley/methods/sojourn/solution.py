@@ -6,11 +6,12 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import plateaus_of, stretches_of
 from symlindley.laws.solution import Solution
-from symlindley.methods.work import moment_of_sum, slowest, weakest, work
+from symlindley.methods.work import moment_of_sum, slowest, work
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.decide import compare, sign
-from symlindley.numerics.number import Accuracy
+from symlindley.numerics.number import Accuracy, weakest
 
 
 class SojournSolution(Solution):
@@ -23,11 +24,17 @@ class SojournSolution(Solution):
         if at_zero == 0 or wait.exact_atom is not None:
             self.exact_atom = at_zero * (wait.exact_atom or 0)
 
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        return self.wait.facts
+
     def accuracy(self, quantity: str) -> Accuracy:
         if quantity in ("cdf", "sf", "pdf", "quantile"):
             return self.work.accuracy(quantity)
         if quantity == "lst":
             return weakest(self.wait.accuracy(quantity), self.B.transform_accuracy())
+        if quantity == "pmf":
+            return weakest(self.wait.accuracy("pmf"), self.wait.accuracy("atom"))
         return self.wait.accuracy(quantity)
 
     def error_bound(self) -> arb | None:
@@ -67,6 +74,9 @@ class SojournSolution(Solution):
         if None in known:
             return None
         return sympy.Add(*(mass * share for (mass, _), share in zip(reached, known, strict=True)))
+
+    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
+        return plateaus_of(stretches_of(self.B)) if self.wait.upper == 0 else ()
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
         if self.B.moment(k) is sympy.oo or (last := self.wait.exact_moment(k)) is sympy.oo:

@@ -10,6 +10,7 @@ from flint import acb, arb, fmpq, fmpz
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
 from symlindley.methods.traffic_light import formulas, fractions, spitzer
 from symlindley.methods.traffic_light.forms import ProductForm, ZeroForm
 from symlindley.methods.traffic_light.roots import Roots
@@ -36,7 +37,7 @@ def is_always_empty(cycle: int, green: int, count: Count, pass_through: bool) ->
     return count.largest() == 0 or (cycle == green and (pass_through or count.largest() == 1))
 
 
-class EmptySolution(IntegerSolution):
+class EmptySolution(Proved, IntegerSolution):
     """Nobody ever waits."""
 
     upper = sympy.S.Zero
@@ -61,7 +62,7 @@ class EmptySolution(IntegerSolution):
         return [arb(0)] * self.cycle
 
 
-class TrafficLightSolution(IntegerSolution):
+class TrafficLightSolution(Proved, IntegerSolution):
     def __init__(self, cycle: int, green: int, count: Count, pass_through: bool) -> None:
         self.cycle, self.count, self.pass_through = cycle, count, pass_through
         if cycle == green:  # all slots are alike

@@ -1,0 +1,51 @@
+"""The cdf at an x too large for the method, where a bound shows it to be 1 to all digits."""
+
+from contextlib import suppress
+
+import sympy
+from flint import arb
+
+from symlindley.errors import SymlindleyError
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import NeedsPrecision, ball, midpoint
+from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.number import Accuracy, Number, weakest
+from symlindley.numerics.precision import GUARD_BITS, first_precision, rising
+
+_ORDERS = (1, 2, 4, 8)
+
+
+def far_cdf(solution: Solution, x: sympy.Expr, digits: int) -> Number | None:
+    """None if neither Chernoff's bound on the tail nor Markov's is small enough."""
+    for bound in (_chernoff, _markov):
+
+        def attempt(bound=bound) -> Number | None:  # type: ignore[no-untyped-def]
+            tail, accuracy = bound(solution, ball(x))
+            if tail.is_nan():
+                raise NeedsPrecision
+            if not tail < arb(2) ** -(bits_for(digits) + GUARD_BITS):
+                return None
+            return Number.from_ball(arb(1, tail.abs_upper()), digits, accuracy)
+
+        with suppress(SymlindleyError):  # the method has no such quantity
+            least = first_precision(1, solution.expected_loss)
+            if (value := rising(attempt, least, "the tail's bound", least)) is not None:
+                return value
+    return None
+
+
+def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
+    rate, accuracy = solution.decay_rate(), weakest(*map(solution.accuracy, ("decay rate", "lst")))
+    if not (rate > 0 and rate.is_finite()):
+        return arb(1), accuracy
+    t = midpoint(rate.lower() * 0.375)
+    return solution.lst(-t).real * (-ball(t) * x).exp(), accuracy
+
+
+def _markov(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
+    least = arb(1)
+    for k in _ORDERS:
+        if solution.exact_moment(k) is sympy.oo or not (moment := solution.moment(k)).is_finite():
+            break
+        least = least.min((moment / x**k).abs_upper())
+    return least, solution.accuracy("moment")
