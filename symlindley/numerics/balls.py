@@ -1,10 +1,8 @@
-"""From exact SymPy expressions to Arb balls, at a precision that is set only here."""
+"""From exact SymPy expressions to Arb balls, at the working precision."""
 
 import functools
 import operator
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import flint
@@ -13,34 +11,16 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from symlindley import limits
 from symlindley.errors import FreeSymbolError, InvalidInputError, abridged
+from symlindley.numerics.context import precision as precision
+from symlindley.numerics.context import working_precision as working_precision
 
 Ball = Any  # arb or acb
 Enclosing = Callable[[Mapping[sympy.Symbol, Ball]], Ball]
 Result = TypeVar("Result")
 
-# flint's precision is one global, so threads take turns.
-_lock = threading.RLock()
-
 
 class NeedsPrecision(Exception):
     """The working precision was too low to go on. The precision loop catches this."""
-
-
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Compute with balls of ``bits`` bits, and leave flint's context as found."""
-    with _lock:
-        before = flint.ctx.prec
-        flint.ctx.prec = bits
-        try:
-            yield
-        finally:
-            flint.ctx.prec = before
-
-
-def precision() -> int:
-    """The working precision in bits."""
-    return int(flint.ctx.prec)
 
 
 class Cached:
@@ -241,7 +221,9 @@ def _look_up(symbol: sympy.Symbol, at: Mapping[sympy.Symbol, Ball]) -> Ball:
 
 
 def _lambert_w(argument: Ball, branch: Ball = None) -> Ball:
-    return argument.lambertw(0 if branch is None else int(branch.unique_fmpz()))
+    """A real ball has only the branches 0 and −1, and gives NaN where they are not real."""
+    k = 0 if branch is None else int(branch.unique_fmpz())
+    return (argument if k in (0, -1) else acb(argument)).lambertw(k)
 
 
 def _beta_share(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
@@ -301,7 +283,9 @@ _ANALYTIC_WHERE: dict[str, Callable[..., bool]] = {
     "log": _off_cut,
     "Ei": _off_cut,
     "LambertW": lambda z, branch=0: branch == 0 and _off_cut(z + arb(-1).exp()),
-    "betainc_regularized": lambda a, b, low, z: _off_cut(z) and _off_cut(1 - z),
+    "betainc_regularized": lambda a, b, *ends: all(
+        isinstance(z, arb) or (_off_cut(z) and _off_cut(1 - z)) for z in ends
+    ),
     **dict.fromkeys(("lowergamma", "uppergamma", "expint"), lambda _, z: _off_cut(z)),
     **dict.fromkeys(("asin", "acos"), lambda z: _off_cut(1 + z) and _off_cut(1 - z)),
     **dict.fromkeys(("atan", "asinh"), lambda z: abs(z.imag) < 1 or not z.real.contains(0)),

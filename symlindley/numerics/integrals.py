@@ -1,11 +1,13 @@
 """Integrals with a proved error, by Arb's adaptive Gauss–Legendre rule."""
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import sympy
 from flint import acb, arb
 
 from symlindley.numerics.balls import ANALYTIC, Ball, ball_function, precision, working_precision
+from symlindley.numerics.context import single_threaded
 
 _MOST_BITS = 2_048  # so that an exact tie ends as undecided, not in hours of work
 _MOST_CALLS = 300_000  # then Arb gives up, and the ball is wide
@@ -63,7 +65,7 @@ def share_integrals(
 
     def integral(k: int) -> acb:
         size = high**k * (high - low) * (-s.real * low).exp().max((-s.real * high).exp())
-        return acb.integral(
+        return _integral(
             lambda x, analytic: weighted(x, analytic) * x**k if k else weighted(x, analytic),
             low,
             high,
@@ -73,3 +75,22 @@ def share_integrals(
 
     with working_precision(min(precision(), _MOST_BITS)):
         return [integral(k) for k in powers]
+
+
+def _integral(integrand: Callable[[acb, bool], acb], low: arb, high: arb, **options: Any) -> acb:
+    """``acb.integral``, which alone may turn an error in the integrand, or Ctrl-C, into another."""
+    raised: list[BaseException] = []
+
+    def guarded(x: acb, analytic: bool) -> acb:
+        if not raised:
+            try:
+                return integrand(x, analytic)
+            except BaseException as error:
+                raised.append(error)
+        return acb(arb.nan(), arb.nan())  # Arb soon reaches its depth limit on these
+
+    with single_threaded():
+        result = acb.integral(guarded, low, high, **options)
+    if raised:
+        raise raised[0]
+    return result
