@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import sympy
 
 from symlindley.numerics.decide import is_zero
 
-VARIABLE = sympy.Dummy("t", positive=True)
+# With an index of its own it is the same in every process. SymPy's indices start above a million.
+VARIABLE = sympy.Dummy("t", dummy_index=1, positive=True)
 X = sympy.Symbol("x", nonnegative=True)  # the same variable, as users write it
 
 
@@ -20,6 +22,25 @@ class Piece:
     cdf: sympy.Expr
     slope: sympy.Expr | None = None  # the density, where there is a better form than diff finds
     first: sympy.Expr | None = None  # the cdf at ``low``, where the formula has only a limit
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.low, self.high, self.cdf, self.slope, self.first), vars(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle that skips ``__init__`` is an older one, with its process's own variable."""
+        is_current = "cdf" in vars(self)
+        vars(self).update(state)
+        if not is_current and len(found := self._lookalikes()) == 1:
+            renaming = {found.pop(): VARIABLE}
+            vars(self).update(
+                cdf=self.cdf.xreplace(renaming),
+                slope=None if self.slope is None else self.slope.xreplace(renaming),
+            )
+
+    def _lookalikes(self) -> set[sympy.Dummy]:
+        """The dummies that are named as ``VARIABLE`` is, but for parameters that the ends show."""
+        inside = self.cdf.free_symbols - self.low.free_symbols - self.high.free_symbols
+        return {s for s in inside if s.is_Dummy and s.name == VARIABLE.name and s.is_positive}
 
     def at(self, x: sympy.Expr) -> sympy.Expr:
         if self.first is not None and x == self.low:

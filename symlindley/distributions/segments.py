@@ -18,7 +18,8 @@ from symlindley.numerics.integrals import ShareIntegral, share_integrals
 
 Term = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # c, p and r
 
-_BOUND = sympy.Dummy("u", positive=True)  # the variable of an integral that stays unevaluated
+# The variable of an integral that stays unevaluated. Like VARIABLE, it has a fixed index.
+_BOUND = sympy.Dummy("u", dummy_index=2, positive=True)
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
 
