@@ -52,7 +52,8 @@ def table(
 ) -> None:
     """Answer the queries of solve for every value of the symbols in MODEL or in a QUERY.
 
-    A point without an answer is marked in its row. The exit status is 1 if no point has one.
+    A point without an answer is marked in its row. If no point has one, no file is written and
+    the exit status is 1.
 
     \b
     Examples:
@@ -76,9 +77,13 @@ def table(
         require_narrow((sweep.digits + 10) * len(sweep.questions))
     with _workers(min(jobs, len(sweep.tasks))) as executor, progress_shown():
         result = sweep.run(executor)
+    is_answered = any(has_value(result, row) for row in result.rows)
     if target:
-        result.save(target, fragment=fragment)
-        echo(f"wrote {output}")
+        if is_answered:
+            result.save(target, fragment=fragment)
+            echo(f"wrote {output}")
+        else:
+            echo(f"No point has an answer, so {output} was not written.", err=True)
         for line in (*reasons(result), *result.caveats):
             echo(line, err=True)
     elif as_json:
@@ -87,7 +92,7 @@ def table(
         echo(result.latex(fragment=True).rstrip())
     else:
         echo(f"{result.model!r}\n{result.subject}\n\n{result}")
-    if not any(has_value(result, row) for row in result.rows):
+    if not is_answered:
         click.get_current_context().exit(1)
 
 

@@ -18,6 +18,8 @@ from symlindley.numerics.source import source
 
 _SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 _PROSE_WIDTH = 88
+# Where the list separator is not a comma, a spreadsheet also starts a cell inside our own.
+_FORMULA_START = re.compile(r"^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?= *[-=+@])")
 
 
 def table_text(table: Table) -> str:
@@ -28,17 +30,15 @@ def table_text(table: Table) -> str:
 
 
 def table_csv(table: Table) -> str:
-    """No cell can start a spreadsheet's formula: each is a number, or opens with a name."""
+    """No cell can start a spreadsheet's formula: each is a number, or is marked as text."""
     count = len(table.parameters)
-    lines = [list(table.columns)]
+    lines = [list(map(_as_text, table.columns))]
     for row in table.rows:
         point = [decimal(value, table.digits) for value in row[:count]]
         lines.append([*point, *(str(answer).replace(" ", "") for answer in row[count:])])
-    if any(remarks := [remark(table, row) for row in table.rows]):
+    if any(remarks := [_as_text(remark(table, row)) for row in table.rows]):
         lines = [[*line, text] for line, text in zip(lines, ["note", *remarks], strict=True)]
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(lines)
-    return stream.getvalue()
+    return "".join(map(_csv_line, lines))
 
 
 def table_json(table: Table) -> dict[str, Any]:
@@ -82,6 +82,18 @@ def checked_target(path: str | os.PathLike[str], fragment: bool) -> Path:
     if fragment and target.suffix.lower() != ".tex":
         raise ExportError("only LaTeX can be a fragment. Write a .tex file.")
     return target
+
+
+def _as_text(cell: str) -> str:
+    """With an apostrophe where a formula could start, which spreadsheets take to mean text."""
+    return _FORMULA_START.sub("'", cell)
+
+
+def _csv_line(cells: list[str]) -> str:
+    """Some Pythons quote a line break only if it is in the terminator, so that has both kinds."""
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\r\n").writerow(cells)
+    return stream.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _cell_json(cell: Any) -> dict[str, Any]:
