@@ -14,7 +14,7 @@ from symlindley.laws.choice import Choice
 from symlindley.models.base import Model
 from symlindley.models.grid import read_axes
 from symlindley.numerics.reader import Reader
-from symlindley.numerics.tokens import canonical_name
+from symlindley.numerics.tokens import canonical_name, on_one_line
 
 _TRIALS = 200
 
@@ -29,7 +29,7 @@ class Template:
     rough_floats: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return " ".join(self.text.split())
+        return on_one_line(self.text)
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:

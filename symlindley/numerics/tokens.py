@@ -2,7 +2,7 @@
 
 Three rewrites happen on tokens, before parsing: ``^`` becomes ``**`` (``ast`` would group
 ``1-x^2`` wrongly), keywords such as ``lambda`` become plain names, and numerals are set aside
-(``ast`` would round ``0.1``).
+(``ast`` would round ``0.1``). In quotes a backslash is part of a path; only ``u'...'`` has escapes.
 """
 
 import ast
@@ -17,12 +17,14 @@ from flint import fmpz
 from symlindley import limits
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 
+_ESCAPE = r"""\\(?:[\\'"nrt]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})"""
 _TOKEN = re.compile(
-    r"""(?P<string>"[^"\n]*"|'[^'\n]*')
+    rf"""(?P<escaped>u"(?:[^"\\\n]|{_ESCAPE})*"|u'(?:[^'\\\n]|{_ESCAPE})*')
+      | (?P<string>"[^"\n]*"|'[^'\n]*')
       | (?P<numeral>(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?j?)
       | (?P<name>[^\W\d]\w*)
       | (?P<space>\s+)
-      | (?P<operator>[-+*/^()\[\]{},:=<>&|−×·])
+      | (?P<operator>[-+*/^()\[\]{{}},:=<>&|−×·])
       | (?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
@@ -78,6 +80,21 @@ def parse(text: str) -> Tree:
         advice = "Check its brackets." if depth else "Write it as in Python, with * in products."
         raise InvalidInputError(f"cannot read {abridged(text)!r}. {advice}") from None
     return Tree(root, numerals, {key: name for name, key in placeholders.items()})
+
+
+def quoted(text: str) -> str:
+    r"""A literal that both Python and :func:`parse` read as the text.
+
+    >>> print(quoted("it's.csv"), quoted("two\nlines"))
+    "it's.csv" u'two\nlines'
+    """
+    literal = repr(text)
+    return literal if _unescaped(literal[1:-1]) == text else f"u{literal}"
+
+
+def on_one_line(text: str) -> str:
+    """The text with single spaces between its tokens. What is in quotes stays as it is."""
+    return _TOKEN.sub(lambda token: " " if token.lastgroup == "space" else token[0], text.strip())
 
 
 def _unescaped(text: str) -> str:

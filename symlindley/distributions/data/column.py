@@ -13,6 +13,7 @@ from symlindley.distributions.data.rows import ONE_COLUMN, File, Row, read_rows
 from symlindley.distributions.data.sample import Sample, gathered, require_modest_size
 from symlindley.distributions.data.text import read_text
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.numerics.tokens import quoted
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 _SUMMARY_WORDS = (
@@ -34,8 +35,7 @@ _USAGE = {
 def read_column(name: "str | os.PathLike[str]", given: Mapping[str, Any]) -> Sample:
     path = os.fsdecode(name).replace(os.sep, "/")
     options = {key: _checked(key, value) for key, value in given.items()}
-    shown = {key: "tab" if value == "\t" else value for key, value in options.items()}
-    origin = ", ".join([repr(path), *(f"{key}={value!r}" for key, value in shown.items())])
+    origin = ", ".join([quoted(path), *(_shown(key, value) for key, value in options.items())])
     column = options.get("column")
     text = read_text(path, options.pop("encoding", None), column if type(column) is str else None)
     file = File(path, text, **options)
@@ -49,6 +49,11 @@ def read_column(name: "str | os.PathLike[str]", given: Mapping[str, Any]) -> Sam
     _require_even(file, layout, body, delimiter)
     _require_no_summary(file, body, layout.index)
     return _sample(file, body, layout.index, delimiter, origin)
+
+
+def _shown(key: str, value: Any) -> str:
+    value = "tab" if (key, value) == ("delimiter", "\t") else value
+    return f"{key}={quoted(str(value)) if isinstance(value, str) else value}"
 
 
 def _checked(key: str, value: Any) -> Any:
