@@ -10,6 +10,7 @@ from mpmath import libmp
 
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decimals import decimal_text, rounding_error
+from symlindley.numerics.formatting import complex_text
 
 
 class Accuracy(StrEnum):
@@ -108,12 +109,22 @@ class ComplexNumber(mpmath.mpc):
 
     __repr__ = __str__
 
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        return complex_text(str(self.real), str(self.imag), specification)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return ComplexNumber.from_parts, self.parts
 
     def to_json(self) -> dict[str, Any]:
-        error = max((part.printed_error() for part in self.parts), key=mpmath.mpf)
+        error = max((part.printed_error() for part in self.parts), key=_size)
         return {**self.real.to_json(), "imag": str(self.imag), "error": error}
+
+
+def _size(text: str) -> Any:
+    with working_precision(64):
+        return arb(text).mid()
 
 
 def _number(value: mpmath.mpf, digits: int, accuracy: Accuracy, error: mpmath.mpf) -> Number:
