@@ -5,34 +5,28 @@ import shutil
 import sys
 import threading
 import time
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 import click
 
 from symlindley.progress import logger
 
 _PATIENCE = 0.5  # seconds
-_ASCII = {"∫": "integral", "Σ": "sum", "≈": "~=", "≤": "<=", "≥": ">=", "∞": "inf", "·": "*"}
-_ASCII |= {"−": "-", "…": "...", "⌊": "floor(", "⌋": ")", "≠": "!=", "Π": "product"}
 
 
 def echo(text: str, *, err: bool = False) -> None:
     """Print, spelling out the symbols that the stream's encoding lacks."""
-    encoding = (sys.stderr if err else sys.stdout).encoding or "ascii"
-    try:
-        text.encode(encoding)
-    except UnicodeEncodeError:
-        text = "".join(map(_spelled, text))
-    click.echo(text, err=err)
+    click.echo(_printable(text, sys.stderr if err else sys.stdout), err=err)
 
 
-def _spelled(character: str) -> str:
-    if character.isascii() or character in _ASCII:
-        return _ASCII.get(character, character)
-    word = unicodedata.name(character, "?").split()[-1].replace("LAMDA", "LAMBDA")
-    return word.capitalize() if character.isupper() else word.lower()
+def _printable(text: str, stream: TextIO) -> str:
+    if text.isascii():
+        return text
+    from symlindley.cli.spelling import spelled  # imports SymPy, which --help does without
+
+    return spelled(text, stream.encoding or "ascii")
 
 
 class _StatusLine(logging.Handler):
@@ -45,7 +39,7 @@ class _StatusLine(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         # Drawn here as well, since a long call into flint keeps the other thread from running.
-        self.stage = record.getMessage()
+        self.stage = _printable(record.getMessage(), sys.stderr)
         self.draw()
 
     def draw(self) -> None:
