@@ -61,6 +61,11 @@ def from_fmpq(number: fmpq) -> sympy.Rational:
     return sympy.Rational(int(number.p), int(number.q))
 
 
+def from_double(number: float) -> sympy.Rational:
+    """Its binary value. ``sympy.Rational(number)`` would round that to the caller's ``mp.dps``."""
+    return sympy.Rational(*number.as_integer_ratio())
+
+
 def midpoint(value: arb) -> sympy.Rational:
     """The centre of a ball, exactly."""
     return from_fmpq(value.mid().fmpq())
