@@ -14,7 +14,7 @@ from symlindley.distributions.polynomial import Bernstein
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.law import Law
 from symlindley.methods.fitted.bound import contraction_gap
-from symlindley.numerics.balls import ball, midpoint, working_precision
+from symlindley.numerics.balls import ball, from_double, midpoint, working_precision
 from symlindley.numerics.exact import NumberLike, exact
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb, to_mpf
 from symlindley.numerics.precision import from_ball
@@ -47,7 +47,7 @@ def distance(B: Distribution, degree: int) -> sympy.Rational:
             seen = max(seen, float((middle[1] - middle[2]).abs_lower()))
             heapq.heappush(heap, entry(left, middle))
             heapq.heappush(heap, entry(middle, right))
-        return sympy.Rational(math.nextafter(-heap[0][0], math.inf))
+        return from_double(math.nextafter(-heap[0][0], math.inf))
 
 
 class BernsteinLaw(Law):
@@ -92,7 +92,7 @@ class BernsteinLaw(Law):
 
     def std(self) -> Number:
         value, error = self._fitted.std(), self._variance_error()
-        return _with_error(value, error / sympy.Rational(float(value)) if value else sympy.oo)
+        return _with_error(value, error / from_double(float(value)) if value else sympy.oo)
 
     @elementwise
     def quantile(self, q: NumberLike) -> Number:
@@ -102,7 +102,7 @@ class BernsteinLaw(Law):
         levels = max(level - self._delta, 0), min(level + self._delta, 1)
         low, high = (float(rough.quantile(end)) for end in levels)
         error = max(high - float(value), float(value) - low) + high * 1e-5
-        return _with_error(value, sympy.Rational(error) if math.isfinite(error) else sympy.oo)
+        return _with_error(value, from_double(error) if math.isfinite(error) else sympy.oo)
 
     ppf = quantile
 

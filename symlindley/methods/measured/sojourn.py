@@ -12,7 +12,7 @@ from symlindley.methods.measured.atoms import atoms_of
 from symlindley.methods.measured.bounded import BoundedSolution, as_point
 from symlindley.methods.measured.estimated import EstimatedSolution
 from symlindley.methods.sojourn.solution import SojournSolution
-from symlindley.numerics.balls import ball
+from symlindley.numerics.balls import ball, from_double
 from symlindley.numerics.decide import compare, floor
 from symlindley.numerics.number import Accuracy
 
@@ -56,7 +56,7 @@ class GridSojourn(SojournSolution):
 
     def pdf(self, x: sympy.Expr) -> arb:
         """Only a slope to steer the search for a quantile: its ball holds zero."""
-        step = sympy.Rational(as_point(self.B.mean())) / 1000
+        step = from_double(as_point(self.B.mean())) / 1000
         x = max(step * floor(x / step), self.lower)  # nearby points share their two values
         slope = ((self.sf(x) - self.sf(x + step)) / ball(step)).mid()
         return slope + arb(0, slope + 1 / ball(step))
