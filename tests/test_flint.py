@@ -10,8 +10,11 @@ import sympy
 from flint import acb, acb_poly, acb_series, arb, arb_mat, ctx, fmpz_poly
 
 from symlindley import read_model
+from symlindley.methods.kendall_schemes import Iterated
 from symlindley.numerics import integrals
 from symlindley.numerics.balls import ANALYTIC, ball, ball_function, working_precision
+from symlindley.numerics.number import Accuracy
+from symlindley.numerics.precision import from_ball
 from tests.support import ROOT, agree
 
 T = sympy.Symbol("t", positive=True)
@@ -156,3 +159,17 @@ def test_a_solve_encloses_or_refuses(algorithm):
         with pytest.raises(ZeroDivisionError):
             doubtful.solve(right, algorithm=algorithm)
         assert doubtful.solve(right, nonstop=True, algorithm=algorithm)[0, 0].is_nan()
+
+
+def test_bernsteins_bound_holds_at_any_precision_of_the_caller():
+    """The fit of degree 1 is x, so the distance is the largest x − x³, which is 2/√27."""
+    model = read_model("Lindley(A=Exponential(1), B=Polynomial([0, 0, 0, 1]), p=0)")
+    with settings(prec=2), mpmath.workprec(3):
+        bound = model.solve(5, method="bernstein", degree=1).fit_error()
+    assert 2 / 27**0.5 <= bound < 0.39
+
+
+def test_an_iterations_bound_is_printed_alike_at_any_precision_of_the_caller():
+    value = from_ball(arb(0.6875, 0.125), 5, Accuracy.PROVED)
+    with settings(prec=2), mpmath.workprec(1):
+        assert repr(Iterated(sympy.S.One, value, 1, False)).startswith("|lst(1)| <= 0.82 ")

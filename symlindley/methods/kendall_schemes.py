@@ -40,10 +40,11 @@ class Iterated:
         count = f"{self.iterations:,} iteration{'s' * (self.iterations != 1)}"
         facts = f"{self.value.accuracy}, error {error}, {count}"
         facts += "" if self.converged else ", cut short"
-        if 10 * self.value.error > abs(self.value):  # not even the first digit is known
-            size = to_arb(abs(self.value)) + to_arb(self.value.error)
-            bound = decimal_text((size * 1.001).upper(), 2, up=True)
-            return f"|lst({self.s})| <= {bound}  ({facts})"
+        with working_precision(64):
+            size = abs(acb(to_arb(self.value.real), to_arb(self.value.imag)))
+            if 10 * (radius := to_arb(self.value.error)) > size:  # not even one digit is known
+                bound = decimal_text(((size + radius) * 1.001).upper(), 2, up=True)
+                return f"|lst({self.s})| <= {bound}  ({facts})"
         return f"lst({self.s}) = {self.value}  ({facts})"
 
 
