@@ -80,6 +80,10 @@ def test_other_characters_are_spelled_or_escaped():
     assert spelled(text, "ascii") == r"z^(-1) Delta phi mu Ore Lodz e \u226e \u4e2d \udcff"
 
 
+def test_a_capital_pi_is_a_product_only_with_limits():
+    assert spelled("E[Π_k] = Π_(i=1)^n ξ_i", "ascii") == "E[Pi_k] = product_(i=1)^n xi_i"
+
+
 def test_every_character_in_the_packages_strings_has_a_spelling():
     found = set()
     for path in (ROOT / "symlindley").rglob("*.py"):

@@ -5,7 +5,7 @@ import unicodedata
 
 from symlindley.numerics.tokens import canonical_name
 
-_WORDS = {"∫": "integral", "Σ": "sum", "∑": "sum", "Π": "product", "∏": "product", "∞": "inf"}
+_WORDS = {"∫": "integral", "Σ": "sum", "∑": "sum", "∏": "product", "∞": "inf"}
 _WORDS |= {"ℓ": "ell", "√": "sqrt", "∂": "d", "∈": "in", "€": "EUR", "£": "GBP", "°": "deg"}
 _SIGNS = {"≈": "~=", "≤": "<=", "≥": ">=", "≠": "!=", "±": "+/-", "→": "->", "·": "*", "×": "*"}
 _SIGNS |= {"⌊": "floor(", "⌋": ")", "⌈": "ceiling(", "⌉": ")", "…": "...", "⋯": "...", "⋮": ":"}
@@ -13,6 +13,7 @@ _SIGNS |= {"−": "-", "–": "-", "‐": "-", "—": "--", "⁄": "/", "′": "
 _SIGNS |= {"‘": "'", "’": "'", "“": '"', "”": '"'}
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁱⁿᵏ", "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼ"
 _UNIT = re.compile(rf"[{_RAISED}]+|[{_LOWERED}]+|[^\0-\x7f]")
+_PRODUCT = re.compile(r"Π_\([^()]*=")  # without limits, Π is a letter, as for the busy period
 _MARKED_LETTER = re.compile(r"LATIN (?:SMALL|CAPITAL) (?:LETTER|LIGATURE) (\w\w?)(?: WITH .*)?")
 
 
@@ -27,7 +28,8 @@ def spelled(text: str, encoding: str) -> str:
         unit = match[0]
         if _fits(unit, encoding):
             return unit
-        if not (word := _word(unit)):
+        word = "product" if _PRODUCT.match(text, match.start()) else _word(unit)
+        if not word:
             return _ascii(unit)
         before, after = text[match.start() - 1 : match.start()], text[match.end() : match.end() + 1]
         is_spaced = _word(before) and not _fits(before, encoding)  # it has put a space after itself
