@@ -1,7 +1,5 @@
 """What we assume of flint, and that the caller's settings change nothing."""
 
-import subprocess
-import sys
 from contextlib import contextmanager
 
 import mpmath
@@ -15,7 +13,7 @@ from symlindley.numerics import integrals
 from symlindley.numerics.balls import ANALYTIC, ball, ball_function, working_precision
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import from_ball
-from tests.support import ROOT, agree
+from tests.support import agree
 
 T = sympy.Symbol("t", positive=True)
 
@@ -65,20 +63,20 @@ def test_the_context_is_restored_after_an_error():
         assert (ctx.prec, ctx.cap) == (10, 1)
 
 
-def test_an_integral_survives_the_callers_threads():
-    script = (
-        "import flint, symlindley; flint.ctx.threads = 4;"
-        "B = symlindley.FromCDF('log(1 + x)/log(2)');"
-        "print(symlindley.BusyPeriod('1/2', B).solve(20).mean(), flint.ctx.threads)"
-    )
-    result = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT, check=True
-    )
-    mean, threads = result.stdout.split()
+def test_an_integrand_runs_without_the_callers_threads():
+    """With them the crash is a race. The first call comes before any worker starts."""
+
+    def integrand(x, analytic):
+        assert ctx.threads == 1
+        return 1 / (1 + x)
+
+    with settings(threads=4):
+        assert integrals._integral(integrand, arb(0), arb(1)).real.overlaps(arb(2).log())
+        mean = read_model("BusyPeriod(1/2, FromCDF('log(1 + x)/log(2)'))").solve(20).mean()
+        assert ctx.threads == 4
     with mpmath.workdps(30):
         service = 1 / mpmath.log(2) - 1
         assert agree(mean, service / (1 - service / 2), 20)
-    assert threads == "4"
 
 
 @pytest.mark.parametrize("kind", [KeyboardInterrupt, ValueError, RuntimeError])
