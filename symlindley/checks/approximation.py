@@ -45,8 +45,9 @@ def _cdf_distance(law: Law, exact: Law) -> Check:
     except SymlindleyError as obstacle:
         return Check.inapplicable("cdf", f"Not compared: {obstacle}")
     note = f"The distance from the exact cdf, at {len(points)} of its quantiles."
-    return Check("cdf", Verdict.APPROXIMATE, note, gap, None, mpmath.mpf(where))
+    return Check("cdf", Verdict.APPROXIMATE, note, gap, None, mpmath.mpf(where, prec=53))
 
 
 def _gap(first: mpmath.mpf, second: mpmath.mpf) -> mpmath.mpf:
-    return mpmath.mpf(0) if first == second else abs(mpmath.fsub(first, second, exact=True))
+    low, high = sorted((first, second))
+    return mpmath.mpf(0) if low == high else mpmath.fsub(high, low, exact=True)

@@ -4,13 +4,12 @@ The step is taken on the checks' own lattice, whose error is estimated from a co
 """
 
 import numpy as np
-import sympy
 
 from symlindley.checks.lattice import Lattice
 from symlindley.checks.report import Check
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double
 from symlindley.laws.law import Law
-from symlindley.numerics.balls import working_precision
+from symlindley.numerics.balls import from_double, working_precision
 
 _NAME = "fixed point"
 _CELLS = 6075
@@ -49,7 +48,7 @@ def _cdf(law: Law, xs: Floats | list[float]) -> tuple[Floats, float]:
     """The centres, and the greatest radius."""
     upper = float(law.solution.upper)
     with working_precision(64):
-        balls = [law.solution.cdf(sympy.Rational(float(x))) for x in xs if x < upper]
+        balls = [law.solution.cdf(from_double(float(x))) for x in xs if x < upper]
     centres = [float(value.mid()) for value in balls] + [1.0] * (len(xs) - len(balls))
     return np.array(centres), max((float(value.rad()) for value in balls), default=0)
 

@@ -10,6 +10,7 @@ import mpmath
 from flint import arb
 
 from symlindley.errors import UnknownStepError, suggest
+from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decimals import decimal_text
 from symlindley.numerics.number import to_arb, to_mpf
 
@@ -43,7 +44,8 @@ class Check:
     ) -> "Check":
         """A discrepancy that is no number, such as a NaN, fails."""
         size, allowed = arb(discrepancy), arb(tolerance)
-        size = size.abs_upper() if size.is_finite() else arb.pos_inf()
+        with working_precision(64):
+            size = size.abs_upper() if size.is_finite() else arb.pos_inf()
         verdict = Verdict.PASSED if size <= allowed.mid() else Verdict.FAILED
         place = None if where is None else to_mpf(arb(where))
         return cls(name, verdict, note, to_mpf(size), to_mpf(allowed), place)

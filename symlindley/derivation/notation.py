@@ -1,5 +1,6 @@
 """SymPy objects for the notation that papers use and SymPy lacks."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -40,7 +41,11 @@ NamedFunction = Callable[..., Named]
 
 def named(name: str) -> NamedFunction:
     """The function ``f``, called as ``f(x)`` or, for its k-th derivative, ``f(x, k)``."""
-    return lambda argument, order=0: Named(name, order, argument)
+    return functools.partial(_called, name)
+
+
+def _called(name: str, argument: Any, order: Any = 0) -> Named:
+    return Named(name, order, argument)
 
 
 def rewritten(expression: sympy.Basic, rule: Callable[[Named], sympy.Expr | None]) -> sympy.Basic:

@@ -104,6 +104,10 @@ class Truncated(Distribution):
     def decay_rate(self) -> arb:
         return arb.pos_inf() if self._is_bounded() else self.distribution.decay_rate()
 
+    def ripples(self, x: arb, bits: int) -> list[arb]:
+        """Its pieces hide the parts of a mixture."""
+        return [*super().ripples(x, bits), *self.distribution.ripples(x, bits)]
+
     def sample(self, size: int, rng: "Generator") -> "Floats":
         import numpy as np
 

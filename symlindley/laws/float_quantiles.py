@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 
+from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact import exact
 from symlindley.numerics.log_table import log_table
 
@@ -24,7 +25,7 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
 
     def meant(q: float) -> sympy.Expr:
         """As typed, so that ties with steps hold; but near 1 the rounding would show in 1 − q."""
-        return sympy.Rational(q) if _NEAR_ONE < q < 1 and not solution.is_discrete else exact(q)
+        return from_double(q) if _NEAR_ONE < q < 1 and not solution.is_discrete else exact(q)
 
     def search(chosen: Any) -> None:
         found[chosen] = [float(law.quantile(meant(q))) for q in levels[chosen].tolist()]

@@ -14,6 +14,7 @@ from symlindley.errors import FewerDigitsWarning, InvalidInputError, abridged
 from symlindley.laws.float_quantiles import quantiles
 from symlindley.laws.guards import PROBABILITY, impossible
 from symlindley.laws.law import Law
+from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact import exact, exact_integer, rough_floats
 from symlindley.numerics.log_table import DEGREES, log_table
 from symlindley.numerics.number import Accuracy, Number
@@ -96,7 +97,7 @@ class Floats:
             return first
         if not np.isfinite(points[[0, -1]]).all():
             return None
-        low, high = sympy.Rational(float(points[0])), sympy.Rational(float(points[-1]))
+        low, high = from_double(float(points[0])), from_double(float(points[-1]))
         if name in ("pdf", "pmf") and (high < solution.lower or low > solution.upper):
             return 0.0
         if name == "pmf" or solution.is_discrete:
@@ -141,7 +142,7 @@ def _at_double(at: Callable[[str, sympy.Expr], Number], name: str, x: float) -> 
     typed = exact(x)
     if name == "pmf" or not np.isfinite(x):
         return float(at(name, typed))
-    value = float(at(name, sympy.Rational(x)))
+    value = float(at(name, from_double(x)))
     meant = value if rough_floats(x) else float(at(name, typed))
     return value if abs(meant - value) <= _JUMP * value else meant
 

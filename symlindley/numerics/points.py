@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import sympy
 
 from symlindley.errors import UndecidedError
-from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, working_precision
+from symlindley.numerics.balls import NeedsPrecision, ball, from_double, midpoint, working_precision
 from symlindley.numerics.decide import common_step, compare, is_before, sign
 from symlindley.numerics.precision import rising
 
@@ -155,7 +155,7 @@ def _rounded(value: sympy.Expr) -> float:
             return 0.0
         if math.nextafter(low, math.inf) != high:
             raise NeedsPrecision
-        border = (sympy.Rational(low) + sympy.Rational(high)) / 2
+        border = (from_double(low) + from_double(high)) / 2
         return (low, _nearest_double(border), high)[compare(value, border) + 1]
 
     return rising(attempt, 128, "the place of a point")

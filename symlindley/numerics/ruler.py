@@ -41,7 +41,7 @@ class Ruler:
             int(sum(map(abs, row.values())) * self._parts) for row in self._rows
         )
         with working_precision(128):
-            exponent = floor(sympy.Rational(float(ball(size).log_base(2))))
+            exponent = math.floor(float(ball(size).log_base(2)))
         self.unit = sympy.S(2) ** (exponent - _BITS - self.slack.bit_length())
         scale = self._factor * self._parts * self.unit
         constants = {constant for row in self._rows for constant in row}

@@ -32,26 +32,34 @@ _WORK = 2 * 10**12  # (order of the matrix)³ × bits²
 NEGLIGIBLE = Numeral("0")  # the value shown for a constant that is only rounding noise
 
 
+def _flow(system: tuple[Any, ...], evaluation: Evaluation) -> "_Flow":
+    if _Flow not in evaluation.known:
+        setting, conditions, weights = system
+        evaluation.known[_Flow] = _Flow(setting, conditions, weights, evaluation)
+    return evaluation.known[_Flow]
+
+
+def _state(system: tuple[Any, ...], j: int, k: int, evaluation: Evaluation, t: acb) -> acb:
+    return _flow(system, evaluation).on_cell(j, k, t)
+
+
+def _integral(system: tuple[Any, ...], k: int, evaluation: Evaluation, x: acb) -> acb:
+    return _flow(system, evaluation).integral(k, x)
+
+
+def _transform(system: tuple[Any, ...], evaluation: Evaluation, s: acb) -> acb:
+    return _flow(system, evaluation).J(s)
+
+
 def register(setting: Setting, conditions: list[sympy.Expr], weights: dict[Place, Any]) -> None:
     """Give G_k, u_jk and J their values. ``weights`` are the terms of the integrand of J."""
-
-    def flow(evaluation: Evaluation) -> _Flow:
-        if _Flow not in evaluation.known:
-            evaluation.known[_Flow] = _Flow(setting, conditions, weights, evaluation)
-        return evaluation.known[_Flow]
-
-    def state(j: int, k: int, evaluation: Evaluation, t: acb) -> acb:
-        return flow(evaluation).on_cell(j, k, t)
-
-    def integral(k: int, evaluation: Evaluation, x: acb) -> acb:
-        return flow(evaluation).integral(k, x)
-
+    system = (setting, conditions, weights)
     solved = setting.draft.definitions.solved
     for j, k in setting.places:
-        solved[setting.u(j, k, 0).name] = functools.partial(state, j, k)
+        solved[setting.u(j, k, 0).name] = functools.partial(_state, system, j, k)
     for k in range(setting.n + 1):
-        solved[setting.G(k, setting.t).name] = functools.partial(integral, k)
-    solved[setting.J(0).name] = lambda evaluation, s: flow(evaluation).J(s)
+        solved[setting.G(k, setting.t).name] = functools.partial(_integral, system, k)
+    solved[setting.J(0).name] = functools.partial(_transform, system)
     setting.draft.definitions.flow = Flow(
         tuple(setting.rows),
         setting.h,
