@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import combinations
 
 import sympy
 from flint import fmpq_mat, fmpz_mat
@@ -12,6 +13,7 @@ from symlindley.numerics.points import lattice_of
 
 _BITS = 256  # below the largest value, at which two marks can still be told apart
 _MOST_SUMMANDS = 2**24
+_MOST_SUBSETS = 2_000
 _SQUARE_FREE = 2**30  # SymPy takes every square out of a radicand below this
 
 Terms = dict[sympy.Expr, sympy.Rational]
@@ -78,14 +80,25 @@ class Ruler:
         whole = [[int(c * self._parts) for c in row] for row in rows]
         if fmpz_mat(whole).hnf() != fmpz_mat([*whole[:-1], [0] * len(self._basis)]).hnf():
             return False
-        solved, rank = fmpq_mat([list(map(to_fmpq, row)) for row in rows]).transpose().rref()
-        is_unique = rank == len(self._rows)
-        return not is_unique or all(solved[k, rank] >= 0 for k in range(rank))
+        return _may_be_in_cone(whole[:-1], whole[-1])
 
     def _terms(self, x: sympy.Expr) -> Terms:
         if not x.is_Rational or self._factor != 1:
             x = written_out(sympy.cancel(sympy.radsimp(x) * self._factor))
         return {t: c for t, c in x.as_coefficients_dict().items() if c != 0}
+
+
+def _may_be_in_cone(rows: list[list[int]], target: list[int]) -> bool:
+    """If it is a sum of rows with weights ≥ 0, it is one of independent rows (Carathéodory)."""
+    rank = fmpz_mat(rows).rank()
+    if math.comb(len(rows), rank) > _MOST_SUBSETS:
+        return True
+    for chosen in combinations(rows, rank):
+        if fmpz_mat(list(chosen)).rank() == rank:
+            solved, _ = fmpq_mat([*chosen, target]).transpose().rref()
+            if all(solved[k, rank] >= 0 for k in range(rank)):
+                return True
+    return False
 
 
 def _are_independent(constants: Collection[sympy.Expr]) -> bool:

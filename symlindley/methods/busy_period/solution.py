@@ -121,6 +121,9 @@ class BusySolution(InvertedSolution):
             return density_at(self.B, x) * (-ball(self.rate * (1 - self.exact_atom) * x)).exp()
         if splines := self._splines_at(x):
             return splines.pdf(x)
+        return self.inverted_density(x)
+
+    def inverted_density(self, x: sympy.Expr) -> arb:
         return self._inverted("pdf", self.continuous_transform, x, self._line(x))
 
     @cached_property

@@ -10,6 +10,7 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.mixtures import Discrete
 from symlindley.errors import LimitExceededError
+from symlindley.methods.busy_period import first_jumps
 from symlindley.methods.busy_period.atoms import Atoms, BorelAtoms
 from symlindley.methods.busy_period.root import KendallRoot
 from symlindley.methods.busy_period.solution import BusySolution
@@ -161,6 +162,22 @@ class MixedSolution(_WithAtoms):
 
     def sf(self, x: sympy.Expr) -> arb:
         return super().sf(x) + self._atoms_beyond(x)
+
+    def inverted_density(self, x: sympy.Expr) -> arb:
+        """Its jumps are taken out first, while they are few enough to sum."""
+        if (places := first_jumps.places_up_to(self.B, x)) is None:
+            return super().inverted_density(x)
+        rest = self._inverted("pdf", self._without_jumps, x, self._line(x))
+        return rest + first_jumps.density(self.rate, self.B, x, places)
+
+    def _without_jumps(self, s: Ball) -> Ball:
+        rate, share, atomic = ball(self.rate), ball(self.share), self._atomic(s)
+        z = s + rate * (1 - atomic)
+        return (
+            self.root(s)
+            - atomic
+            - first_jumps.transform(rate, self.B, share, self.atomic_root.B, z)
+        )
 
     def _atomic(self, s: Ball) -> Ball:
         return ball(self.share) * self.atomic_root(s + ball(self.rate * (1 - self.share)))

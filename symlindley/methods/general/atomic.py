@@ -11,21 +11,23 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import UnknownAtomsError
 from symlindley.laws.solution import Multiples
 from symlindley.methods.general.increment import differences
-from symlindley.numerics.balls import Ball, Cached
+from symlindley.numerics.balls import Ball, Cached, working_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.ruler import Ruler
 
 if TYPE_CHECKING:
     from symlindley.methods.general.walk import Masses, Walk
 
-_GOOD_WALK = 1e-6
+_GOOD_BITS = 9
 
 
 class AtomicPart(Cached):
     """Where the atoms of W may lie, and the walk that weighs them."""
 
     def __init__(self, A: Distribution, B: Distribution) -> None:
-        self.steps = differences(A, B)
+        atoms = dict(differences(A, B))
+        moves = 1 - atoms.pop(sympy.S.Zero, 0)  # steps of 0 do not change the law of W
+        self.steps = [(x, mass / moves) for x, mass in atoms.items()]
         self.rises = bool(self.steps) and sign(self.steps[-1][0]) > 0
         self.is_all = A.is_discrete() and B.is_discrete()
 
@@ -39,7 +41,7 @@ class AtomicPart(Cached):
 
         known = vars(self).setdefault("_balls", {})
         if "walk" not in known:
-            known["walk"] = Walk(self.ruler, self.steps)
+            known["walk"] = Walk(self.ruler, self.steps, self.is_all)
         return known["walk"]
 
     def between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
@@ -57,7 +59,8 @@ class AtomicPart(Cached):
 
     def is_sharp(self) -> bool:
         """Whether the walk gives the whole law, and so well that the integral could add nothing."""
-        return self.is_all and self.walk.visits.lost < _GOOD_WALK
+        with working_precision(64):
+            return self.is_all and (1 + self.walk.visits.total()).rel_accuracy_bits() >= _GOOD_BITS
 
     def sharpest(
         self, by_walk: Callable[["Masses"], Ball], by_integral: Callable[[], Ball]
