@@ -6,6 +6,7 @@ from typing import Any
 from flint import arb, arb_poly
 
 from symlindley.checks.counts import Probabilities
+from symlindley.checks.empty_start import chain_start
 from symlindley.checks.report import Check
 from symlindley.checks.slotted.recursion import first
 from symlindley.laws.law import Law
@@ -29,8 +30,12 @@ def chain_checks(law: Law) -> list[Check]:
     else:
         answers = Probabilities(law, 2 * model.r)
         balance = functools.partial(_erlang_balance, model, answers)
+    checks = [answers.attempted("balance equations", balance)]
+    if isinstance(model, Chain) and model.boundary:  # else every state falls to 0
+        start = functools.partial(chain_start, model, answers)
+        checks.append(answers.attempted("empty start", start))
     unfit = Check.inapplicable("matrix-geometric", "That chain needs a timetable of slots.")
-    return [answers.attempted("balance equations", balance), *answers.checks(), unfit]
+    return [*checks, *answers.checks(), unfit]
 
 
 def _table_balance(model: Any, answers: Probabilities, name: str) -> Check:

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -10,7 +10,7 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import as_list, positive, probability, shown
-from symlindley.errors import InvalidInputError, UnstableModelError, abridged
+from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
@@ -21,6 +21,9 @@ from symlindley.numerics.exact import NumberLike, checked_digits, exact_integer
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import to_digits
 from symlindley.specification import Table
+
+if TYPE_CHECKING:
+    from symlindley.derivation.derivation import Derivation
 
 
 class ChainModel(Model):
@@ -47,7 +50,7 @@ class ChainModel(Model):
         """
         digits = checked_digits(digits)
         self.require_numbers("roots")
-        self.require_stable()
+        self._require_falling()
 
         def root(index: int) -> Any:
             z = [z for z, m in self.structure.inner_roots() for _ in range(m)][index]
@@ -57,6 +60,12 @@ class ChainModel(Model):
             to_digits(functools.partial(root, k), digits, "a root", accuracy=self.root_accuracy())
             for k in range(self.structure.up)
         )
+
+    def require_stable(self) -> None:
+        self._require_falling()
+
+    def _require_falling(self) -> None:
+        raise NotImplementedError
 
     def _structure(self) -> Any:
         raise NotImplementedError
@@ -107,6 +116,31 @@ class Chain(ChainModel):
         return self.structure.row(start).get(end, sympy.S.Zero)
 
     def require_stable(self) -> None:
+        super().require_stable()
+        if self.boundary:  # else every state falls to 0
+            self._has_other_classes()
+
+    def derive(self, digits: int | None = None, **options: Any) -> "Derivation":
+        self.require_stable()
+        if self.boundary and self._has_other_classes():
+            raise NoMethodError(
+                "the chain has closed classes of states that it never reaches from 0, so the "
+                "balance equations do not determine its law. Use solve, or let the boundary rows "
+                "of those states lead to 0."
+            )
+        return super().derive(digits, **options)
+
+    def _has_other_classes(self) -> bool:
+        """Whether there are closed classes out of reach of 0. Several within reach are an error."""
+        from symlindley.methods.chain.boundary import REMEDY, Boundary
+        from symlindley.methods.chain.classes import class_from_zero, leading_to
+
+        boundary = Boundary(self.structure)
+        edges = boundary.graph(map(self.structure.row, range(boundary.size)))
+        own, everything = class_from_zero(edges.__getitem__, REMEDY), (1 << len(edges)) - 1
+        return leading_to(edges.__getitem__, own, everything) != everything
+
+    def _require_falling(self) -> None:
         if known_sign(self.drift()) in (0, 1) or self.steps[0][0] >= 0:
             raise UnstableModelError(
                 f"the mean step is {shown(self.drift())}, but a stationary law needs a negative "
@@ -142,7 +176,7 @@ class GIErlangQueue(ChainModel):
         phases = exact_integer(r, "the number of phases r", 1, limits.SOLVED_PHASES)
         self._store(A=A, r=phases, rate=positive(rate, "the rate of a phase"))
 
-    def require_stable(self) -> None:
+    def _require_falling(self) -> None:
         gap, service = self.A.mean(), self.r / self.rate
         if gap is not sympy.oo and known_sign(gap - service) in (-1, 0):
             raise UnstableModelError(

@@ -48,6 +48,16 @@ class SlottedModel(Model):
                 f"a cycle is offered {shown(work)} slots of work, but its capacity is "
                 f"{shown(capacity)}. Lower the arrivals, or lengthen the on-period."
             )
+        if "overtime_from" in self.arguments:
+            self._require_one_class()
+
+    def _require_one_class(self) -> None:
+        from symlindley.methods.periodic.classes import require_one_class
+
+        shared = self.timetable.shared
+        if "one class" not in shared:
+            require_one_class(self.timetable)
+            shared["one class"] = True
 
     def through_cycle(self, digits: int = 15, **options: Any) -> list[Law]:
         """The law at the opening boundary of each slot, with the options of ``solve``."""

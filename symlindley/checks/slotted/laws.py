@@ -2,12 +2,14 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_poly
 
 from symlindley.checks.counts import Probabilities
+from symlindley.checks.empty_start import timetable_start
 from symlindley.checks.report import Check
 from symlindley.checks.slotted import doubles
 from symlindley.checks.slotted.matrix_geometric import joint_law
@@ -49,7 +51,9 @@ class _Queue:
             self.start = Probabilities(law.model.solve(law.digits, of="phases"), 2 * jump)
 
     def checks(self) -> list[Check]:
-        named = {"balance equations": self._balance}
+        named: dict[str, Callable[[str], Check]] = {"balance equations": self._balance}
+        if self.table.overtime_from > 1:  # else paths merge, and only one law is in balance
+            named["empty start"] = functools.partial(timetable_start, self.table, self.start)
         if self.choice.of == "sojourn":
             named["tagged customer"] = self._tagged
         elif self.start is not self.answers:

@@ -8,10 +8,11 @@ from typing import Any
 from flint import arb, arb_poly
 
 from symlindley import limits
-from symlindley.errors import InvalidInputError
+from symlindley.methods.chain.classes import class_from_zero, members
 from symlindley.methods.chain.structure import Structure
 from symlindley.numerics.balls import Cached, per_precision, precision, working_precision
 
+REMEDY = "Change a boundary row so that the classes join."
 _SUPPORT_BITS = 128
 _SLACK_BITS = 16  # rounding may hide this much of the mass that a truncation leaves off
 
@@ -117,22 +118,26 @@ class Boundary(Cached):
 
     @cached_property
     def recurrent(self) -> tuple[list[int], set[int]]:
-        """The closed class: its states below ``size``, and its residues mod d from there on.
-
-        A walk that can rise and fall joins all states of one residue, so that is one node.
-        """
-        size, period = self.size, self.structure.period
+        """The closed class that 0 runs into: its states below ``size``, and its residues mod d."""
         if self.is_implicit and (known := self.structure.closed_class()) is not None:
             return known
+        edges, size = self.graph(self._successors()), self.size
+        nodes = list(members(class_from_zero(edges.__getitem__, REMEDY)))
+        return [j for j in nodes if j < size], {j - size for j in nodes if j >= size}
+
+    def graph(self, successors: Iterable[Iterable[int]]) -> list[int]:
+        """Where each node leads, given that for the states below ``size``.
+
+        From there on, a walk that can rise and fall joins all states of one residue in one node.
+        """
+        size, period = self.size, self.structure.period
         edges = [
-            _bits({j if j < size else size + j % period for j in reached})
-            for reached in self._successors()
+            _bits({j if j < size else size + j % period for j in reached}) for reached in successors
         ]
         for residue in range(period if self.can_rise else 0):
             landings = range(size - self.down, size)
             edges.append(_bits({max(j, 0) for j in landings if j % period == residue}))
-        nodes = _closed_class(edges)
-        return [j for j in nodes if j < size], {j - size for j in nodes if j >= size}
+        return edges
 
     def _successors(self) -> Iterable[Iterable[int]]:
         if self.is_implicit:
@@ -148,20 +153,3 @@ class Boundary(Cached):
 
 def _bits(nodes: set[int]) -> int:
     return sum(1 << node for node in nodes)
-
-
-def _closed_class(edges: list[int]) -> list[int]:
-    """The nodes that every node leads to, by Warshall's closure on rows of bits."""
-    reach = [row | 1 << node for node, row in enumerate(edges)]
-    for node in range(len(reach)):
-        bit, onward = 1 << node, reach[node]
-        reach = [row | onward if row & bit else row for row in reach]
-    common = -1
-    for row in reach:
-        common &= row
-    if not common:
-        raise InvalidInputError(
-            "the chain has several closed classes of states, so its stationary law depends on "
-            "the start. Change a boundary row so that they communicate."
-        )
-    return [node for node in range(len(reach)) if common >> node & 1]

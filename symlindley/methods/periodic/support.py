@@ -2,18 +2,14 @@
 
 import functools
 import math
-from collections.abc import Iterator
 
 from symlindley.distributions.counts import Count
+from symlindley.methods.chain.classes import members
 from symlindley.methods.periodic.cycle import Cycle, View, head_of
 from symlindley.methods.timetable import Slot
 from symlindley.numerics.balls import working_precision
 
 _BITS = 64
-
-
-def members(states: int) -> Iterator[int]:
-    return (j for j, bit in enumerate(f"{states:b}"[::-1]) if bit == "1")
 
 
 def _sums(first: int, second: int) -> int:
@@ -37,7 +33,7 @@ def _values(law: Count, count: int) -> list[int]:
         return [k for k, q in enumerate(head_of(law, count)) if not q.is_zero()]
 
 
-def _fewest(slot: Slot) -> int:
+def fewest_phases(slot: Slot) -> int:
     ahead = slot.batch.smallest() if slot.batch else 0
     return ahead + slot.customers.smallest() * slot.service.smallest()
 
@@ -54,7 +50,7 @@ class Support:
     def __init__(self, cycle: Cycle) -> None:
         self.cycle, table = cycle, cycle.timetable
         kinds = cycle.kinds.items()
-        self.fewest = sum(times * _fewest(slot) for slot, times in kinds)
+        self.fewest = sum(times * fewest_phases(slot) for slot, times in kinds)
         self.down = cycle.most_on + table.overtime - self.fewest
         sure = 0 if cycle.lingers else sum(part.on.smallest() for part in table.subcycles)
         self.up: int | None = None
@@ -67,7 +63,7 @@ class Support:
             self.up
             if self.up is not None
             else sum(
-                times * (most_phases(slot) or 1 + slot.service.smallest() + _fewest(slot))
+                times * (most_phases(slot) or 1 + slot.service.smallest() + fewest_phases(slot))
                 for slot, times in kinds
             )
         )
@@ -95,6 +91,9 @@ class Support:
 
     def after(self, states: int) -> int:
         """The states that can follow these, one cycle later."""
+        return self.after_overtime(self.before_overtime(states))
+
+    def before_overtime(self, states: int) -> int:
         table, kept = self.cycle.timetable, (1 << self._span) - 1
         for index, part, slots in self.cycle.parts():
             on, lengths = 0, self._on[index]
@@ -106,6 +105,10 @@ class Support:
                 on = _sums(on ^ passing, arrivals) & kept
                 on = on >> 1 | (on if self.cycle.lingers else on & 1) | passing
             states |= on
+        return states
+
+    def after_overtime(self, states: int) -> int:
+        table = self.cycle.timetable
         if table.overtime:
             spared = states & ((1 << table.overtime_from) - 1)
             worked = states ^ spared
@@ -121,7 +124,10 @@ class Support:
 
     @functools.cached_property
     def recurrent(self) -> int:
-        """The closed class that an empty queue runs into, below ``width``."""
+        """The closed class that an empty queue runs into, below ``width``.
+
+        The model has made sure, by ``require_one_class``, that there is only one.
+        """
         table = self.cycle.timetable
         if table.overtime_from <= 1:  # the chain is monotone, so its lowest path finds the class
             state = 0
