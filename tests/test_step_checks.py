@@ -171,12 +171,12 @@ def test_a_malformed_step_fails():
     assert verdict(wrong, "ode") is Verdict.FAILED
 
 
-def test_a_step_without_a_rule_is_not_passed():
+def test_an_undeclared_step_without_a_rule_fails():
     steps = derived(DELAY)
     extra = dataclasses.replace(steps.steps[0], name="vanish")  # a method, but no rule
     for known in (steps.steps, ()):
         longer = dataclasses.replace(steps, steps=(*known, extra))
-        assert verdict(longer, "vanish") is Verdict.NOT_APPLICABLE
+        assert verdict(longer, "vanish") is Verdict.FAILED
     with pytest.raises(UnknownStepError):
         step_checks(steps, only=["nothing"])
 

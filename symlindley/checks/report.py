@@ -21,9 +21,13 @@ class Verdict(StrEnum):
     FAILED = "failed"
     APPROXIMATE = "approximate"  # a distance from the exact law, which is not judged
     NOT_APPLICABLE = "not applicable"
+    NO_RULE = "no rule"  # a step that is declared to have none
 
     def __repr__(self) -> str:
         return repr(self.value)
+
+
+_UNCHECKED = {Verdict.NOT_APPLICABLE, Verdict.NO_RULE}
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Check:
     discrepancy: mpmath.mpf | None = None
     tolerance: mpmath.mpf | None = None
     where: mpmath.mpf | None = None
+    is_of_steps: bool = False  # of the derivation, and not of the law's numbers
 
     @classmethod
     def measured(
@@ -99,14 +104,28 @@ class Report:
             raise UnknownStepError(f"there is no check {name}. {suggest(str(name), by_name)}")
         return by_name[name]
 
+    def counts(self) -> dict[str, int]:
+        """How many checks have each verdict."""
+        return {v.value: sum(check.verdict is v for check in self) for v in Verdict}
+
     def conclusion(self) -> str:
-        counts = {verdict: sum(check.verdict is verdict for check in self) for verdict in Verdict}
-        tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+        """The verdict and the counts, and whether the numbers or the steps all went unchecked."""
+        counts = self.counts()
+        tally = ", ".join(
+            f"{count} {'with ' * (verdict == Verdict.NO_RULE)}{verdict}"
+            for verdict, count in counts.items()
+            if count
+        )
+        for is_of_steps, what in ((False, "number of the law"), (True, "step of the derivation")):
+            verdicts = {check.verdict for check in self if check.is_of_steps == is_of_steps}
+            if verdicts and verdicts <= _UNCHECKED and not counts[Verdict.APPROXIMATE]:
+                tally += f"; no {what} was checked"
         return f"{'verified' if self.passed else 'NOT verified'}: {tally}"
 
     def to_json(self) -> dict[str, Any]:
         facts = {"model": repr(self.model), "digits": self.digits, "passed": self.passed}
-        return {**facts, "checks": [check.to_json() for check in self]}
+        summary = {"conclusion": self.conclusion(), "counts": self.counts()}
+        return {**facts, **summary, "checks": [check.to_json() for check in self]}
 
     def __repr__(self) -> str:
         width = max(len(check.name) for check in self)

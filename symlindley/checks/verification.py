@@ -9,7 +9,7 @@ from symlindley.checks.busy_period import busy_period_checks
 from symlindley.checks.chains import chain_checks
 from symlindley.checks.lindley import lindley_checks
 from symlindley.checks.priority_classes import BUSY_MODELS
-from symlindley.checks.report import Check, Report
+from symlindley.checks.report import Check, Report, Verdict
 from symlindley.checks.simulation import simulation_check
 from symlindley.checks.slotted.laws import slotted_checks
 from symlindley.checks.steps import step_checks, too_large_for_steps
@@ -19,6 +19,7 @@ from symlindley.laws.law import Law
 from symlindley.models import Chain, GIErlangQueue, Lindley, PeriodicService, TrafficLight
 from symlindley.models.base import Model
 from symlindley.numerics.exact import checked_seed
+from symlindley.numerics.number import Accuracy
 
 # Each model's own checks. Simulation is added to all.
 _CHECKS: dict[type, Callable[[Law], list[Check]]] = {
@@ -37,8 +38,13 @@ def verify_law(law: Law, seed: Any) -> Report:
     progress.report("simulating")
     try:
         checks.append(simulation_check(law, seed))
-    except UndecidedError:  # a wrong law can have a negative variance, or no quantiles
-        checks.append(Check.exact("simulation", False, "The law has no values to compare with."))
+    except LimitExceededError as obstacle:
+        # A wrong law can have a negative variance, or no quantiles. An estimate may just be rough.
+        note = "The law has no values to compare with"
+        if isinstance(obstacle, UndecidedError) and law.solution.accuracy("cdf") is Accuracy.PROVED:
+            checks.append(Check.exact("simulation", False, f"{note}."))
+        else:
+            checks.append(Check.inapplicable("simulation", f"{note}: {obstacle}"))
     return Report(law.model, tuple(checks), law.digits)
 
 
@@ -55,13 +61,17 @@ def verify_model(model: Model, digits: int, choice: Choice, seed: Any) -> Report
 
 def _derivation_checks(model: Model, choice: Choice) -> list[Check]:
     if choice.method != "exact":
-        return [Check.inapplicable("steps", "An approximate method's steps prove no law.")]
+        return _no_steps("An approximate method's steps prove no law.")
     if reason := too_large_for_steps(model):
-        return [Check.inapplicable("steps", reason)]
+        return _no_steps(reason)
     try:
         derivation = model.derive(**choice.options())
     except (LimitExceededError, NoMethodError) as obstacle:
         if model.free_symbols:
             raise
-        return [Check.inapplicable("steps", f"There is no derivation: {obstacle}")]
+        return _no_steps(f"There is no derivation: {obstacle}")
     return step_checks(derivation)
+
+
+def _no_steps(reason: str) -> list[Check]:
+    return [Check("steps", Verdict.NOT_APPLICABLE, reason, is_of_steps=True)]

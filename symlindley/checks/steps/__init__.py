@@ -1,61 +1,33 @@
 """Checks that each step of a derivation satisfies the one before, exactly.
 
 The rules read the finished steps and start from the recursion, so they share no formula with the
-methods. To add a method, write a subclass of ``Rules`` with one ``@rule`` for each step, and give
-it a row in ``_RULES``.
+methods. To add a method, write a subclass of ``Rules`` that has a ``@rule`` for each step or lists
+it in ``unruled``, and add it to the table in ``outline``. Any other step fails.
 """
 
 import dataclasses
+import functools
 from collections.abc import Iterable
 from typing import Any
 
 import sympy
 
 from symlindley import progress
-from symlindley.checks.report import Check, Report
+from symlindley.checks.report import Check, Report, Verdict
 from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.busy_period import BusyPeriodRules
 from symlindley.checks.steps.calculus import WrongForm
-from symlindley.checks.steps.chains import ChainRules
-from symlindley.checks.steps.deterministic import AlternatingRules
-from symlindley.checks.steps.deterministic_delay import DelayRules
-from symlindley.checks.steps.general import GeneralRules
-from symlindley.checks.steps.no_wait import NoWaitRules
-from symlindley.checks.steps.periodic import PeriodicRules
-from symlindley.checks.steps.phase_type import PHASES, ClassicalRules, ReflectedRules
-from symlindley.checks.steps.piecewise import PiecewiseRules
-from symlindley.checks.steps.polynomial_roots import NamedRootRules
-from symlindley.checks.steps.polynomial_uniform import UniformRules
-from symlindley.checks.steps.priority import PriorityRules
-from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
-from symlindley.checks.steps.rational_arrivals import RationalArrivalsRules
+from symlindley.checks.steps.outline import Part, outline
+from symlindley.checks.steps.phase_type import PHASES
 from symlindley.checks.steps.rules import Rules
-from symlindley.checks.steps.traffic_light import TrafficLightRules
 from symlindley.derivation.derivation import Derivation
-from symlindley.derivation.renaming import AS_OWN
 from symlindley.errors import UndecidedError, UnknownStepError
-from symlindley.models import Chain, GIErlangQueue, Lindley
+from symlindley.models import Lindley
 
 __all__ = ["step_checks", "too_large_for_steps", "verify_steps"]
 
 DEGREE = 12  # of the cdf of B
 SYMBOLIC_DEGREE = 8
 INPUT_BITS = 512
-
-# The first row whose steps a derivation has gives its rules.
-_RULES: tuple[tuple[set[str], type[Rules]], ...] = (
-    ({"ode_system", "matrix_entries"}, NamedRootRules),
-    ({"ode_system"}, UniformRules),
-    ({"second_order_ode", "delay_equation"}, DelayRules),
-    ({"second_order_ode"}, AlternatingRules),
-    ({"poles", "liouville"}, ClassicalRules),
-    ({"poles", "partial_fractions"}, ReflectedRules),
-    ({"lattice_equation"}, PiecewiseRules),
-    ({"cleared_kernel"}, RationalArrivalsRules),
-    ({"cauchy_integral"}, GeneralRules),
-)
-_SEQUELS: dict[str, type[Rules]] = {"sojourn": SojournRules, "idle": IdleRules}
-_NO_WAIT = ("atom", "density", "cdf", "lst", "mean")
 
 
 def verify_steps(derivation: Derivation) -> Report:
@@ -70,27 +42,34 @@ def verify_steps(derivation: Derivation) -> Report:
 
 
 def step_checks(derivation: Derivation, only: Iterable[str] | None = None) -> list[Check]:
-    """A check named "step NAME" for each step, or ``only`` some. None passes undecided."""
-    names = derivation.names if only is None else [derivation.step(name).name for name in only]
-    if reason := too_large_for_steps(derivation.model):
-        return [Check.inapplicable(f"step {name}", reason) for name in names]
-    is_sequel = derivation.of in _SEQUELS and derivation.of in derivation
-    if is_sequel and isinstance(derivation.model, Lindley):
-        return _sequel_checks(derivation, names)
-    rules = _rules_for(derivation)
-    return [_checked(rules, name) for name in names]
+    """A check named "step NAME" for each step, or ``only`` some. None passes undecided.
 
+    A step that is needed but missing gets a check too, which fails.
+    """
+    parts, faults = outline(derivation)
+    if only is None:
+        names = list(dict.fromkeys([*derivation.names, *faults]))
+    else:
+        names = [derivation.step(name).name for name in only]
+    obstacle = too_large_for_steps(derivation.model)
+    if faults:  # the rules rest on one another, so none can be trusted
+        obstacle = f"Not checked, because of the step {next(iter(faults))}."
 
-def _sequel_checks(derivation: Derivation, names: Iterable[str]) -> list[Check]:
-    """The wait's steps by the wait's rules, under their new names; the rest by the quantity's."""
-    wait = wait_part(derivation)
-    first, then = _rules_for(wait), _SEQUELS[derivation.of](derivation)
-    return [
-        dataclasses.replace(_checked(first, AS_OWN.get(name, name)), name=f"step {name}")
-        if derivation.names.index(name) < len(wait)
-        else _checked(then, name)
-        for name in names
-    ]
+    @functools.cache
+    def rules(part: Part) -> Rules:
+        return part.kind(part.steps)
+
+    def check(step: str) -> Check:
+        name = f"step {step}"
+        if step in faults:
+            return Check.exact(name, False, faults[step])
+        part = next(part for part in parts if step in part.names)
+        own = part.own_names()[step]
+        if reason := part.kind.why_unruled(own):
+            return Check(name, Verdict.NO_RULE, reason)
+        return Check.inapplicable(name, obstacle) if obstacle else _checked(rules(part), own, name)
+
+    return [dataclasses.replace(check(step), is_of_steps=True) for step in names]
 
 
 def too_large_for_steps(model: Any) -> str | None:
@@ -109,35 +88,15 @@ def too_large_for_steps(model: Any) -> str | None:
     return None
 
 
-def _rules_for(derivation: Derivation) -> Rules | None:
-    if {"boundary", "coefficients", "balance"} <= {*derivation.names} and hasattr(
-        derivation.model, "green"
-    ):
-        return TrafficLightRules(derivation)
-    if isinstance(derivation.model, Chain | GIErlangQueue):
-        return ChainRules(derivation)
-    if {"slot_recursion", "step_pgf"} <= {*derivation.names}:
-        return PeriodicRules(derivation)
-    if "takacs" in derivation:
-        return BusyPeriodRules(derivation)
-    if "loads" in derivation:
-        return PriorityRules(derivation)
-    if derivation.of != "wait":
-        return None
-    if derivation.names == _NO_WAIT:
-        return NoWaitRules(derivation)
-    return next((kind(derivation) for names, kind in _RULES if names <= {*derivation.names}), None)
-
-
-def _checked(rules: Rules | None, step: str) -> Check:
-    name, test = f"step {step}", getattr(type(rules), step, None)
-    if rules is None or test is None or not hasattr(test, "claim"):
-        return Check.inapplicable(name, "There is no rule for this step.")
+def _checked(rules: Rules, step: str, name: str) -> Check:
+    test = getattr(type(rules), step)
     progress.report("checking: %s", name.replace("_", " "))
     try:
         if test(rules):
             return Check.exact(name, True, test.claim)
-    except (OutOfReach, UndecidedError, UnknownStepError) as obstacle:
+    except UnknownStepError as fault:
+        return Check.exact(name, False, f"Its rule needs a step that is missing: {fault}")
+    except (OutOfReach, UndecidedError) as obstacle:
         return Check.inapplicable(name, f"Not decided: {str(obstacle).rstrip('.')}.")
     except WrongForm as fault:
         return Check.exact(name, False, f"This step or one that it rests on is malformed: {fault}.")

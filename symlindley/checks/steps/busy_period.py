@@ -1,6 +1,7 @@
 """Rules for the busy period. Moments and series are checked by power series, not by derivatives."""
 
 from collections.abc import Callable
+from typing import Any
 
 import sympy
 
@@ -16,13 +17,34 @@ _MOMENTS = ("mean", "second_moment", "third_moment")
 _TERMS = 4
 
 
+def _side(model: Any) -> int | None:
+    """The sign of the load less 1, if it is known."""
+    mean = model.B.mean()
+    return 1 if mean is sympy.oo else known_sign(model.rate * mean - 1)
+
+
 class BusyPeriodRules(Rules):
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        side, B = _side(steps.model), steps.model.B
+        gamma, constant = B.gamma_parameters(), B.constant()
+        has_atoms = constant is not None and known_sign(constant) != 0
+        needed = {
+            "mass": side in (1, None),
+            "slope": side in (-1, None),
+            "third_moment": side in (-1, None) and B.moment(2) is not sympy.oo,
+            "density_series": B.exponential_rate() is not None and gamma,
+            "density": gamma,
+            "pmf": has_atoms,
+            "cdf": gamma or has_atoms,
+        }
+        return {name for name, is_needed in needed.items() if not is_needed}
+
     def __init__(self, steps: Derivation) -> None:
         super().__init__(steps)
         self.rate, self.B = steps.model.rate, steps.model.B
         self.parameters = (self.rate, *self.B.free_symbols, self.B.mean())
-        mean = self.B.mean()
-        self.side = 1 if mean is sympy.oo else known_sign(self.rate * mean - 1)
+        self.side = _side(steps.model)
 
     def opened(self, name: str) -> sympy.Basic:
         """A step in the model's parameters, with π and β unknown and under their plain names."""

@@ -3,13 +3,46 @@
 import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.rules import (
+    APPROXIMATION,
+    COMPUTED,
+    DEFINITION,
+    FOR_UNKNOWNS,
+    OVER_ROOTS,
+    Rules,
+    rule,
+)
 from symlindley.derivation.derivation import Derivation
+from symlindley.models import Chain
 
 _UNKNOWNS = 6
 
 
 class ChainRules(Rules):
+    unruled = {
+        **dict.fromkeys(("transform", "boundary"), DEFINITION),
+        "roots": COMPUTED,
+        "balance": FOR_UNKNOWNS,
+        "geometric_tail": APPROXIMATION,
+        **dict.fromkeys(("tail", "pgf", "pmf"), OVER_ROOTS),
+    }
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        model, names = steps.model, {*steps.names}
+        is_table = isinstance(model, Chain)
+        rises, has_rows = not is_table or model.steps[-1][0] > 0, is_table and model.boundary
+        needed = {"increments", *(["boundary"] if has_rows else [] if is_table else ["transform"])}
+        needed |= {"characteristic"} if rises else set()
+        if "geometric_tail" in names:
+            needed |= {"balance"}
+        else:
+            needed |= {"pgf", "atom", "mean"} | ({"roots"} if rises else set())
+            needed |= {"tail", "balance"} if has_rows or not rises else set()
+        if names & {"coefficients", "pmf"}:  # only where the roots are simple
+            needed |= {"coefficients", "pmf"}
+        return {*cls.known()} - needed
+
     def __init__(self, steps: Derivation) -> None:
         super().__init__(steps)
         self.z = self.variable("z")
@@ -50,7 +83,7 @@ class ChainRules(Rules):
 
     def _step_function(self) -> sympy.Expr:
         model = self.steps.model
-        if hasattr(model, "steps"):
+        if isinstance(model, Chain):
             return sympy.Add(*(q * self.z**h for h, q in model.steps))
         if (transform := model.A.lst(model.rate * (1 - 1 / self.z))) is None:
             raise OutOfReach("the transform of A has no closed form")

@@ -23,6 +23,7 @@ from symlindley.checks.steps.calculus import (
 )
 from symlindley.checks.steps.deterministic import DeterministicRules
 from symlindley.checks.steps.rules import rule
+from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
 
 INTERVALS = 5  # a formula with a sum up to i is checked for i = 0, …, INTERVALS − 1
@@ -32,6 +33,10 @@ omega, J = named("omega"), named("J")
 
 
 class DelayRules(DeterministicRules):
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        return {"zero", "amplitude", "cdf_interval", "gamma"} if steps.model.p == 1 else set()
+
     @cached_property
     def constants(self) -> list[sympy.Symbol]:
         """The letters d_1 and d_2."""

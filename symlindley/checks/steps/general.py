@@ -4,13 +4,24 @@ import sympy
 
 from symlindley.checks.steps.calculus import WrongForm
 from symlindley.checks.steps.opening import OpeningRules
-from symlindley.checks.steps.rules import rule
+from symlindley.checks.steps.rules import DEFINITION, rule
+from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, rewritten
 
 _C, _D, _K, _OMEGA, _PSI, _AT_ZERO, _SLOPE = sympy.symbols("C D K w p a b", cls=sympy.Dummy)
 
 
 class GeneralRules(OpeningRules):
+    unruled = {
+        "splitting": DEFINITION,
+        "cauchy_integral": "It is a contour integral, which exact algebra does not evaluate.",
+        "cdf": "It is an inversion integral, which exact algebra does not evaluate.",
+    }
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        return {"cdf"} if steps.model.A.is_discrete() and steps.model.B.is_discrete() else set()
+
     def opened(self, name: str) -> sympy.Expr:
         """A step with its functions as symbols; for an equation, the difference of its sides."""
         at_s = {"C": _C, "D": _D, "K": _K, "omega": _OMEGA, "psi": _PSI}

@@ -3,11 +3,16 @@
 import sympy
 
 from symlindley.checks.steps.rules import BoundedLaw, rule
+from symlindley.derivation.derivation import Derivation
 from symlindley.numerics.decide import known_sign
 
 
 class NoWaitRules(BoundedLaw):
     upper = sympy.S.Zero
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        return {"moment"}
 
     @rule("B - A is never positive, so the recursion keeps all the mass at zero.")
     def atom(self) -> bool:

@@ -6,13 +6,38 @@ from collections import Counter
 import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.rules import (
+    APPROXIMATION,
+    COMPUTED,
+    DEFINITION,
+    FOR_UNKNOWNS,
+    OVER_ROOTS,
+    Rules,
+    rule,
+)
+from symlindley.derivation.derivation import Derivation
 from symlindley.distributions.counts import Count
 
 _DEGREE = 400  # of the step's generating function, for it to be multiplied out
 
 
 class PeriodicRules(Rules):
+    unruled = {
+        **dict.fromkeys(("slot_recursion", "overtime", "any_slot", "work", "sojourn"), DEFINITION),
+        **dict.fromkeys(("balance", "start_pgf"), FOR_UNKNOWNS),
+        "dominant_root": COMPUTED,
+        "solution_form": OVER_ROOTS,
+        "geometric_tail": APPROXIMATION,
+    }
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        unbounded = {"dominant_root", "solution_form", "geometric_tail", "start_pgf"}
+        spared = unbounded | {"any_slot", "work"}
+        spared |= set() if unbounded & {*steps.names} else {"characteristic_equation"}
+        spared |= set() if "overtime" in steps.model.arguments else {"overtime"}
+        return spared | (set() if steps.of == "sojourn" else {"sojourn"})
+
     @rule("It is the law of the phases that arrive, less those that the on-slots can end.")
     def step_pgf(self) -> bool:
         table, z = self.steps.model.timetable, self.variable("z")

@@ -217,6 +217,11 @@ class PhaseTypeRules(OpeningRules):
 class ReflectedRules(PhaseTypeRules):
     """p < 1."""
 
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        at_one = {"integral_equation", "wiener_hopf"}
+        return at_one | ({"kernel", "roots"} if steps.model.p == 0 else set())
+
     @rule("It is the transform of B - A + YW, less a remainder from the negative values.")
     def transform_equation(self) -> bool:
         (left, right), s = self.sides("transform_equation"), self.s
@@ -239,6 +244,11 @@ class ReflectedRules(PhaseTypeRules):
 
 class ClassicalRules(PhaseTypeRules):
     """p = 1."""
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        repeated_roots = {"partial_fractions", "conditions", "derivatives"}
+        return {"cdf_below_zero"} | (set() if repeated_roots & {*steps.names} else repeated_roots)
 
     @rule("Their product is the kernel, and the first has its zeros and poles on the left.")
     def factors(self) -> bool:

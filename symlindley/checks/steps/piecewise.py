@@ -19,7 +19,7 @@ from symlindley.checks.steps.calculus import (
     linear,
     with_names,
 )
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.rules import COMPUTED, FOR_UNKNOWNS, OVER_ROOTS, Rules, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
 from symlindley.distributions.base import VARIABLE, is_before
@@ -43,6 +43,18 @@ def _indices(call: Named) -> list[int]:
 
 
 class PiecewiseRules(Rules):
+    unruled = {
+        "integral_equation": FOR_UNKNOWNS,
+        **dict.fromkeys(("roots", "zero", "unknowns", "cell_constants"), COMPUTED),
+        **dict.fromkeys(("cells", "atom", "cdf", "density"), OVER_ROOTS),
+    }
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        short = {"jumps", "characteristic_polynomial", "exponents", "roots", "continuity"}
+        short |= {"cells", "cell_constants"}
+        return short | ({"zero", "later_cells"} if steps.model.p == 0 else set())
+
     def __init__(self, steps: Derivation) -> None:
         super().__init__(steps)
         self.B, self.p = steps.model.B, steps.model.p

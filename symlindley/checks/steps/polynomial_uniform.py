@@ -1,5 +1,7 @@
 """Rules for a cdf of B of degree 1, where the roots are radicals and the law is explicit."""
 
+from typing import Any
+
 import sympy
 
 from symlindley.checks.steps.algebra import canonical
@@ -10,6 +12,11 @@ from symlindley.numerics.decide import known_sign
 
 
 class UniformRules(PolynomialRules):
+    @classmethod
+    def takes(cls, model: Any) -> bool:
+        cdf = model.B.polynomial_cdf()
+        return cdf is not None and cdf.degree == 1
+
     def named_roots(self) -> list[sympy.Expr]:
         """The roots α and iβ. Their radicals depend on each other, as αβ = μ·F_B'."""
         first, second = self.listed("roots", 2)

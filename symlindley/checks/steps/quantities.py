@@ -9,17 +9,17 @@ import sympy
 
 from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.calculus import at, derivative, waves
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.rules import DEFINITION, FOR_UNKNOWNS, Rules, rule
 from symlindley.derivation.derivation import Derivation
-from symlindley.derivation.renaming import AS_OWN, renamed
+from symlindley.derivation.renaming import AS_OWN, AS_WAIT, renamed
 from symlindley.distributions.base import Distribution
 from symlindley.numerics.decide import known_sign
 from symlindley.specification import Specification
 
 
-def wait_part(derivation: Derivation) -> Derivation:
-    """The steps up to the one that defines the quantity, as the wait's own derivation."""
-    steps = derivation.steps[: derivation.names.index(derivation.of)]
+def wait_part(derivation: Derivation, end: int) -> Derivation:
+    """The first steps, as the wait's own derivation."""
+    steps = derivation.steps[:end]
     return dataclasses.replace(derivation, steps=tuple(renamed(steps, AS_OWN)), of="wait")
 
 
@@ -28,6 +28,12 @@ class _QuantityRules(Rules):
         super().__init__(steps)
         self.model = steps.model
         self.parameters = tuple(_parameters(steps.model))
+
+    def of_wait(self, name: str) -> sympy.Expr:
+        """Whether the wait's derivation may lack a step is for its own rules to say."""
+        if AS_WAIT[name] not in self.steps:
+            raise OutOfReach(f"the wait has no formula for its {name}")
+        return self.steps[AS_WAIT[name]]
 
     def holds(self, name: str, expected: sympy.Expr) -> bool:
         if self.steps[name] == expected:
@@ -64,18 +70,24 @@ def _parameters(value: Any) -> Iterator[sympy.Expr]:
 
 
 class SojournRules(_QuantityRules):
+    unruled = {"sojourn": DEFINITION}
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        return {"density", "cdf"}
+
     @rule("The atom is the wait's, times the mass of B at zero.")
     def atom(self) -> bool:
         at_zero = sympy.Add(*(q for b, q in self.model.B.atoms() if known_sign(b) == 0))
-        return self.holds("atom", at_zero * self.steps["wait_atom"] if at_zero != 0 else at_zero)
+        return self.holds("atom", at_zero * self.of_wait("atom") if at_zero != 0 else at_zero)
 
     @rule("The transform is the wait's times that of B.")
     def lst(self) -> bool:
-        return self.holds("lst", self.steps["wait_lst"] * self.transform(self.model.B, self.s))
+        return self.holds("lst", self.of_wait("lst") * self.transform(self.model.B, self.s))
 
     @rule("The mean is the wait's plus that of B.")
     def mean(self) -> bool:
-        return self.holds("mean", self.steps["wait_mean"] + self.model.B.mean())
+        return self.holds("mean", self.of_wait("mean") + self.model.B.mean())
 
     @rule("The density has the transform in lst, or for constant B is the wait's, shifted.")
     def density(self) -> bool:
@@ -91,9 +103,16 @@ class SojournRules(_QuantityRules):
 
 
 class IdleRules(_QuantityRules):
+    unruled = {"idle": DEFINITION, "idle_identity": FOR_UNKNOWNS}
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        is_memoryless = steps.model.p == 1 and steps.model.A.exponential_rate() is not None
+        return {"density", "cdf"} | ({"idle_identity"} if is_memoryless else set())
+
     @rule("The server idles if the next customer does not wait, nor comes just in time.")
     def idle_chance(self) -> bool:
-        atom, ties = self.steps["wait_atom"], sympy.S.Zero
+        atom, ties = self.of_wait("atom"), sympy.S.Zero
         for (a, p), (b, q) in product(self.model.A.atoms(), self.model.B.atoms()):
             if (side := known_sign(a - b)) is None or (side < 0 and atom != 1):
                 raise OutOfReach("the wait may have atoms above zero")
@@ -107,7 +126,7 @@ class IdleRules(_QuantityRules):
 
     @rule("The transforms of W and of the idle period make up that of B - A + YW.")
     def lst(self) -> bool:
-        s, model, omega = self.s, self.model, self.steps["wait_lst"]
+        s, model, omega = self.s, self.model, self.of_wait("lst")
         carried = sympy.Add(*(q * (omega.xreplace({s: -y * s}) if y else 1) for y, q in model.Y))
         whole = self.transform(model.A, s) * self.transform(model.B, -s) * carried
         return self.holds("lst", 1 + (whole - omega.xreplace({s: -s})) / self.steps["idle_chance"])
@@ -118,5 +137,5 @@ class IdleRules(_QuantityRules):
         if model.A.mean() is sympy.oo:
             return self.holds("mean", sympy.oo)
         lost = sympy.Add(*(q * (1 - y) for y, q in model.Y))
-        excess = model.A.mean() - model.B.mean() + (lost * self.steps["wait_mean"] if lost else 0)
+        excess = model.A.mean() - model.B.mean() + (lost * self.of_wait("mean") if lost else 0)
         return self.holds("mean", excess / self.steps["idle_chance"])

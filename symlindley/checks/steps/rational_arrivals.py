@@ -9,6 +9,7 @@ from symlindley.checks.steps.calculus import WrongForm, collected, linear, waves
 from symlindley.checks.steps.opening import OpeningRules
 from symlindley.checks.steps.rules import MOMENTS, rule
 from symlindley.derivation.definitions import ZerosOf
+from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, rewritten
 from symlindley.numerics import series
 from symlindley.numerics.decide import is_zero
@@ -20,6 +21,16 @@ _ZERO = sympy.S.Zero
 
 
 class RationalArrivalsRules(OpeningRules):
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        alpha, is_constant = (
+            steps.model.A.rational_transform(),
+            steps.model.B.constant() is not None,
+        )
+        spared = {"inversion"} if {"cdf", "density"} & {*steps.names} else {"cdf", "density"}
+        spared |= set() if is_constant else {"delay_expansion"}
+        return spared | (set() if alpha is not None and alpha.degree > 1 else {"zeros"})
+
     @cached_property
     def parameters(self) -> tuple[sympy.Expr, ...]:  # type: ignore[override]
         model = self.steps.model

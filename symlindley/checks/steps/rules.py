@@ -1,7 +1,7 @@
 """What the rules of every method share: reading steps, and the integrals of a bounded law."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
 
 import sympy
 
@@ -10,6 +10,14 @@ from symlindley.checks.steps.calculus import WrongForm, at, derivative, integral
 from symlindley.derivation.derivation import Derivation
 
 MOMENTS = 3  # a formula with a sum up to k is checked for k = 1, …, MOMENTS
+
+# Reasons why a step has no rule.
+DEFINITION = "It defines the model or a letter, so there is nothing to hold it against."
+FOR_UNKNOWNS = "It is an equation for functions or probabilities that have no formula here."
+COMPUTED = "It names or lists values that are computed in numbers, not in exact algebra."
+OVER_ROOTS = "It rests on roots or constants that have no formula to put into it."
+APPROXIMATION = "It states an approximation, which satisfies no exact identity."
+_VALUES = "values"  # any derivation in numbers may end with this step
 
 Test = TypeVar("Test", bound=Callable[[Any], bool])
 
@@ -25,13 +33,37 @@ def rule(claim: str) -> Callable[[Test], Test]:
 
 
 class Rules:
-    """The rules for one derivation. A subclass has one ``@rule`` for each step."""
+    """The rules for one derivation. Each step has a ``@rule``, or else a reason in ``unruled``."""
 
+    unruled: ClassVar[Mapping[str, str]] = {}
     parameters: tuple[sympy.Expr, ...] = ()  # the model's values that the formulas hold
 
     def __init__(self, steps: Derivation) -> None:
         self.steps, self.algebra = steps, Algebra()
         self.x, self.s, self.pi_0 = map(self.variable, ("x", "s", "pi_0"))
+
+    @classmethod
+    def takes(cls, model: Any) -> bool:
+        """Tells apart methods of one model whose steps are nearly the same."""
+        return True
+
+    @classmethod
+    def optional(cls, steps: Derivation) -> set[str]:
+        """The steps that this derivation may lack. It needs all others."""
+        return set()
+
+    @classmethod
+    def known(cls) -> list[str]:
+        ruled = (name for name in dir(cls) if hasattr(getattr(cls, name), "claim"))
+        return [*ruled, *cls.unruled, _VALUES]
+
+    @classmethod
+    def needed(cls, steps: Derivation) -> set[str]:
+        return {*cls.known()} - {_VALUES} - cls.optional(steps)
+
+    @classmethod
+    def why_unruled(cls, name: str) -> str | None:
+        return COMPUTED if name == _VALUES else cls.unruled.get(name)
 
     def variable(self, name: str) -> sympy.Symbol:
         """A letter of the derivation, which has a tilde if the model uses its name."""

@@ -3,13 +3,19 @@
 import sympy
 
 from symlindley.checks.steps.calculus import WrongForm
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.rules import COMPUTED, DEFINITION, FOR_UNKNOWNS, Rules, rule
 
 _ROOTS = sympy.symbols("r1:4", cls=sympy.Dummy)
 _FEW = "With three symbolic roots, "
 
 
 class TrafficLightRules(Rules):
+    unruled = {
+        "recursion": DEFINITION,
+        **dict.fromkeys(("balance", "boundary"), FOR_UNKNOWNS),
+        "roots": COMPUTED,
+    }
+
     def _on_three(self, name: str, **at: int) -> sympy.Expr:
         """A step, with its sums and products over all roots cut to three."""
         model = self.steps.model
