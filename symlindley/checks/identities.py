@@ -11,7 +11,7 @@ from symlindley.distributions.breaks import breaks_of
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball, midpoint
 from symlindley.numerics.decide import compare
-from symlindley.numerics.tabulated import Tabulated, sharp_value
+from symlindley.numerics.tabulated import Panel, Tabulated, sharp_value
 
 _MOMENT_SLACK = 100  # the tabulation's error is weighted by x out to the end of the tail
 
@@ -22,7 +22,7 @@ class Identities:
     def __init__(self, model: Any, solution: Solution, residual: Residual, allowed: arb) -> None:
         self.model, self.solution, self.residual, self.allowed = model, solution, residual, allowed
         self.tail, self.tolerance = residual.tail, residual.tolerance
-        self.scale = residual.increment.fine
+        self.scale = residual.increment.unit
         covered = (x for x in residual.points if ball(x) < residual.reach)
         self.inside = [x for x in covered if compare(x, solution.upper) < 0]
         self.atom = self._value(lambda _: solution.atom())
@@ -37,20 +37,27 @@ class Identities:
 
     def mass(self) -> Check:
         solution, reach = self.solution, self.residual.reach
-        density = Tabulated.of(
-            lambda x: solution.pdf(midpoint(x)) * self.scale,
-            self.tail.edges,
-            self.tolerance,
-            scale=self.scale,
-        ).primitive(reach)
-        gaps = [(self.atom + density.after / self.scale + self.tail(reach) - 1, reach)]
+        density = Tabulated(self.tail.edges, self._density_panels, arb(0), arb(0)).primitive(reach)
+        gaps = [(self.atom + density.after + self.tail(reach) - 1, reach)]
         for point in self.inside:
-            below = self.atom + density(ball(point)) / self.scale
+            below = self.atom + density(ball(point))
             gaps.append((below - self._value(solution.cdf, point), ball(point)))
             gaps.append((below + self.tail(ball(point)) - 1, ball(point)))
         gap, where = max(gaps, key=lambda pair: abs(pair[0]).mid())
         note = "The atom and the integrated density give the cdf, and with the tail they give 1."
         return Check.measured("total mass", gap, self.allowed, note, where)
+
+    def _density_panels(self, segment: int) -> list[Panel]:
+        """The density is fitted as mass per segment, so that it is the integral that is sharp."""
+        low, high = self.tail.edges[segment : segment + 2]
+        width = (high - low).max(self.residual.increment.fine).min(self.scale).mid()
+        table = Tabulated.of(
+            lambda x: self.solution.pdf(midpoint(x)) * width,
+            [low, high],
+            self.tolerance,
+            scale=width,
+        )
+        return [Panel(p.low, p.high, p.polynomial * (1 / width)) for p in table.panels()]
 
     def limit(self) -> Check:
         name, value = "tail vanishes", self.residual.far_value
@@ -70,7 +77,7 @@ class Identities:
         name, rate, B = "density jump", self.model.A.exponential_rate(), self.model.B
         if rate is None or any(y == 0 for y, _ in self.model.Y):
             return Check.inapplicable(name, "The identity needs exponential A, and Y other than 0.")
-        step = midpoint(self.scale * self.tolerance / 2**32)
+        step = midpoint(self.residual.increment.fine * self.tolerance / 2**32)
         gaps = []
         for b in breaks_of(B):
             mass = ball(B.cdf(b) - B.cdf(b - step))

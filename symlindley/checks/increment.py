@@ -15,6 +15,8 @@ from symlindley.numerics.tabulated import Tabulated, Unresolved, bits_for_tolera
 _MOST_BREAKS = 1_000
 _MOST_OCTAVES = 4_096
 _PROBE_DIGITS = 12
+_FEWEST_OCTAVES = 20  # between A and B, for the cdf to rise in thin layers
+_FINEST, _COARSEST = 256, 16  # the sizes at which W is looked at, against the size of B
 
 
 def is_singular(distribution: Distribution) -> bool:
@@ -57,13 +59,29 @@ def typical_size(distribution: Distribution) -> arb:
     return x
 
 
+def layer_octaves(model: Any) -> int:
+    """By how many octaves A is shorter than B, if that leaves layers in the cdf of W; else 0.
+
+    A very short A hardly spreads the atoms of B, so the cdf rises within a few A of each kink.
+    """
+    gap, work = typical_size(model.A), typical_size(model.B)
+    if not 0 < gap < work / 2**_FEWEST_OCTAVES or all(b == 0 for b, _ in model.B.atoms()):
+        return 0
+    return round(float((work / gap).log_base(2)))
+
+
 class Increment:
     """Holds balls, so it lives within one working precision."""
 
     def __init__(self, model: Any, tolerance: arb) -> None:
         self.model, self.tolerance = model, tolerance
-        sizes = [size for part in (model.A, model.B) if (size := typical_size(part)) > 0]
-        self.fine, self.coarse = min(sizes, default=arb(1)), max(sizes, default=arb(1))
+        gap, work = typical_size(model.A), typical_size(model.B)
+        sizes = [size for size in (gap, work) if size > 0] or [arb(1)]
+        self.fine, self.coarse = min(sizes), max(sizes)
+        # W spreads as B does, however much shorter or longer A is.
+        self.unit = max(self.fine, work / _FINEST)
+        self.stride = min(self.coarse, _COARSEST * sizes[-1])
+        self.has_layers = layer_octaves(model) > 0
         self.A, self.B = (_tabulated(part, tolerance / 64) for part in (model.A, model.B))
 
     @functools.cached_property

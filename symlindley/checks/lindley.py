@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import sympy
 from flint import arb
@@ -12,19 +13,20 @@ from symlindley.checks.contraction import contraction_constant
 from symlindley.checks.estimated import Centres, is_costly
 from symlindley.checks.grid import grid_checks
 from symlindley.checks.identities import Identities
-from symlindley.checks.increment import is_singular
+from symlindley.checks.increment import is_singular, layer_octaves, typical_size
 from symlindley.checks.iteration import iteration_check
 from symlindley.checks.phase_count import phase_count_check
 from symlindley.checks.quantities import quantity_checks
-from symlindley.checks.report import Check
+from symlindley.checks.report import Check, Verdict
 from symlindley.checks.residual import GUARD_DIGITS, Residual, fixed_point
 from symlindley.distributions.breaks import breaks_of
+from symlindley.errors import LimitExceededError
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.number import to_arb
-from symlindley.numerics.tabulated import NotFinite, Unresolved, bits_for_tolerance
+from symlindley.numerics.tabulated import NotFinite, bits_for_tolerance
 
 _WEAKEST_CONTRACTION = 1e-6  # the least 1 − c
 _MOST_EXTRA_DIGITS = 30
@@ -32,6 +34,8 @@ _SINGULAR_DIGITS = 10
 _ESTIMATED_DIGITS = 7
 _SLOW_DIGITS = 5  # where each value of the cdf is an integral of its own
 _VALUES_PER_DIGIT = 60
+_MOST_OCTAVES = 1_024  # between A and B, where the cdf has layers
+_VISIBLE = 1_000  # tolerances
 _CLOSED_RANGE = 40  # mean service times
 
 
@@ -65,7 +69,7 @@ def _planned(law: Law) -> _Plan:
         gaps = {b - a for a, b in product(breaks_of(model.A), breaks_of(model.B))}
         kinks = [x for x in gaps if sign(x) > 0 and compare(x, solution.upper) < 0][:4]
         kinks = kinks or [sympy.Min(model.B.mean(), 1)]
-        reached = -math.log10(centres.error("sf", kinks) + 1e-300)
+        reached = -math.log10(min(centres.error("sf", kinks), 1) + 1e-300)
         most = _ESTIMATED_DIGITS if solution.has_quick_quantiles() else _SLOW_DIGITS
         digits = min(law.digits, most, int(reached) - 2)
         remark = f" The cdf is estimated or has many jumps, and is checked to {digits} digits."
@@ -80,13 +84,19 @@ def _planned(law: Law) -> _Plan:
 
 
 def _precise_checks(law: Law) -> list[Check]:
-    model, plan, name = law.model, _planned(law), "fixed point"
+    model, name = law.model, "fixed point"
+    try:
+        plan = _planned(law)
+    except LimitExceededError as obstacle:
+        return [Check.inapplicable(name, f"Stopped: {obstacle}")]
     if plan.digits < 1:
         return [Check.inapplicable(name, "The cdf has too few digits at its kinks.")]
     solution, constant = plan.solution, contraction_constant(model)
     contracts = 1 - constant >= _WEAKEST_CONTRACTION
     finer = plan.digits + (math.ceil(-math.log10(1 - constant)) if contracts else 0)
-    with working_precision(bits_for_tolerance(finer)):
+    if (octaves := layer_octaves(model)) > _MOST_OCTAVES:
+        return [Check.inapplicable(name, "A is too short beside B to tabulate the cdf's steps.")]
+    with working_precision(bits_for_tolerance(finer) + octaves):
         allowed = arb(10) ** -plan.digits
         try:
             residual = fixed_point(
@@ -100,17 +110,32 @@ def _precise_checks(law: Law) -> list[Check]:
             identities = Identities(model, solution, residual, allowed).all(has_density)
         except NotFinite as obstacle:
             return [Check.measured(name, arb.nan(), allowed, f"Stopped: {obstacle}")]
-        except Unresolved as obstacle:
+        except LimitExceededError as obstacle:
             return [Check.inapplicable(name, f"Stopped: {obstacle}")]
         note = (
             "The residual sup |TF − F| of the recursion. The supremum is sampled, not enclosed, "
             f"at {len(residual.points)} points up to x = {float(residual.points[-1]):.4g}."
         )
+        fixed = Check.measured(name, residual.size, allowed, note + plan.remark, residual.where)
+        if (
+            fixed.verdict is Verdict.PASSED
+            and not contracts
+            and _is_blind(model, residual, allowed)
+        ):
+            reason = "A is too short to show at this tolerance, and with a discrete B alone many "
+            fixed = Check.inapplicable(name, reason + "laws are fixed points. Ask for more digits.")
         return [
-            Check.measured(name, residual.size, allowed, note + plan.remark, residual.where),
+            fixed,
             _error_bound(residual, constant, allowed) if contracts else _no_contraction(),
             *identities,
         ]
+
+
+def _is_blind(model: Any, residual: Residual, allowed: arb) -> bool:
+    """Whether only A, which the tolerance hides, decides where between B's atoms the wait lies."""
+    if not (residual.increment.has_layers and model.B.is_discrete()):
+        return False
+    return bool(typical_size(model.A) < _VISIBLE * allowed * typical_size(model.B))
 
 
 def _leading_zeros(law: Law) -> int:

@@ -177,6 +177,8 @@ def _value(solution: Solution, answer: str, x: sympy.Expr, tolerance: arb) -> ar
 def _table(
     solution: Solution, kinks: list[sympy.Expr], increment: Increment, tolerance: arb
 ) -> Tabulated:
+    if increment.has_layers and increment.fine < increment.unit * tolerance:
+        raise Unresolved("A is too short beside B to tabulate the cdf's steps.")
     is_proved, calls = solution.accuracy("sf") is Accuracy.PROVED, 0
 
     def tail(x: arb) -> arb:

@@ -34,6 +34,7 @@ GUARD_DIGITS = 4
 _REACH = 1_024  # typical sizes of A and B; further out, only the limit of the tail is looked at
 _POINTS = 120
 _MOST_STEPS = 1_000  # of a discrete law
+_FIRST_RUNG, _RUNG = 8, 20  # octaves from the size of A to the first edge beside a kink, and on
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -88,7 +89,12 @@ def fixed_point(
 
     kinks = [*_kinks(model, increment.breaks, end, digits + 16), *map(ball, breakpoints)]
     edges = distinct([arb(0), *(x for x in kinks if 0 < x < end)], increment.fine * tolerance)
-    reach = max((_REACH * increment.coarse).mid(), (2 * edges[-1]).mid())
+    reach = max((_REACH * increment.stride).mid(), (2 * edges[-1]).mid())
+    if increment.has_layers:
+        reach = (
+            edges[-2] if len(edges) > 2 else reach
+        )  # layers past the known kinks would be missed
+        edges = _with_layers(edges, end, increment)
     further, far_value = _far_edges(tail, edges[-1], end, increment, tolerance)
     edges += further
     if steps := atoms_between(sympy.S.Zero, midpoint(edges[-1])):
@@ -98,7 +104,7 @@ def fixed_point(
     table = Tabulated.of(tail, edges, tolerance, scale=increment.fine, before=1)
     reach = edges[-1] if end.is_finite() else max(edge for edge in edges if edge <= reach)
     # Past the end F is 1, and TF must be so too.
-    beyond = [(reach + increment.coarse).mid()] if reach is edges[-1] else []
+    beyond = [(reach + increment.stride).mid()] if reach is edges[-1] else []
     points = _sample([edge for edge in edges if edge <= reach] + beyond, increment.fine)
     size, where, last = arb(0), points[0], arb.pos_inf()
     asked.clear()
@@ -109,7 +115,7 @@ def fixed_point(
             size, where = gap.mid(), x
         if len(asked) > most_values and not (last.is_finite() or end.is_finite()):
             # What made the table dear may be a fault, so the points go on to its end.
-            last = max(*asked, (2 * increment.coarse).mid())
+            last = max(*asked, (2 * increment.stride).mid())
         if x > last:
             points, reach = points[: done + 1], max(edge for edge in edges if edge <= x)
             break
@@ -142,6 +148,18 @@ def _kinks(model: Any, breaks: list[sympy.Expr], end: arb, most: int) -> list[ar
     return list(found.values())[: max(most, len(steps)) + 1]
 
 
+def _with_layers(kinks: list[arb], end: arb, increment: Increment) -> list[arb]:
+    """Edges ever closer to each kink, since a panel does not see a layer that is far thinner."""
+    offsets = [increment.fine * 2**_FIRST_RUNG]
+    while offsets[-1] * 2**_RUNG < increment.unit:
+        offsets.append(offsets[-1] * 2**_RUNG)
+    centres = [*kinks, end] if end.is_finite() else kinks
+    near = (x + side * offset for x in centres for side in (-1, 1) for offset in offsets)
+    return distinct(
+        [*kinks, *(x for x in near if 0 < x < end)], increment.fine * increment.tolerance
+    )
+
+
 def _far_edges(
     tail: Function, start: arb, end: arb, increment: Increment, tolerance: arb
 ) -> tuple[list[arb], arb | None]:
@@ -155,9 +173,9 @@ def _far_edges(
         return value
 
     try:
-        return doubling_edges(recorded, start, increment.fine, tolerance)
+        return doubling_edges(recorded, start, increment.unit, tolerance)
     except LimitExceededError:
-        if not edges or not edges[-1] > 2 * _REACH * increment.coarse:
+        if not edges or not edges[-1] > 2 * _REACH * increment.stride:
             raise
         return edges, None
 

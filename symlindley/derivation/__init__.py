@@ -1,1 +1,3 @@
-"""Derivations: ordered steps, each a sentence and a SymPy object."""
+from symlindley.derivation.sympy_roots import repair_factor_cache
+
+repair_factor_cache()
