@@ -63,7 +63,11 @@ def _compare(law: Law, model: Lindley, c: float) -> Check:
             _NAME, f"A lattice of {n:,} cells on [0, {length:.3g}] is too coarse for this law."
         )
     places = [f"{(3 * cell + 1.5) * length / n:.12g}" for cell in cells]
-    errors = abs(np.array([float(law.cdf(x)) for x in places]) - cdf[cells])
+    values = [law.cdf(x) for x in places]
+    tolerance += max(float(value.error) for value in values)  # a fit may claim few digits
+    if tolerance > _LOOSEST_TOLERANCE:
+        return Check.inapplicable(_NAME, "The cdf has too few digits to be compared.")
+    errors = abs(np.array(list(map(float, values))) - cdf[cells])
     worst = int(errors.argmax())
     note = (
         f"The cdf at {len(cells)} points, against {fine.steps:,} steps of the map from W = 0 on a "

@@ -130,6 +130,8 @@ def _moments(name: str, law: Law, wait: Solution, digits: int) -> Check:
         return Check.inapplicable(name, "The tail is heavy or estimated, so it is not integrated.")
     tolerance = _tolerance(digits + 2)
     increment = Increment(model, tolerance)
+    if increment.has_layers and wait.upper is sympy.oo:
+        return Check.inapplicable(name, "A is so short that the tail has too many steep steps.")
     of_a, of_b, of_w = breaks_of(model.A), breaks_of(model.B), _kinks(model, wait)
     kinks = [b + w for b, w in product(of_b, of_w)]
     if law.of == "idle":
