@@ -6,6 +6,7 @@ import mpmath
 import pytest
 
 from symlindley import Deterministic, Exponential, Lindley, Uniform
+from symlindley.checks.iteration import iteration_check
 from symlindley.checks.lindley import lindley_checks
 from symlindley.cli.language import read_model
 
@@ -61,3 +62,16 @@ def test_a_residual_that_cannot_see_a_is_no_pass():
     assert verdicts(law)["fixed point"] == "not applicable"
     law.solution = carousel("1e50").solve(8).solution
     assert verdicts(law)["fixed point"] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("error", "verdict"), [(0, "failed"), (2e-3, "passed"), (0.1, "not applicable")]
+)
+def test_iteration_allows_for_the_error_that_a_law_states(error, verdict):
+    class Rough(float):
+        pass
+
+    Rough.error, law = error, carousel(1).solve(8)
+    right = law.cdf
+    law.cdf = lambda x: Rough(right(x) + 1e-3)
+    assert iteration_check(law).verdict == verdict

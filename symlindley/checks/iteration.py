@@ -64,7 +64,8 @@ def _compare(law: Law, model: Lindley, c: float) -> Check:
         )
     places = [f"{(3 * cell + 1.5) * length / n:.12g}" for cell in cells]
     values = [law.cdf(x) for x in places]
-    tolerance += max(float(value.error) for value in values)  # a fit may claim few digits
+    # A fit may claim few digits. A plain number claims them all.
+    tolerance += max(float(getattr(value, "error", 0)) for value in values)
     if tolerance > _LOOSEST_TOLERANCE:
         return Check.inapplicable(_NAME, "The cdf has too few digits to be compared.")
     errors = abs(np.array(list(map(float, values))) - cdf[cells])
