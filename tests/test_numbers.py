@@ -27,7 +27,7 @@ from symlindley.numerics.balls import ball, integer_power, working_precision
 from symlindley.numerics.decimals import decimal_text, rounds_one_way
 from symlindley.numerics.exact import exact
 from symlindley.numerics.expsum import ExpSum
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 from symlindley.numerics.roots import ExactPolynomial
 from tests.support import fractions
 
@@ -93,7 +93,7 @@ def test_decimals_are_rounded_as_pythons_decimal_module_does(value, digits):
 
 
 def test_a_result_is_an_mpf_that_keeps_its_digits():
-    third = to_digits(lambda: arb(1) / 3, 40, "a third")
+    third = proved_digits(lambda: arb(1) / 3, 40, "a third")
     assert isinstance(third, mpmath.mpf)
     assert str(third) == repr(pickle.loads(pickle.dumps(third))) == "0." + "3" * 40
     assert f"{third:.20f}" == "0." + "3" * 20
@@ -102,7 +102,7 @@ def test_a_result_is_an_mpf_that_keeps_its_digits():
 
 def test_a_zero_that_balls_cannot_see_is_undecided():
     with pytest.raises(UndecidedError, match="undecided"):
-        to_digits(lambda: arb(2).sqrt() ** 2 - 2, 5, "a zero")
+        proved_digits(lambda: arb(2).sqrt() ** 2 - 2, 5, "a zero")
 
 
 def test_signs_and_floors_are_exact():

@@ -11,6 +11,7 @@ from flint import acb, arb
 from symlindley.checks.priority_classes import classes_of
 from symlindley.checks.report import Check
 from symlindley.distributions.base import Distribution
+from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import Ball, ball, midpoint, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text
@@ -39,7 +40,7 @@ class Answers:
 
     def ask(self, query: str, *arguments: Any, digits: int | None = None) -> Ball:
         law = self.law
-        law = Law(law.model, law.solution, digits or self.digits, law.method, law.of)
+        law = unguarded(law, digits or self.digits)
         number = getattr(law, query)(*arguments)
         if isinstance(number, ComplexNumber):
             return acb(*map(_enclosure, number.parts))

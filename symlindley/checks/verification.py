@@ -13,7 +13,13 @@ from symlindley.checks.report import Check, Report, Verdict
 from symlindley.checks.simulation import simulation_check
 from symlindley.checks.slotted.laws import slotted_checks
 from symlindley.checks.steps import step_checks, too_large_for_steps
-from symlindley.errors import LimitExceededError, NoMethodError, UndecidedError
+from symlindley.errors import (
+    ImpossibleValueError,
+    LimitExceededError,
+    NoMethodError,
+    UndecidedError,
+)
+from symlindley.laws.answers import unguarded
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.models import Chain, GIErlangQueue, Lindley, PeriodicService, TrafficLight
@@ -31,9 +37,17 @@ _CHECKS: dict[type, Callable[[Law], list[Check]]] = {
 
 
 def verify_law(law: Law, seed: Any) -> Report:
-    seed = checked_seed(seed)
-    if law.choice.method != "exact":
-        return Report(law.model, tuple(approximation_checks(law)), law.digits)
+    seed, law = checked_seed(seed), unguarded(law)
+    try:
+        checks = (
+            _law_checks(law, seed) if law.choice.method == "exact" else approximation_checks(law)
+        )
+    except ImpossibleValueError as fault:  # of another law that a check solves for
+        checks = [Check.exact("possible values", False, f"Stopped: {fault}")]
+    return Report(law.model, tuple(checks), law.digits)
+
+
+def _law_checks(law: Law, seed: int) -> list[Check]:
     checks = _CHECKS[type(law.model)](law)
     progress.report("simulating")
     try:
@@ -45,7 +59,7 @@ def verify_law(law: Law, seed: Any) -> Report:
             checks.append(Check.exact("simulation", False, f"{note}."))
         else:
             checks.append(Check.inapplicable("simulation", f"{note}: {obstacle}"))
-    return Report(law.model, tuple(checks), law.digits)
+    return checks
 
 
 def verify_model(model: Model, digits: int, choice: Choice, seed: Any) -> Report:

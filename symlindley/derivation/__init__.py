@@ -1,3 +1,1 @@
-from symlindley.derivation.sympy_roots import repair_factor_cache
-
-repair_factor_cache()
+"""Derivations: ordered steps, each a sentence and a SymPy object."""

@@ -14,7 +14,7 @@ from symlindley.derivation.notation import NamedFunction, named, numeral, substi
 from symlindley.derivation.steps import Line, Sentence, Step
 from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import ball
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 from symlindley.numerics.reader import height
 from symlindley.numerics.tokens import canonical_name
 from symlindley.specification import Specification
@@ -129,7 +129,7 @@ class Draft:
         if exact.is_Rational and height(exact) <= 2 * _SHORT_BITS:
             return None if exact == self._shown(formula) else exact
         try:
-            return numeral(to_digits(lambda: ball(exact), SHOWN_DIGITS, "a constant", cap=8192))
+            return numeral(proved_digits(lambda: ball(exact), SHOWN_DIGITS, "a constant", cap=8192))
         except UndecidedError:  # a removable singularity; the formula stands without its value
             return None
 

@@ -14,7 +14,7 @@ from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import ball
 from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb
-from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder, to_digits
+from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder, proved_digits
 
 _BITS_PER_UNKNOWN = 2  # what a system of partial fractions tends to lose
 _RISES = 9  # plain mpmath is slow, so it stops at 512 times its starting precision
@@ -73,7 +73,7 @@ def settled(
 
 def _agreed(coarse: Value, fine: Value, digits: int) -> Number | ComplexNumber | None:
     if isinstance(fine, Fraction):
-        return to_digits(lambda: ball(sympy.Rational(fine)), digits, "an exact value")
+        return proved_digits(lambda: ball(sympy.Rational(fine)), digits, "an exact value")
     if fine == coarse == fine.context.inf:  # a moment that does not exist
         return Number.from_ball(arb.pos_inf(), digits, Accuracy.PROVED)
     if not fine.context.isfinite(fine) or not fine.context.isfinite(coarse) or not fine:

@@ -20,7 +20,7 @@ from symlindley.distributions.parameters import shown
 from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import NeedsPrecision, ball, ball_function
 from symlindley.numerics.exact import require_number
-from symlindley.numerics.precision import rising, to_digits
+from symlindley.numerics.precision import proved_digits, rising
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -34,7 +34,7 @@ _LARGEST_RISE = 1 / 256  # a cell that holds more mass could hide a bend from it
 def double(value: sympy.Expr) -> float:
     """The nearest double, however much the expression cancels."""
     require_number(value, "a parameter in double precision")
-    return float(to_digits(lambda: ball(value), 17, "a parameter"))
+    return float(proved_digits(lambda: ball(value), 17, "a parameter"))
 
 
 def scale(value: sympy.Expr) -> float:

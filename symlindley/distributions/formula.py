@@ -15,6 +15,7 @@ from symlindley.numerics.balls import ball, ball_function, working_precision
 from symlindley.numerics.decide import known_sign
 from symlindley.numerics.exact import NumberLike, exact, exact_real
 from symlindley.numerics.piecewise_reader import PiecewiseReader
+from symlindley.numerics.points import grouped, plain
 from symlindley.numerics.sign_changes import negative_stretch
 
 _CELLS = 3_000  # in which a fall is looked for, on each piece
@@ -45,7 +46,7 @@ class FromCDF(Distribution):
             )
         end = positive(upper, "FromCDF's upper end")
         given = PiecewiseReader(expression).read() if isinstance(expression, str) else expression
-        formula = exact(given, "FromCDF's formula")
+        formula = _with_plain_bounds(exact(given, "FromCDF's formula"))
         own = {symbol.name: symbol for symbol in end.free_symbols} | {"x": X}
         formula = formula.xreplace({s: own.get(s.name, s) for s in formula.free_symbols})
         if formula.has(sympy.I) or not isinstance(formula, sympy.Expr):
@@ -67,6 +68,15 @@ class FromCDF(Distribution):
         yield self.upper
         yield from self.expression.free_symbols - {X}
         yield from self.expression.atoms(sympy.Rational)
+
+
+def _with_plain_bounds(formula: sympy.Expr) -> sympy.Expr:
+    """SymPy's Piecewise can loop for ever on a bound that it cannot tell from an equal one."""
+    sides = (side for test in formula.atoms(sympy.Rel) for side in test.args)
+    bounds = sorted((x for x in sides if x.is_number and not x.is_Rational), key=str)
+    groups = grouped((x, x) for x in bounds if x.is_extended_real is not False)
+    spellings = {x: plain(first) for first, equals in groups.items() for x in equals}
+    return formula.xreplace({x: other for x, other in spellings.items() if x != other})
 
 
 def _require_cdf(pieces: list[Piece], at_upper: sympy.Expr) -> None:

@@ -7,7 +7,7 @@ import sympy
 from symlindley.models.table import Refusal, Table, is_bound
 from symlindley.numerics.balls import ball
 from symlindley.numerics.number import Accuracy
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 from symlindley.numerics.source import integer_text, source
 
 _PLACES = 40  # a longer decimal is shown as a fraction
@@ -34,7 +34,7 @@ def exact_decimal(value: sympy.Expr) -> str | None:
 def decimal(value: sympy.Expr, digits: int) -> str:
     """A parameter for other programs to read: rounded if it must be, but no worse than a float."""
     places = max(digits, _DOUBLE_DIGITS)
-    return exact_decimal(value) or str(to_digits(lambda: ball(value), places, "a parameter"))
+    return exact_decimal(value) or str(proved_digits(lambda: ball(value), places, "a parameter"))
 
 
 def remark(table: Table, row: tuple[Any, ...]) -> str:

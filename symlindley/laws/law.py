@@ -1,7 +1,5 @@
 """The law that ``solve`` returns."""
 
-import functools
-from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +8,7 @@ from flint import acb, arb
 
 from symlindley import hooks, limits
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
+from symlindley.laws.answers import Answers
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.decisions import ROUGH_BITS, Decisions
@@ -17,14 +16,11 @@ from symlindley.laws.far_cdf import far_cdf
 from symlindley.laws.guards import (
     NONNEGATIVE,
     PROBABILITY,
-    Range,
-    guarded,
-    impossible,
     transform_range,
 )
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
+from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact import (
@@ -36,8 +32,8 @@ from symlindley.numerics.exact import (
     rough_floats,
     warn_if_rough,
 )
-from symlindley.numerics.number import Accuracy, ComplexNumber, Number, weakest
-from symlindley.numerics.precision import GUARD_BITS, exact_digits, to_digits
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number
+from symlindley.numerics.precision import GUARD_BITS
 from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
@@ -47,7 +43,7 @@ if TYPE_CHECKING:
 SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
 
 
-class Law:
+class Law(Answers):
     """A probability law whose every answer has ``digits`` correct significant digits.
 
     The names have SciPy's meanings. Each answer is a :class:`Number`, with its ``error`` and
@@ -285,20 +281,6 @@ class Law:
     def _decisions(self) -> Decisions:
         return Decisions(self.solution, self.digits)
 
-    @property
-    def _half_width(self) -> sympy.Expr:
-        return (self.solution.upper - self.solution.lower) / 2
-
-    def _powers(self, k: int) -> Range:
-        ends = self.solution.lower, self.solution.upper
-        low, high = (end if end.is_infinite else sympy.Pow(end, k, evaluate=False) for end in ends)
-        return ends if k == 1 else (low, high)
-
-    def _root(self, variance: arb) -> arb:
-        if variance < 0:
-            raise impossible(f"the variance came out as {float(variance):.6g}", NONNEGATIVE, self)
-        return variance if variance == arb.pos_inf() else variance.sqrt()
-
     def _variance(self) -> arb:
         second = self.solution.moment(2)
         return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
@@ -330,31 +312,3 @@ class Law:
         if compare(point, self.solution.lower) < 0:
             return point, -1
         return point, int(compare(point, self.solution.upper) >= 0)
-
-    def _exactly(
-        self, value: sympy.Expr, within: Range = NONNEGATIVE, accuracy: Accuracy | None = None
-    ) -> Number:
-        """An exact value is only as certain as the facts and comparisons that singled it out."""
-        label = weakest(self.solution.facts, accuracy or self.solution.facts)
-        return guarded(exact_digits(value, self.digits, label), "an exact value", within, self)
-
-    def _at(self, quantity: str, x: sympy.Expr) -> Number:
-        compute = functools.partial(getattr(self.solution, quantity), x)
-        within = NONNEGATIVE if quantity == "pdf" else PROBABILITY
-        return self._number(quantity, compute, within, self.solution.accuracy_at(quantity, x))
-
-    def _number(
-        self,
-        quantity: str,
-        compute: Callable[[], Ball],
-        within: Range,
-        accuracy: Accuracy | None = None,
-    ) -> Any:
-        number = to_digits(
-            compute,
-            self.digits,
-            f"the {quantity}",
-            expected_loss=self.solution.expected_loss,
-            accuracy=accuracy or self.solution.accuracy(quantity),
-        )
-        return guarded(number, f"the {quantity}", within, self)

@@ -71,7 +71,7 @@ class ChainModel(Model):
         raise NotImplementedError
 
     def root_accuracy(self) -> Accuracy:
-        return Accuracy.PROVED
+        raise NotImplementedError
 
 
 class Chain(ChainModel):
@@ -129,6 +129,9 @@ class Chain(ChainModel):
                 "of those states lead to 0."
             )
         return super().derive(digits, **options)
+
+    def root_accuracy(self) -> Accuracy:
+        return Accuracy.PROVED
 
     def _has_other_classes(self) -> bool:
         """Whether there are closed classes out of reach of 0. Several within reach are an error."""

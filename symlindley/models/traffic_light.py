@@ -27,7 +27,7 @@ from symlindley.numerics.exact import (
     exact_real,
 )
 from symlindley.numerics.number import ComplexNumber, Number
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 
 if TYPE_CHECKING:
     from symlindley.methods.traffic_light import TrafficLightMethod
@@ -134,7 +134,7 @@ class TrafficLight(SlottedModel):
 
     def _proved(self, compute: Callable[[], arb], digits: int, what: str) -> Number:
         loss = self._solution.expected_loss
-        return to_digits(compute, checked_digits(digits), what, expected_loss=loss)
+        return proved_digits(compute, checked_digits(digits), what, expected_loss=loss)
 
     @functools.cached_property
     def _solution(self) -> "EmptySolution | TrafficLightSolution":

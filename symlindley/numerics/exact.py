@@ -22,8 +22,11 @@ from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.points import plain
 from symlindley.numerics.reader import read_formula, require_modest
 from symlindley.numerics.source import source
+from symlindley.numerics.sympy_roots import repair_factor_cache
 
 NumberLike: TypeAlias = int | float | Fraction | Decimal | str | sympy.Expr
+
+repair_factor_cache()  # here, since every number that a user gives passes through this module
 
 _DOUBLE_BITS = 53
 _DOUBLE_DIGITS = 15
@@ -61,6 +64,7 @@ def exact_real(value: Any, what: str, *, infinite: bool = False) -> sympy.Expr:
 def exact_integer(value: Any, what: str, least: int, most: int) -> int:
     """A whole number in a range, however it is written."""
     result = require_number(exact(value, what), what)
+    result = result if result.has(sympy.I) else plain(result)
     if not result.is_Integer or result < least:
         raise InvalidInputError(
             f"{what} must be a whole number, {least} or more, not {abridged(source(result))}."

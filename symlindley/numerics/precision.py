@@ -60,16 +60,13 @@ def to_digits(
     digits: int,
     what: str,
     *,
+    accuracy: Accuracy,
     expected_loss: int = 0,
-    accuracy: Accuracy = Accuracy.PROVED,
     cap: int = limits.PRECISION_BITS,
 ) -> Any:
     """The number that ``compute`` encloses, with ``digits`` correct significant digits.
 
     An estimate whose error stops shrinking comes with the digits that it has, and a warning.
-
-    >>> to_digits(lambda: (arb(10) ** -40).exp() - 1, 5, "a difference")
-    1.0000e-40
     """
     retries = _ROUNDING_RETRIES
     previous = None
@@ -97,9 +94,18 @@ def to_digits(
     return rising(attempt, first_precision(digits, expected_loss), what, cap)
 
 
+def proved_digits(compute: Callable[[], Ball], digits: int, what: str, **options: int) -> Any:
+    """As :func:`to_digits`, where the caller vouches that the ball encloses the value.
+
+    >>> proved_digits(lambda: (arb(10) ** -40).exp() - 1, 5, "a difference")
+    1.0000e-40
+    """
+    return to_digits(compute, digits, what, accuracy=Accuracy.PROVED, **options)
+
+
 def exact_digits(value: sympy.Expr, digits: int, accuracy: Accuracy) -> Any:
     """An exact number. ``accuracy`` says how sure it is that this is the number asked for."""
-    number = to_digits(lambda: ball(value), digits, "an exact value", accuracy=Accuracy.PROVED)
+    number = proved_digits(lambda: ball(value), digits, "an exact value")
     number.accuracy = accuracy
     return number
 

@@ -60,7 +60,7 @@ class Atoms:
             yield lambda: sl.Empirical([x for x, p in pairs for _ in range(p * size)])
         if len(pairs) > 1:
             levels = accumulate((p for _, p in pairs), initial=S.Zero)
-            cases = [(level, X < x) for (x, _), level in zip(pairs, levels, strict=False)]
+            cases = [(level, sympy.Lt(X, x)) for (x, _), level in zip(pairs, levels, strict=False)]
             cdf = sympy.Piecewise(*cases[pairs[0][0] == 0 :], (1, True))
             yield lambda: sl.FromCDF(cdf, upper=pairs[-1][0])
 

@@ -11,6 +11,7 @@ from symlindley.checks.report import Check
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.result import at_most
 from symlindley.errors import FewerDigitsWarning, LimitExceededError, NoMethodError, UndecidedError
+from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law
 
 _NAME = "simulation"
@@ -33,7 +34,7 @@ def busy_simulation_check(law: Law, seed: int) -> Check:
     # A little past each quantile, which may be a jump of the cdf.
     places = np.quantile(seen, _LEVELS) * 1.003 if len(seen) else ()
     points = list(dict.fromkeys(f"{x:.4g}" for x in places))
-    rough = Law(law.model, law.solution, _DIGITS, law.method, law.of)
+    rough = unguarded(law, _DIGITS)
     found = [_compared(rough.atom(), lengths == 0, 0.0)]
     for s in {f"{max(1 / float(x), _FORGOTTEN / periods.horizon):.3g}" for x in points}:
         found.append(_compared(rough.lst(s), np.exp(-float(s) * lengths), None))

@@ -90,6 +90,7 @@ def on_grids(
     if not (tilt := _decay_rate(steps, chances) / 2):
         return None
     length, most = max(_DECAY / tilt, 2 * steps.max()), limits.WALK_CELLS
+    cells: list[tuple[float, Callable[[Floats], Floats]]]
     if span and span * most > max(_LEAST_DECAY / tilt, 2 * steps.max()):
         size = min(most, 1 << math.ceil(length / span).bit_length())
         cells = [(span, np.rint)]

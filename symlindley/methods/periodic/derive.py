@@ -16,7 +16,7 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, say
 from symlindley.methods.timetable import Slot, Timetable
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 
 if TYPE_CHECKING:
     from symlindley.methods.periodic import PeriodicMethod
@@ -140,7 +140,7 @@ def _unbounded(draft: Draft, method: "PeriodicMethod", z: sympy.Symbol, step: sy
     root = named("z_")
     support = method.support() if draft.is_numeric else None
     if support is not None:
-        value = to_digits(lambda: (-method.chain().decay_rate()).exp(), _DIGITS, "the root")
+        value = proved_digits(lambda: (-method.chain().decay_rate()).exp(), _DIGITS, "the root")
         sentence = say("One root lies between 0 and 1, and it governs the tail (Lemma 3.4.1):")
         line = Line(root(1), value=numeral(value))
         draft.step("dominant_root", sentence, line, formula=sympy.Float(str(value), _DIGITS))

@@ -105,7 +105,13 @@ class Setting:
             solution = ReflectedSolution(self.A, self.B, Table(self.Y))
             loss, self.sampled = solution.expected_loss, False
             with contextlib.suppress(UndecidedError, LimitExceededError):
-                value = to_digits(solution.atom, SHOWN_DIGITS, "the atom", expected_loss=loss)
+                value = to_digits(
+                    solution.atom,
+                    SHOWN_DIGITS,
+                    "the atom",
+                    accuracy=solution.accuracy("atom"),
+                    expected_loss=loss,
+                )
                 self.from_solver[atom] = numeral(value)
 
     def valued(self, line: Line) -> Line:

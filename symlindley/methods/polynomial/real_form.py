@@ -17,7 +17,7 @@ from symlindley.methods.polynomial.solution import PolynomialSolution
 from symlindley.numerics.balls import NeedsPrecision, ball
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.expsum import ExpSum
-from symlindley.numerics.precision import Result, first_precision, has_digits, rising, to_digits
+from symlindley.numerics.precision import Result, first_precision, has_digits, proved_digits, rising
 
 _DENSITY_DIGITS = 8
 _MOST_DIGITS = 24
@@ -129,7 +129,7 @@ class NumericForm:
 
     def _numeral(self, compute: Callable[[], arb]) -> sympy.Expr:
         loss = self.solution.expected_loss + bits_for(30 - SHOWN_DIGITS)
-        return numeral(to_digits(compute, SHOWN_DIGITS, "a constant", expected_loss=loss))
+        return numeral(proved_digits(compute, SHOWN_DIGITS, "a constant", expected_loss=loss))
 
     def _rising(self, attempt: Callable[[], Result], what: str) -> Result:
         return rising(attempt, first_precision(30, self.solution.expected_loss), what)

@@ -191,7 +191,9 @@ class Writer:
             if stability is not None and is_finite:
                 is_finite = Stability(self.classes[: k + 1]).excess() < 0
                 enclosure = functools.partial(stability.load, k)
-                value = numeral(to_digits(enclosure, SHOWN_DIGITS, "a load"))
+                value = numeral(
+                    to_digits(enclosure, SHOWN_DIGITS, "a load", accuracy=stability.accuracy)
+                )
                 load = Line(load.left, load.right, draft.value_of(load.right) if not k else value)
             loads.append(load.left)
             displays.append([*lines, load, *[mean] * (is_finite and k + 1 < count)])

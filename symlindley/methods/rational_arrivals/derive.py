@@ -253,7 +253,9 @@ class Steps:
             value = acb(ball(exact, dict(zip(self.counts, zeros, strict=True))))
             return value if formula in self.counts and not value.imag.contains(0) else value.real
 
-        number = to_digits(enclosed, SHOWN_DIGITS, "a constant")
+        number = to_digits(
+            enclosed, SHOWN_DIGITS, "a constant", accuracy=self.B.transform_accuracy()
+        )
         if not number.imag:
             return numeral(number)
         return InOrder(numeral(number.real), numeral(number.imag) * sympy.I)

@@ -8,7 +8,7 @@ from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.methods.traffic_light.roots import Roots, with_conjugates
 from symlindley.numerics.balls import Ball, precision
 from symlindley.numerics.number import ComplexNumber, Number
-from symlindley.numerics.precision import first_precision, rising, to_digits
+from symlindley.numerics.precision import first_precision, proved_digits, rising
 
 
 def ranked(roots: Roots, inner: bool) -> list[acb]:
@@ -29,7 +29,9 @@ def listed_roots(
         return root.real if root.imag.is_zero() else root
 
     size = cycle - green if roots.is_bernoulli else green
-    return tuple(to_digits(functools.partial(enclosed, k), digits, "a root") for k in range(size))
+    return tuple(
+        proved_digits(functools.partial(enclosed, k), digits, "a root") for k in range(size)
+    )
 
 
 @functools.lru_cache(maxsize=8)

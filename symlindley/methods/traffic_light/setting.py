@@ -18,7 +18,7 @@ from symlindley.methods.traffic_light.listing import listed_roots, ranked
 from symlindley.methods.traffic_light.roots import Roots
 from symlindley.methods.traffic_light.solution import TrafficLightSolution
 from symlindley.numerics.balls import NeedsPrecision
-from symlindley.numerics.precision import to_digits
+from symlindley.numerics.precision import proved_digits
 
 _LISTED = 8  # roots whose values are shown
 
@@ -66,7 +66,9 @@ class Setting:
             return None
         loss = self.solution.expected_loss
         return numeral(
-            to_digits(lambda: compute(self.solution), SHOWN_DIGITS, "a value", expected_loss=loss)
+            proved_digits(
+                lambda: compute(self.solution), SHOWN_DIGITS, "a value", expected_loss=loss
+            )
         )
 
 
