@@ -63,7 +63,7 @@ class Answers:
         return ends if k == 1 else (low, high)
 
     def _root(self, variance: arb) -> arb:
-        if variance < 0:
+        if variance < 0 and self._is_guarded:
             raise impossible(f"the variance came out as {float(variance):.6g}", NONNEGATIVE, self)
         return variance if variance == arb.pos_inf() else variance.sqrt()
 

@@ -7,31 +7,37 @@ from flint import arb
 
 from symlindley.errors import SymlindleyError
 from symlindley.laws.solution import Solution
-from symlindley.numerics.balls import NeedsPrecision, ball, midpoint
+from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, working_precision
+from symlindley.numerics.decide import compare
 from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.number import Accuracy, Number, weakest
-from symlindley.numerics.precision import GUARD_BITS, first_precision, rising
+from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder
 
 _ORDERS = (1, 2, 4, 8)
+_FAR = sympy.Integer(10_000)  # typical sizes
+
+
+def is_far(solution: Solution, x: sympy.Expr) -> bool:
+    """Whether to try the bound before the method, which may take long there."""
+    if compare(x, _FAR) < 0:  # the usual case, which is spared the work below
+        return False
+    with suppress(SymlindleyError, NeedsPrecision), working_precision(_first_bits(solution)):
+        return bool(ball(x) > ball(_FAR) * solution.typical_size())
+    return False
 
 
 def far_cdf(solution: Solution, x: sympy.Expr, digits: int) -> Number | None:
     """None if neither Chernoff's bound on the tail nor Markov's is small enough."""
     for bound in (_chernoff, _markov):
-
-        def attempt(bound=bound) -> Number | None:  # type: ignore[no-untyped-def]
+        with suppress(SymlindleyError, NeedsPrecision), working_precision(_first_bits(solution)):
             tail, accuracy = bound(solution, ball(x))
-            if tail.is_nan():
-                raise NeedsPrecision
-            if not tail < arb(2) ** -(bits_for(digits) + GUARD_BITS):
-                return None
-            return Number.from_ball(arb(1, tail.abs_upper()), digits, accuracy)
-
-        with suppress(SymlindleyError):  # the method has no such quantity
-            least = first_precision(1, solution.expected_loss)
-            if (value := rising(attempt, least, "the tail's bound", least)) is not None:
-                return value
+            if tail < arb(2) ** -(bits_for(digits) + GUARD_BITS):
+                return Number.from_ball(arb(1, tail.abs_upper()), digits, accuracy)
     return None
+
+
+def _first_bits(solution: Solution) -> int:
+    return next(ladder(first_precision(15, solution.expected_loss)))
 
 
 def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:

@@ -12,7 +12,7 @@ from symlindley.laws.answers import Answers
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.decisions import ROUGH_BITS, Decisions
-from symlindley.laws.far_cdf import far_cdf
+from symlindley.laws.far_cdf import far_cdf, is_far
 from symlindley.laws.guards import (
     NONNEGATIVE,
     PROBABILITY,
@@ -101,6 +101,8 @@ class Law(Answers):
             return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
         if sign(point) == 0:
             return self.atom()
+        if is_far(self.solution, point) and (value := far_cdf(self.solution, point, self.digits)):
+            return value
         try:
             return self._at("cdf", point)
         except LimitExceededError:

@@ -12,6 +12,7 @@ from symlindley.numerics.source import source
 
 LEVEL = "the level of a quantile"
 _FIRST_BITS = 16
+_SCALE_BITS = 4
 _WIDENINGS = 4
 
 
@@ -78,7 +79,7 @@ class QuantileSearch:
 
     def _find_upper_end(self) -> None:
         scale = self.solution.typical_size()
-        if not scale.rel_accuracy_bits() > _FIRST_BITS:
+        if not scale.rel_accuracy_bits() > _SCALE_BITS:
             raise NeedsPrecision
         x, growth = self.low + midpoint(scale), 2
         furthest = self.solution.largest_argument()
@@ -111,7 +112,7 @@ class QuantileSearch:
                 self.low = point
             elif excess > 0:
                 self.high = point
-            density = self.solution.pdf(point)
+            density = self.solution.pdf(point) if self.solution.has_quick_density() else arb(0)
             self.uncertainty = abs(excess).abs_upper() / abs(density.mid())
             if not (excess < 0 or excess > 0):
                 break

@@ -152,6 +152,10 @@ class Solution(Cached):
         """If not, a summary leaves them out."""
         return True
 
+    def has_quick_density(self) -> bool:
+        """If not, a search for a quantile does without it."""
+        return True
+
     def typical_size(self) -> arb:
         """Where a search for a quantile starts."""
         mean = self.moment(1)

@@ -14,7 +14,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.general import delays, window
-from symlindley.methods.general.atomic import AtomicPart
+from symlindley.methods.general.atomic import INTEGRAL_BITS, INVERSION_BITS, AtomicPart
 from symlindley.methods.general.contour import GUARD_BITS, Contour, Line
 from symlindley.methods.general.increment import Increment
 from symlindley.methods.general.kinks import DelayLattice, ForkedLine
@@ -31,7 +31,7 @@ _SLOW_EVALUATIONS = 12_000  # if φ needs quadrature
 
 
 class PollaczekSolution(InvertedSolution):
-    """Where A and B are discrete, the sums over the paths of B − A are mostly the sharper."""
+    """Where W has atoms above zero, the sums over the paths of B − A are mostly the sharper."""
 
     facts = Accuracy.PROVED
 
@@ -42,7 +42,7 @@ class PollaczekSolution(InvertedSolution):
 
     @functools.cached_property
     def atomic(self) -> AtomicPart:
-        return AtomicPart(self.arrivals, self.service)
+        return AtomicPart(self.increment)
 
     @property
     def is_discrete(self) -> bool:  # type: ignore[override]
@@ -53,21 +53,26 @@ class PollaczekSolution(InvertedSolution):
 
     def atom(self) -> arb:
         with working_precision(self._table_precision()):
-            return self.atomic.sharpest(lambda visits: arb(1), self._atom)
+            return self.atomic.mean_of(lambda visits: arb(1), self._atom, INTEGRAL_BITS)
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         return self.atomic.between(low, high)
 
     def pmf(self, x: sympy.Expr) -> arb:
-        return self.atom() * self.atomic.walk.visits.at(x)
+        visits = self.atomic.visits if self.is_discrete else None
+        return self.atom() * (visits or self.atomic.walk.atoms).at(x)
 
     def cdf(self, x: sympy.Expr) -> arb:
         by_integral = functools.partial(super().cdf, x)
-        return self.atomic.sharpest(lambda visits: 1 + visits.up_to(x), by_integral)
+        return self.atomic.mean_of(
+            lambda visits: 1 + visits.up_to(x), by_integral, self._inversion_bits
+        )
 
     def sf(self, x: sympy.Expr) -> arb:
         by_integral = functools.partial(super().sf, x)
-        return self.atomic.sharpest(lambda visits: visits.above(x), by_integral)
+        return self.atomic.mean_of(
+            lambda visits: visits.above(x), by_integral, self._inversion_bits
+        )
 
     @per_precision
     def _atom(self) -> arb:
@@ -76,7 +81,19 @@ class PollaczekSolution(InvertedSolution):
     def has_quick_quantiles(self) -> bool:
         """Only a smooth cdf is inverted from few values of the transform."""
         places = delays.breakpoints(self.arrivals) | delays.breakpoints(self.service)
-        return (places == {0} and not self.by_quadrature) or self.atomic.is_sharp()
+        return (places == {0} and not self.by_quadrature) or self._is_walked
+
+    def has_quick_density(self) -> bool:
+        return not self._is_walked
+
+    @property
+    def _is_walked(self) -> bool:
+        return self.atomic.rises and self.atomic.has_bits(self._inversion_bits)
+
+    @property
+    def _inversion_bits(self) -> int:
+        may_be_sharp = self.atomic.rises and not self.is_discrete and self._has_rays
+        return INTEGRAL_BITS if may_be_sharp else INVERSION_BITS
 
     def pdf(self, x: sympy.Expr) -> arb:
         if self.is_discrete:
@@ -91,7 +108,9 @@ class PollaczekSolution(InvertedSolution):
         limits.require_at_most(
             k, limits.INTEGRAL_MOMENT, "the order of a moment by Pollaczek's integral", "Lower it."
         )
-        return self.atomic.sharpest(lambda visits: visits.moment(k), lambda: self._moment(k))
+        return self.atomic.mean_of(
+            lambda visits: visits.moment(k), lambda: self._moment(k), INTEGRAL_BITS
+        )
 
     def _moment(self, k: int) -> arb:
         with working_precision(self._table_precision()):
@@ -103,7 +122,11 @@ class PollaczekSolution(InvertedSolution):
 
     def transform(self, s: Ball) -> Ball:
         by_integral = functools.partial(self._transform, s, self._table_precision())
-        return self.atomic.sharpest(lambda visits: 1 + visits.transform(s), by_integral)
+        if not self.is_discrete:  # an inversion may ask, and needs values that vary smoothly
+            return by_integral()
+        return self.atomic.mean_of(
+            lambda visits: 1 + visits.transform(s), by_integral, INTEGRAL_BITS
+        )
 
     def _transform(self, s: Ball, bits: int) -> Ball:
         with working_precision(bits):

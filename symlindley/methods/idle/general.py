@@ -12,6 +12,7 @@ from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.methods.general import window
+from symlindley.methods.general.atomic import INTEGRAL_BITS
 from symlindley.methods.general.origin import Origin
 from symlindley.methods.general.solution import PollaczekSolution
 from symlindley.methods.idle.averaged import AveragedIdle
@@ -90,7 +91,9 @@ class GeneralIdle(AveragedIdle):
         return Accuracy.ESTIMATED
 
     def has_quick_quantiles(self) -> bool:
-        return self.wait.has_quick_quantiles()
+        return self.wait.has_quick_quantiles() and (
+            self.is_discrete or self.wait.has_quick_density()
+        )
 
     def exceeds(self, x: sympy.Expr) -> arb:
         return super().exceeds(x) if self.is_finite_sum else self.wait.idle_inverse(self._tail, x)
@@ -123,7 +126,9 @@ class GeneralIdle(AveragedIdle):
         if not self.is_discrete:
             return by_integral()
         falls = self.wait.atomic.walk.falls
-        return self.wait.atomic.sharper(falls.transform(s) / falls.total(), by_integral)
+        return self.wait.atomic.sharper(
+            falls.transform(s) / falls.total(), by_integral, INTEGRAL_BITS
+        )
 
     def _least_atom(self) -> sympy.Expr:
         """Some sum of steps comes as near to 0 as their lattice allows, with its rises first."""

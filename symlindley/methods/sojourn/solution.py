@@ -108,7 +108,9 @@ class SojournSolution(Solution):
         return self.upper
 
     def has_quick_quantiles(self) -> bool:
-        return self.wait.has_quick_quantiles()
+        return self.wait.has_quick_quantiles() and (
+            self.is_discrete or self.wait.has_quick_density()
+        )
 
     def typical_size(self) -> arb:
         waiting = self.wait.typical_size() if self.wait.upper != 0 else 0

@@ -1,0 +1,148 @@
+"""A measure in doubles: masses at exact places, and a rest that is known between two bounds."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from flint import acb, arb
+
+from symlindley.distributions.doubles import Floats, double
+from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.ruler import Ruler
+from symlindley.numerics.taylor import widened
+
+EPSILON = 2.0**-52
+MARGIN = 1e-6  # of a cell, for the rounding of a double
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    cell: float
+    masses: Floats
+
+    def from_place(self, x: float) -> float:
+        """The mass at x and above."""
+        return float(self.masses[math.ceil(min(max(x / self.cell, 0), len(self.masses))) :].sum())
+
+    def sum_of(self, function: Callable[[Floats], np.ndarray]) -> complex:
+        return complex(self.masses @ function(self.cell * np.arange(len(self.masses), dtype=float)))
+
+
+_EMPTY = Grid(1.0, np.zeros(1))
+
+
+@dataclass(frozen=True)
+class Rest:
+    """Beside the grids there is an error of at most ``noise``, weighted by e^(tilt·x)."""
+
+    tilt: float
+    noise: float
+    low: Grid = _EMPTY
+    high: Grid = _EMPTY  # the same, if the steps lie on it
+
+    def at(self, x: float) -> arb:
+        most = self._from(self.high, x, -1) - self._from(self.low, x, 1)
+        return _between(most if self.low is self.high else 0, most) + 2 * self._noise_from(x)
+
+    def above(self, x: float) -> arb:
+        least = self._from(self.low, x, 1)
+        most = least if self.low is self.high else self._from(self.high, x, -1)
+        return _between(least, most) + self._noise_from(x)
+
+    def total(self) -> arb:
+        return self.rising_sum(np.ones_like, arb(1))
+
+    def rising_sum(self, function: Callable[[Floats], Floats], peak: arb) -> arb:
+        """``peak`` is the largest value of function(x)·e^(−tilt·x)."""
+        with np.errstate(all="ignore"):
+            least, most = (grid.sum_of(function).real for grid in (self.low, self.high))
+        return _between(least, most) + arb(0, (peak * self.noise).upper())
+
+    def transform(self, z: complex) -> tuple[complex, float]:
+        """The sum of e^(−zx) for Re z ≥ −tilt, and its error, by parts."""
+        growth = max(-z.real, 1e-9)
+        rise = self.rising_sum(lambda xs: np.expm1(growth * xs) / growth, arb(0))
+        error = 2 * float(self.total().rad() + abs(z) * rise.rad())
+        return self.low.sum_of(lambda xs: np.exp(-z * xs)), error
+
+    def _from(self, grid: Grid, x: float, side: int) -> float:
+        return grid.from_place(x + side * MARGIN * grid.cell)
+
+    def _noise_from(self, x: float) -> arb:
+        return arb(0, (self.noise * (-self.tilt * arb(x)).exp()).upper())
+
+
+@dataclass(frozen=True, eq=False)
+class Masses:
+    """Masses at rising marks, and what is known of the rest."""
+
+    ruler: Ruler
+    marks: list[int]
+    masses: Floats
+    places: Floats  # in units of ``scale``, like those of the rest
+    scale: sympy.Expr
+    rest: Rest
+    rounding: float  # relative
+
+    def at(self, x: sympy.Expr) -> arb:
+        _, here, unsure, _ = self._parted(x)
+        return self._sum(here, unsure) + self.rest.at(self._place(x))
+
+    def above(self, x: sympy.Expr) -> arb:
+        _, _, unsure, above = self._parted(x)
+        return self._sum(above, unsure) + self.rest.above(self._place(x))
+
+    def up_to(self, x: sympy.Expr) -> arb:
+        below, here, unsure, _ = self._parted(x)
+        return self._sum(below + here, unsure) + self.rest.total() - self.rest.above(self._place(x))
+
+    def total(self) -> arb:
+        return self._sum(float(self.masses.sum())) + self.rest.total()
+
+    def moment(self, k: int) -> arb:
+        top = max(
+            float(self.places.max(initial=1)), k / self.rest.tilt
+        )  # so that no power overflows
+        peak = (k / (arb(self.rest.tilt) * arb.const_e() * top)) ** k
+        value = self._sum(float(self.masses @ (self.places / top) ** k), 1e-300)
+        value += self.rest.rising_sum(lambda xs: (xs / top) ** k, peak)
+        return value * (1 + arb(0, 4 * k * EPSILON)) * (ball(self.scale) * top) ** k
+
+    def transform(self, s: Ball) -> Ball:
+        """It is not finite where the bound on the rest does not reach."""
+        z = complex((s * ball(self.scale)).mid())
+        if not (z.real >= -self.rest.tilt and abs(z) < 1e100):
+            return s * arb.nan()
+        terms, (rest, error) = self.masses * np.exp(-z * self.places), self.rest.transform(z)
+        error += float(np.abs(terms) @ (self.rounding + 8 * EPSILON * abs(z) * self.places))
+        total = acb(complex(terms.sum()) + rest)
+        return widened(total if isinstance(s, acb) else total.real, arb(error))
+
+    def _parted(self, x: sympy.Expr) -> tuple[float, float, float, float]:
+        """The mass below x, at x, too near x to tell, and above x."""
+        (mark, is_exact), slack = self.ruler.mark(x), 2 * self.ruler.slack
+        last = bisect_right(self.marks, mark + slack)
+        first = bisect_left(self.marks, mark - slack) if slack or is_exact else last
+        here = [k for k in range(first, last) if is_exact and self.marks[k] == mark]
+        unsure = [k for k in range(first, last) if k not in here]
+        parts = slice(first), here, unsure, slice(last, None)
+        below, at, near, above = (float(self.masses[part].sum()) for part in parts)
+        return below, at, near, above
+
+    def _place(self, x: sympy.Expr) -> float:
+        """On a grid that holds the marks, an x between two goes to their middle, so that no
+        rounding moves it onto one."""
+        if self.rest.low is self.rest.high and len(self.rest.low.masses) > 1:
+            mark, is_exact = self.ruler.mark(x)
+            x = (mark + (0 if is_exact else sympy.S.Half)) * self.ruler.unit
+        return min(double(x / self.scale), 1e100)
+
+    def _sum(self, known: float, unsure: float = 0) -> arb:
+        return arb(known + unsure / 2, (known + unsure) * self.rounding + unsure / 2)
+
+
+def _between(least: float, most: float) -> arb:
+    return arb((least + most) / 2, abs(most - least) / 2)
