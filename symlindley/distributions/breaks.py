@@ -6,8 +6,12 @@ from collections.abc import Iterable
 import sympy
 
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.decide import compare
 from symlindley.numerics.points import Point
+
+_NARROW = 8
+_AROUND_PEAK = (-12, -3, 3, 12)  # standard deviations
 
 Stretch = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # a closed interval, and its mass
 
@@ -19,6 +23,22 @@ def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
         return [sympy.S.Zero]
     ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
     return [end for end in ends if end is not sympy.oo]
+
+
+@functools.lru_cache(maxsize=64)
+def peaks_of(distribution: Distribution) -> list[sympy.Expr]:
+    """Points in and around each narrow peak of its density, which nodes might straddle."""
+    points = []
+    for _, part in distribution.components():
+        if part.is_discrete() or part.support()[1].is_finite or not part.moment(2).is_finite:
+            continue
+        with working_precision(256):
+            mean = ball(part.mean())
+            spread = (ball(part.moment(2)) - mean**2).sqrt()
+            ends = [mean + k * spread for k in _AROUND_PEAK] if _NARROW * spread < mean else []
+        with working_precision(64):
+            points += [midpoint(+end) for end in ends if end > 0]
+    return points
 
 
 def stretches_of(distribution: Distribution) -> list[Stretch]:

@@ -34,6 +34,8 @@ from symlindley.numerics.inversion import SPARE_BITS, Transform
 from symlindley.numerics.number import Accuracy, weakest
 from symlindley.numerics.points import in_order, plain
 
+_MOST_SHIFTS = 32
+
 
 def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work":
     """B + yW by the most exact route that there is."""
@@ -41,7 +43,7 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
         return work(B, Zero())
     if hasattr(wait, "own_work"):  # a fit brings its own averages, with its bound
         return wait.own_work(y)
-    if B.is_discrete():
+    if B.is_discrete() and not (y == 1 and _needs_many_inversions(B, wait)):
         return Shifted(B, wait, y)
     if wait.upper == 0:
         return ServiceAlone(B, wait, y)
@@ -55,6 +57,16 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
     if y != 1:
         raise NoMethodError("B + YW has no closed form here. Use simulate, or take p = 1.")
     return Inverted(B, wait, y)
+
+
+def _needs_many_inversions(B: Distribution, wait: Solution) -> bool:
+    """One for each shift, where one of the product serves."""
+    if not isinstance(wait, InvertedSolution) or len(B.atoms()) <= _MOST_SHIFTS:
+        return False
+    end = B.support()[1]
+    return (
+        wait.listed_atoms(ZERO, end) in ((), []) and wait.accuracy_at("sf", end) != Accuracy.PROVED
+    )
 
 
 def moment_of_sum(k: int, first: Callable[[int], Any], second: Callable[[int], Any]) -> Any:

@@ -29,6 +29,7 @@ SPARE_BITS = 24  # an estimate aims at this many bits fewer than the working pre
 _SAFETY = 4
 _FURTHER_TERMS = 12
 _MOST_PROBES = 6
+_POOR, _LONGER = 1_000, 4
 _FURTHEST_TERM = 2**32
 
 
@@ -65,7 +66,10 @@ def inverse(
         places = (float((ripple * x / arb.pi()).min(_FURTHEST_TERM)) for ripple in ripples)
         loud = series.loud_bands([round(k) for k in places if seen < k < _FURTHEST_TERM], total)
         if within := [k for k in loud if 4 * k <= most_terms or k < series.shortest_window]:
-            total, change, settled, seen = _summed(series, max(least, 2 * max(within)), most_terms)
+            least = max(least, 2 * max(within))
+            total, change, settled, seen = _summed(series, least, most_terms)
+            if not settled and change * _POOR > abs(total.real):  # its harmonics matter too
+                total, change, settled, seen = _summed(series, least, _LONGER * most_terms)
         unseen = [size for k, size in loud.items() if k > seen]
         error = change + _SAFETY * sum(unseen, arb(0))
         return Inverse(series.result(total, error), settled and not unseen)

@@ -130,7 +130,7 @@ def priority(r: Random):
     return _related(r, laws, build, {}, places)
 
 
-_COUNTS = [S(k) for k in (1, 2, 3, 7)]
+_COUNTS = [S(k) for k in (1, 2, 3, 7, 401)]
 
 
 def erlang_queue(r: Random):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import sympy
-from flint import arb
+from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
@@ -94,6 +94,15 @@ class MeasuredSolution(BusySolution):
         step = ball(self._largest_mass) * (-(-arrivals).expm1() / arrivals - (-arrivals).exp())
         found = inverse(transform, point, ripples=self.ripples(point), most_terms=_TERMS)
         return found.value + arb(0, step.abs_upper())
+
+    def ripples(self, x: arb) -> list[arb]:
+        """A sample's transform never dies out, but the steps' error covers most of its peaks."""
+        step = ball(self._largest_mass * self.B.mean())
+        return [top for top in super().ripples(x) if self._height(top.man_exp()) ** 2 > step * top]
+
+    @per_precision
+    def _height(self, frequency: tuple[int, int]) -> arb:
+        return abs(self.B.transform(acb(0, arb(frequency))))
 
     @cached_property
     def _largest_mass(self) -> sympy.Expr:

@@ -10,7 +10,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.breaks import breaks_of
+from symlindley.distributions.breaks import breaks_of, peaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.idle.base import Idle
@@ -100,8 +100,25 @@ class AveragedIdle(Idle):
             weight = self.A.density(ball(x + v))
             return weight if weight.is_zero() else weight * self._of_work(kind, v)
 
-        edges = self._edges(low, high, [a - x for a in breaks_of(self.A)])
-        return integrate(integrand, edges, self._scale(), bits, halvings)
+        edges = self._edges(low, high, [a - x for a in self._marks])
+        value = integrate(integrand, edges, self._scale(), bits, halvings)
+        missed = self._missed([x + v for v in edges], bits, halvings)
+        return value + arb(0, (missed if kind == "cdf" else missed / self._scale()).upper())
+
+    def _missed(self, edges: list[sympy.Expr], bits: int, halvings: int) -> arb:
+        """The mass of A that the rule does not find. Two step sizes can both miss a peak."""
+        if not edges:
+            return arb(0)
+        A, first, last = self.A, edges[0], edges[-1]
+        inside = (p for a, p in A.atoms() if compare(first, a) < 0 and compare(a, last) <= 0)
+        mass = tail_at(A, first) - (0 if last is sympy.oo else tail_at(A, last))
+        found = integrate(lambda a: A.density(ball(a)), edges, self._scale(), bits, halvings)
+        return (mass - sum(map(ball, inside)) - found).abs_lower()
+
+    @property
+    def _marks(self) -> list[sympy.Expr]:
+        """Where an integral over A is split."""
+        return [*breaks_of(self.A), *peaks_of(self.A)]
 
     @per_precision
     def _heavy_moment(self, k: int, bits: int, halvings: int) -> arb:
@@ -118,13 +135,13 @@ class AveragedIdle(Idle):
             def inner(a: sympy.Expr) -> arb:
                 return weight(ball(a - v)) * A.density(ball(a))
 
-            ends = [a for a in in_order([*breaks_of(A), A.support()[1]]) if compare(a, v) > 0]
+            ends = [a for a in in_order([*self._marks, A.support()[1]]) if compare(a, v) > 0]
             edges = [] if A.is_discrete() else [v, *ends][compare(v, A.support()[0]) < 0 :]
             total = integrate(inner, edges, scale, bits, halvings)
             total += sum(ball(p) * weight(ball(a - v)) for a, p in A.atoms() if compare(a, v) > 0)
             return total * self._of_work("cdf", v)
 
-        edges = self._edges(-sympy.oo, A.support()[1], breaks_of(A))
+        edges = self._edges(-sympy.oo, A.support()[1], self._marks)
         return integrate(over_arrivals, edges, scale, bits, halvings)
 
     @per_precision
@@ -134,7 +151,7 @@ class AveragedIdle(Idle):
     def _edges(self, low: sympy.Expr, high: sympy.Expr, more: list[sympy.Expr]) -> list[sympy.Expr]:
         """From ``low`` to ``high`` as far as V reaches down, split where V is not smooth."""
         low = in_order([low, in_order(v.lower for v, _ in self.works)[0]])[-1]
-        points = [*more, *(point for v, _ in self.works for point in v.breaks())]
+        points = [*more, *peaks_of(self.B), *(point for v, _ in self.works for point in v.breaks())]
         if not self.has_closed_work:  # the wait has kinks where B − A has
             of_b = breaks_of(self.B)
             kinks = {b - a for a, b in product(breaks_of(self.A), of_b) if sign(b - a) > 0}

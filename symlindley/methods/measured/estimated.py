@@ -10,6 +10,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double, scale
 from symlindley.errors import LimitExceededError, UnknownAtomsError
 from symlindley.laws.solution import Multiples, Solution
@@ -17,6 +18,7 @@ from symlindley.methods.measured.atoms import atoms_of, common_span, tail_rate
 from symlindley.methods.measured.bounded import as_point, disc
 from symlindley.methods.measured.grid import GridMap, classical_tail
 from symlindley.methods.measured.increment import ExponentialIncrement, lattice_masses
+from symlindley.methods.measures import density_at
 from symlindley.numerics.balls import Ball
 from symlindley.numerics.decide import floor
 from symlindley.numerics.number import Accuracy
@@ -97,7 +99,7 @@ class EstimatedSolution(Solution):
 
     def pdf(self, x: sympy.Expr) -> arb:
         noise = self._noise * 100 / float(self.typical_size())
-        value = self._compared(_Grid.densities, x, noise)
+        value = self._compared(_Grid.densities, x, noise + self._hidden_jump(x))
         return value + arb(0, value.abs_upper()) if self.has_atoms else value
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
@@ -155,6 +157,24 @@ class EstimatedSolution(Solution):
             near = read(fine, max(0, as_point(x) - _SMEAR * coarse.step) + _AROUND * coarse.step)
             error += _SAFETY * np.abs(near - np.linspace(near[0], near[-1], len(near))).max()
         return arb(float(values[len(xs) // 2]), float(error))
+
+    def _hidden_jump(self, x: sympy.Expr) -> float:
+        """Both grids average over jumps of the density that lie closer together than their cells.
+
+        One comes from an atom of A or B and a jump in the density of the other.
+        """
+        reach, largest = 2 * self._grids[1].step, 0.0
+        for law, other, side in ((self.B, self.A, 1), (self.A, self.B, -1)):
+            if law.is_discrete() and not other.is_discrete():
+                atoms = atoms_of(law)
+                for end in breaks_of(other):
+                    place = double(end) + side * as_point(x)
+                    near = slice(*np.searchsorted(atoms.values, (place - reach, place + reach)))
+                    if near.stop - near.start > 1:
+                        mass = float(atoms.weights[near].max())
+                        jump = density_at(other, end) - density_at(other, end, from_left=True)
+                        largest = max(largest, mass * float(abs(jump).min(1 / arb(reach))))
+        return largest
 
     def _expectation(self, function: Callable[[Floats], np.ndarray], order: int) -> Ball:
         fine, coarse = (grid.weighted(function) for grid in self._grids)
