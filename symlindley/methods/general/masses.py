@@ -27,6 +27,11 @@ class Grid:
         """The mass at x and above."""
         return float(self.masses[math.ceil(min(max(x / self.cell, 0), len(self.masses))) :].sum())
 
+    def before(self, x: float) -> tuple[Floats, Floats]:
+        """The places below x, and their masses."""
+        masses = self.masses[: max(1, math.ceil(min(x / self.cell, len(self.masses))))]
+        return self.cell * np.arange(len(masses), dtype=float), masses
+
     def sum_of(self, function: Callable[[Floats], np.ndarray]) -> complex:
         return complex(self.masses @ function(self.cell * np.arange(len(self.masses), dtype=float)))
 
@@ -67,6 +72,19 @@ class Rest:
         rise = self.rising_sum(lambda xs: np.expm1(growth * xs) / growth, arb(0))
         error = 2 * float(self.total().rad() + abs(z) * rise.rad())
         return self.low.sum_of(lambda xs: np.exp(-z * xs)), error
+
+    def transform_below(self, x: float, z: complex) -> tuple[complex, float]:
+        """The sum of e^(−z(x − y)) over y < x, and its error, by parts."""
+        places, masses = self.low.before(x - MARGIN * self.low.cell)
+        width = 2 * self.noise
+        if self.low is not self.high:  # the largest gap between the two tails, up to x
+            higher, weights = self.high.before(x + 2 * self.high.cell)
+            most = self.high.masses.sum() - np.append(0, weights.cumsum())
+            least = self.low.masses.sum() - masses.cumsum()
+            width += float((most[higher.searchsorted(places - self.high.cell)] - least).max())
+            width += 2 * float(self.at(x).rad())
+        variation = (2 + abs(z) * x) * max(1, math.exp(-z.real * x))
+        return complex(masses @ np.exp(-z * (x - places))), variation * width
 
     def _from(self, grid: Grid, x: float, side: int) -> float:
         return grid.from_place(x + side * MARGIN * grid.cell)
@@ -120,6 +138,18 @@ class Masses:
         error += float(np.abs(terms) @ (self.rounding + 8 * EPSILON * abs(z) * self.places))
         total = acb(complex(terms.sum()) + rest)
         return widened(total if isinstance(s, acb) else total.real, arb(error))
+
+    def transform_below(self, x: sympy.Expr, s: Ball) -> Ball:
+        """The sum of e^(−s(x − y)) over the masses at y < x, for an x that has an exact mark."""
+        z, place = complex((s * ball(self.scale)).mid()), self._place(x)
+        if not (abs(z) < 1e100 and z.real > -600):
+            return s * arb.nan()
+        count = bisect_left(self.marks, self.ruler.mark(x)[0] - 2 * self.ruler.slack)
+        terms = self.masses[:count] * np.exp(-z * (place - self.places[:count]))
+        rest, error = self.rest.transform_below(place, z)
+        error += float(np.abs(terms).sum()) * (self.rounding + 8 * EPSILON * abs(z))
+        total = acb(complex(terms.sum()) + rest)
+        return widened(total if isinstance(s, acb) else total.real, arb(error + self._parted(x)[2]))
 
     def _parted(self, x: sympy.Expr) -> tuple[float, float, float, float]:
         """The mass below x, at x, too near x to tell, and above x."""

@@ -8,11 +8,9 @@ Where it is too much, or X has a density too, two grids follow the other paths.
 """
 
 import math
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +38,7 @@ class _Paths(NamedTuple):
 
 
 class Walk:
-    """``atoms`` are the visits above 0 along the atoms of X. ``falls`` is the law of the depth at
-    which such a path first falls below 0, times the chance that it does so without landing on 0."""
+    """``atoms`` are the visits above 0 of the paths whose steps are all atoms of X."""
 
     def __init__(self, ruler: Ruler, steps: Sequence[tuple[sympy.Expr, sympy.Expr]]) -> None:
         self.ruler, self._longest = ruler, max(map(abs, ruler.marks))
@@ -50,7 +47,7 @@ class Walk:
         self._tilt = self._best_tilt()
         paths = self._deepest()
         gap = 1 - float(self._weights(self._tilt).sum()) - 256 * EPSILON
-        self._rounding, self._loss = EPSILON * ((len(steps) + 4) * paths.longest + 256), paths.loss
+        self._rounding = EPSILON * ((len(steps) + 4) * paths.longest + 256)
         rest = Rest(self._tilt, paths.loss / gap if gap > 0 else math.inf)
         self.atoms = self._table(*self._untilted(paths.visits), rest)
         marks, masses = self._untilted(paths.dropped)
@@ -76,17 +73,6 @@ class Walk:
         )
         rest = on_grids(Points(self._lengths, self._chances), self._dropped, None, density)
         return replace(atoms, rest=rest) if rest else None
-
-    @cached_property
-    def falls(self) -> Masses:
-        visits, depths = self.atoms, defaultdict[int, float](float)
-        starts = [(0, 1.0), *zip(visits.marks, visits.masses.tolist(), strict=True)]
-        for step, chance in zip(self.ruler.marks, self._chances.tolist(), strict=True):
-            for mark, mass in starts[: bisect_left(starts, (-step - self.ruler.slack, 0.0))]:
-                depths[-step - mark] += mass * chance
-        marks = sorted(depths)
-        masses = np.array([depths[k] for k in marks])
-        return self._table(marks, masses, Rest(0.0, self._loss))
 
     def _table(self, marks: list[int], masses: Floats, rest: Rest) -> Masses:
         unit, places = self.ruler.unit * self._longest, self._places(marks)

@@ -123,12 +123,16 @@ class GeneralIdle(AveragedIdle):
             value = 1 - self.wait.idle_factor(s) / self.chance()
             return value if isinstance(s, acb) else value.real
 
-        if not self.is_discrete:
+        atomic = self.wait.atomic
+        if not self.is_discrete or (visits := atomic.visits) is None:
             return by_integral()
-        falls = self.wait.atomic.walk.falls
-        return self.wait.atomic.sharper(
-            falls.transform(s) / falls.total(), by_integral, INTEGRAL_BITS
+        total = sum(
+            ball(chance) * ((s * ball(step)).exp() + visits.transform_below(-step, s))
+            for step, chance in atomic.steps
+            if sign(step) < 0
         )
+        walked = total * ball(1 - self.wait.increment.tie) * self.wait.atom() / self.chance()
+        return atomic.sharper(walked, by_integral, INTEGRAL_BITS)
 
     def _least_atom(self) -> sympy.Expr:
         """Some sum of steps comes as near to 0 as their lattice allows, with its rises first."""

@@ -86,6 +86,7 @@ class EstimatedSolution(Solution):
         xs = (as_point(x) - shifts).clip(0)
         near = ((xs + lag * coarse.step).clip(0) for lag in (-1.5, 0, 1))
         gap = max(weights @ abs(fine.tails(ys) - coarse.tails(ys)) for ys in near)
+        gap += self._bend(_Grid.tails, xs, weights)
         return arb(float(weights @ fine.tails(xs)), float(_SAFETY * gap + self._noise))
 
     def atom(self) -> arb:
@@ -153,10 +154,20 @@ class EstimatedSolution(Solution):
         xs = (as_point(x) + _WINDOW * coarse.step).clip(0)
         values = read(fine, xs)
         error = _SAFETY * np.abs(values - read(coarse, xs)).max() + noise
-        if self.has_atoms:  # both grids smear a jump, so the bend around x counts in full
-            near = read(fine, max(0, as_point(x) - _SMEAR * coarse.step) + _AROUND * coarse.step)
-            error += _SAFETY * np.abs(near - np.linspace(near[0], near[-1], len(near))).max()
+        error += _SAFETY * self._bend(read, np.array([as_point(x)]), np.ones(1))
         return arb(float(values[len(xs) // 2]), float(error))
+
+    def _bend(self, read: Callable[[_Grid, Floats], Floats], xs: Floats, weights: Floats) -> float:
+        """Both grids smear a jump, so the bend around each x counts in full."""
+        if not self.has_atoms:
+            return 0.0
+        fine, coarse = self._grids
+        starts, bends = (xs - _SMEAR * coarse.step).clip(0), np.zeros(len(xs))
+        first, last = (read(fine, starts + offset * coarse.step) for offset in _AROUND[[0, -1]])
+        for offset in _AROUND[1:-1]:
+            chord = first + (last - first) * offset / _AROUND[-1]
+            bends = np.maximum(bends, np.abs(read(fine, starts + offset * coarse.step) - chord))
+        return float(weights @ bends)
 
     def _hidden_jump(self, x: sympy.Expr) -> float:
         """Both grids average over jumps of the density that lie closer together than their cells.
