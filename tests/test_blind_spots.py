@@ -23,6 +23,7 @@ from symlindley import (
     Uniform,
     limits,
 )
+from symlindley.checks.finite_sums import finite_sum_checks
 from symlindley.laws.queries import read_query
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.inversion import inverse
@@ -138,6 +139,21 @@ def test_a_sojourn_time_on_a_grid_counts_a_jump_that_both_grids_smear():
     with working_precision(128):
         x = Rational("0.250000001")
         assert on_grid.cdf(x).contains(walked.cdf(x))
+
+
+def test_verify_holds_the_walk_against_the_recursion():
+    def law(top):
+        return Lindley(A=Deterministic(1), B=Discrete({0: "3/4", sqrt(2): top, 3: f"1/4 - {top}"}))
+
+    right = law("1/4").solve(12)
+    assert [check.verdict for check in finite_sum_checks(right)] == ["passed", "passed"]
+    right.model = law("(1/4 - 1e-8)")
+    assert finite_sum_checks(right)[0].verdict == "failed"
+
+
+def test_draws_from_atoms_that_are_not_listed():
+    law = Lindley(A=Deterministic(1), B=Discrete({0.4: "1/2", 1.2347: "1/2"})).solve(8)
+    assert law.floats.quantile([0.41, 0.4126, 0.42, 0.43, 0.6]).tolist()[::4] == [0, 0.2347]
 
 
 def test_a_near_tie_is_no_tie():

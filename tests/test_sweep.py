@@ -8,7 +8,21 @@ from tests.sweep.pairs import Pair, drawn
 from tests.sweep.relations import Outcome, hold
 
 # Draws that are quick and are not refused.
-SEEDS = {}
+SEEDS = {
+    "exponential_arrivals": [0, 1, 3, 5, 6, 11, 12, 13],
+    "rational_services": [0, 1, 2, 3, 4, 6, 7, 8],
+    "rational_arrivals": [0, 2, 3, 4, 5, 6, 7, 8],
+    "discrete": [1, 2, 3, 6, 7, 10, 11, 15],
+    "busy_period": [4, 5, 6, 9, 10, 11, 13, 14],
+    "erlang_queue": [0, 1, 2, 3, 4, 5, 6, 7],
+    "chain": [1, 2, 3, 4, 5, 6, 7, 8],
+    "slotted": [0, 1, 2, 3, 4, 5, 7, 8],
+    "traffic_light": [0, 1, 2, 3, 4, 5, 6, 7],
+    "moment_iteration": [0, 2, 3, 4, 5, 7, 8, 9],
+    "priority": [2],
+    "general": [4, 6, 10, 15, 25, 28, 29, 31],
+    "fitted": [22, 33],
+}
 
 
 @pytest.mark.parametrize(

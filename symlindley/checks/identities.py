@@ -110,6 +110,8 @@ class Identities:
             (second - self._value(lambda _: solution.moment(2))) / unit**2,
             transform - self._value(lambda point: solution.lst(point).real, s),
         ]
+        if not _MOMENT_SLACK * self.allowed < 0.5:
+            return Check.inapplicable(name, "The tail has too few digits to judge its integrals.")
         note = "The first two moments, in units of E[W | W > 0], and one value of the transform "
         note += "equal their integrals over the tail."
         size = max(abs(gap).mid() for gap in gaps)

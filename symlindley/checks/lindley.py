@@ -11,6 +11,7 @@ from flint import arb
 from symlindley import limits
 from symlindley.checks.contraction import contraction_constant
 from symlindley.checks.estimated import Centres, is_costly
+from symlindley.checks.finite_sums import finite_sum_checks
 from symlindley.checks.grid import grid_checks
 from symlindley.checks.identities import Identities
 from symlindley.checks.increment import is_singular, layer_octaves, typical_size
@@ -85,6 +86,9 @@ def _planned(law: Law) -> _Plan:
 
 def _precise_checks(law: Law) -> list[Check]:
     model, name = law.model, "fixed point"
+    far = _CLOSED_RANGE * sympy.Min(model.B.mean(), 10**100)
+    if law.solution.is_discrete and law.solution.listed_atoms(sympy.S.Zero, far) is None:
+        return finite_sum_checks(law)
     try:
         plan = _planned(law)
     except LimitExceededError as obstacle:

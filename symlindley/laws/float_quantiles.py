@@ -1,11 +1,13 @@
 """Many quantiles at once: halve the support until each stretch has a table to invert."""
 
 import functools
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
 
+from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact import exact
 from symlindley.numerics.log_table import log_table
@@ -32,7 +34,9 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
 
     def parted(chosen: Any, x: sympy.Expr, *, before: bool = False) -> tuple[Any, Any]:
         """The levels that the cdf reaches at x, or just before x, and those that it does not."""
-        jump = float(at("pmf", x)) if before else 0.0
+        jump = 0.0
+        with suppress(UndecidedError):  # a mass too small to weigh is left to the stretch below
+            jump = float(at("pmf", x)) if before else 0.0
         q, tail = levels[chosen], float(at("sf", x)) + jump
         below = 1 - tail if tail < 0.5 else float(at("cdf", x)) - jump
         excess = tail - (1 - q) if tail < 0.5 else q - below
@@ -64,6 +68,10 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
             reached, beyond = parted(chosen, cut)
             found[reached] = float(cut)
             stretches += [(low, cut, parted(reached, cut, before=True)[0]), (cut, high, beyond)]
+            continue
+        if listed is None and float(high) - float(low) <= tolerance * float(high):
+            search(chosen[:1])  # an atom that was not listed holds them all
+            found[chosen] = found[chosen[0]]
             continue
         if len(chosen) <= _FEW or float(high) - float(low) <= _TIE * float(high):
             search(chosen)

@@ -49,7 +49,8 @@ def atoms_of(law: Law, end: sympy.Expr) -> list[sympy.Expr] | None:
 
 def curve(law: Law, name: str, end: sympy.Expr, *, log: bool = False) -> Curve:
     """The cdf, sf or pdf on [0, end]. Points are added where it bends, while time allows."""
-    atoms = atoms_of(law, end) or []
+    if (atoms := atoms_of(law, end)) is None:  # the tracer finds jumps, but none at its own end
+        atoms = [end] if end == law.solution.upper else []
     breaks = possible_jumps(law, atoms, end) if name == "pdf" else atoms
     tracer = _Tracer(law, name, end, log)
     edges = sorted({sympy.S.Zero, *breaks, end}, key=float)

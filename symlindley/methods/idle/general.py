@@ -6,6 +6,7 @@ also where neither of its factors exists.
 """
 
 import math
+from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -80,6 +81,12 @@ class GeneralIdle(AveragedIdle):
 
     def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:
         super().__init__(A, B, Y, _BothFactors(A, B))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release stored a lower end that missed the atoms of the wait."""
+        vars(self).update(state)
+        if self.is_discrete:
+            self.lower = self._least_atom()
 
     @property
     def facts(self) -> Accuracy:  # type: ignore[override]
