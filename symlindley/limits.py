@@ -14,6 +14,7 @@ SAMPLE_BYTES = 200_000_000  # of its file
 EXACT_SAMPLE = 6  # distinct values at p = 1; past them a grid gives the cdf,
 SAMPLE_STEPS = 25  # unless the largest is at most this many steps of their lattice
 SAMPLE_PAIR_STEPS = 200  # the same, however few the values, if A and B are both discrete
+SAMPLE_IDLE_PAIRS = 100  # of their values, for the idle period in that case
 GRID_MOMENT = 12  # the order of a moment with a bound from a grid
 SAMPLE_TERMS = 50  # distinct values; past them, formulas name its transform instead of listing it
 CELLS = 100_000  # x/b in the M/D law

@@ -156,6 +156,11 @@ def test_draws_from_atoms_that_are_not_listed():
     assert law.floats.quantile([0.41, 0.4126, 0.42, 0.43, 0.6]).tolist()[::4] == [0, 0.2347]
 
 
+def test_the_idle_period_of_a_short_sample():
+    idle = Lindley(A=Deterministic(1), B=Empirical([0.4, 1.2347])).solve(of="idle")
+    assert covers(idle.mean(), "0.442769247922530760610945", 8)  # from the reference file
+
+
 def test_a_near_tie_is_no_tie():
     """A step down then falls just short of undoing a step up, so P(W = 0) = P(idle) = 1/2."""
     A, shares = Deterministic(1), ["3/4", "1/4"]

@@ -44,10 +44,22 @@ def exact_method(model: Any, of: str) -> Method:
         if of == "sojourn":
             return MeasuredSojournMethod(wait)
         if model.p != 1 or model.A.rational_transform() is None:
-            raise NoMethodError("a wait on a grid gives no idle period. Use simulate for it.")
+            wait = _off_the_grid(model)
     if of == "sojourn":
         return SojournMethod(wait, model.B)
     return IdleMethod(wait, model.A, model.B, model.Y)
+
+
+def _off_the_grid(model: Any) -> Method:
+    """For the idle period, which a grid does not give."""
+    from symlindley.methods.general import GeneralMethod
+
+    A, B = model.A, model.B
+    if model.p == 1 and A.is_discrete() and B.is_discrete():
+        pairs = len(A.atoms()) * len(B.atoms())
+        if pairs <= limits.SAMPLE_IDLE_PAIRS:
+            return GeneralMethod(A, B)
+    raise NoMethodError("a wait on a grid gives no idle period. Use simulate for it.")
 
 
 def _wait_method(model: Any) -> Method:
