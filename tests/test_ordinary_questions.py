@@ -74,3 +74,14 @@ GAPPED = "Mixture([1/3, 2/3], [Uniform(1, 2), Uniform(5, 6)])"
 )
 def test_a_quantile_at_a_level_stretch_is_its_left_end(A, B, of, level, want):
     assert agree(read_model(f"Lindley(A={A}, B={B})").solve(of=of).quantile(level), want, 30)
+
+
+def test_a_constant_in_two_spellings_has_no_variance():
+    B = "Mixture([1/2, 1/2], [Deterministic(sqrt(2)/(1 + sqrt(2))), Deterministic(2 - sqrt(2))])"
+    assert read_model(f"Lindley(A=Deterministic(2), B={B})").solve(of="sojourn").var() == 0
+
+
+def test_a_quantile_of_a_busy_period_with_long_decimals():
+    """A single service of 1/2 or of 1 + 1e-25 has the chance e^(−1/20)/2 or e^(−1/10)/2."""
+    law = read_model("BusyPeriod(1/10, Discrete({1/2: 1/2, 1 + 1e-25: 1/2}))").solve()
+    assert agree(law.quantile("0.9"), "1.0000000000000000000000001", 30)

@@ -46,4 +46,7 @@ def test_the_sweep_sees_a_late_digit():
 def test_the_sweep_sees_an_atom_that_is_denied(monkeypatch):
     monkeypatch.setattr(LatticeSolution, "atoms_between", lambda *_: ())
     outcome = hold(Pair("spelled", MODEL, MODEL, {}, [MODEL.A.mean()]), 0, Outcome())
-    assert [fault.partition(":")[0] for fault in outcome.faults] == ["pmf(2) as a jump"]
+    assert [fault.partition(":")[0] for fault in outcome.faults] == [
+        "least pmf(1)",
+        "pmf(2) as a jump",
+    ]

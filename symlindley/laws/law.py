@@ -20,7 +20,7 @@ from symlindley.laws.guards import (
 )
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
-from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
+from symlindley.numerics.balls import NeedsPrecision, ball, integer_power, working_precision
 from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact import (
@@ -285,9 +285,13 @@ class Law(Answers):
 
     def _variance(self) -> arb:
         second = self.solution.moment(2)
-        return second if second == arb.pos_inf() else second - self.solution.moment(1) ** 2
+        if second == arb.pos_inf():
+            return second
+        return second - integer_power(self.solution.moment(1), 2)
 
     def _exact_variance(self) -> sympy.Expr | None:
+        if compare(self.solution.lower, self.solution.upper) == 0:
+            return sympy.S.Zero
         second = self.solution.exact_moment(2)
         if second is None or second is sympy.oo:
             return second

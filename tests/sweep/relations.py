@@ -11,6 +11,7 @@ import sympy
 from mpmath import iv
 from sympy import Rational
 
+from symlindley import BusyPeriod, Lindley
 from symlindley.errors import FewerDigitsWarning, ImpossibleValueError, SymlindleyError
 from tests.sweep.pairs import Pair
 
@@ -128,14 +129,37 @@ def _consistency(answers, points, generic):
     yield "cdf(1e30)", far_cdf
 
 
+def _least_masses(answers):
+    """One step from an empty system already puts this much on an atom."""
+    model, ask = answers.model, answers.ask
+
+    def reaches(x, share, is_from_zero):
+        least = _exactly(share) * (ask("atom") if is_from_zero else 1)
+        return least.a <= ask("pmf", x).b, (least, ask("pmf", x))
+
+    if isinstance(model, BusyPeriod):
+        for b, q in model.B.atoms()[-1:]:
+            yield (
+                f"least pmf({b})",
+                functools.partial(reaches, b, q * sympy.exp(-model.rate * b), False),
+            )
+    elif isinstance(model, Lindley) and answers.options["of"] == "wait":
+        for (a, p), (b, q) in zip(model.A.atoms()[:1], model.B.atoms()[-1:], strict=False):
+            if (b - a).evalf(60) > 1e-50:
+                yield f"least pmf({b - a})", functools.partial(reaches, b - a, p * q, True)
+
+
 def _relations(pair: Pair, r: Random):
     first = _Answers(pair.first, pair.options)
     second = _Answers(pair.second, pair.options | pair.other_options)
     distinct = {f"{x.evalf(50)}": x for x in pair.places}
     points = r.sample(list(distinct.values()), min(2, len(distinct)))
     generic = Rational(r.randint(200_000, 3_000_000), 1_000_003) * sympy.S.One
+    is_exact = pair.options.get("method") != "moment_iteration"  # whose errors are not a law's
+    if is_exact:
+        yield from _least_masses(first)
     yield from _agreement(pair, first, second, points, generic)
-    if pair.options.get("method") != "moment_iteration":  # whose errors are not those of a law
+    if is_exact:
         yield from _consistency(first, points[:1], generic)
 
 

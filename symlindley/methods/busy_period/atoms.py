@@ -21,6 +21,7 @@ from symlindley.numerics import decide
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.points import Point, gathered, lattice_of
 
+_FINEST = 2**40
 _CANCELLED = 100  # the largest θx for which Borel's tail is taken as what the sum leaves
 
 Table = Sequence[tuple[sympy.Expr, sympy.Expr]]
@@ -44,13 +45,17 @@ class Atoms(Cached):
     def reaches(self, x: sympy.Expr) -> bool:
         return decide.compare(x, self.horizon) <= 0
 
+    def is_countable(self) -> bool:
+        """Whether the steps along a lattice can be counted as far as anyone asks."""
+        return self.is_lattice and self.steps[-1] < _FINEST
+
     def between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        if self.is_lattice:
+        if self.is_countable():
             first = max(-decide.floor(-low / self.span), self.steps[0])
             return Multiples(self.span, range(first, decide.floor(high / self.span) + 1))
         with working_precision(64):
             places = self._tabulated(self._customers(high))[0]
-        start = bisect_left(places, Point(low / self.span), key=Point)
+        start = bisect_left(places, Point(low / self.span), key=lambda k: Point(sympy.S(k)))
         return [self.span * place for place in places[start : self._count(places, high)]]
 
     def at(self, x: sympy.Expr) -> arb:

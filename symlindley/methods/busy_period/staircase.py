@@ -36,7 +36,7 @@ class _WithAtoms(BusySolution):
         return self.atoms.between(low, high)
 
     def largest_argument(self) -> sympy.Expr:
-        return self.atoms.span * _LONGEST if self.atoms.is_lattice else self.atoms.horizon
+        return self.atoms.span * _LONGEST if self.atoms.is_countable() else self.atoms.horizon
 
 
 class StaircaseSolution(_WithAtoms):
