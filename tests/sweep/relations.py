@@ -143,7 +143,7 @@ def _least_masses(answers):
                 f"least pmf({b})",
                 functools.partial(reaches, b, q * sympy.exp(-model.rate * b), False),
             )
-    elif isinstance(model, Lindley) and answers.options["of"] == "wait":
+    elif isinstance(model, Lindley) and answers.options.get("of", "wait") == "wait":
         for (a, p), (b, q) in zip(model.A.atoms()[:1], model.B.atoms()[-1:], strict=False):
             if (b - a).evalf(60) > 1e-50:
                 yield f"least pmf({b - a})", functools.partial(reaches, b - a, p * q, True)
