@@ -161,6 +161,12 @@ def test_the_idle_period_of_a_short_sample():
     assert covers(idle.mean(), "0.442769247922530760610945", 8)  # from the reference file
 
 
+def test_an_atom_below_the_range_of_doubles_is_not_zero():
+    law = Lindley(A=Deterministic(1), B=Discrete({0: "1 - 1e-400", sqrt(2): "1e-400"})).solve()
+    with pytest.raises(UndecidedError):
+        law.pmf(sqrt(2) - 1)
+
+
 def test_a_near_tie_is_no_tie():
     """A step down then falls just short of undoing a step up, so P(W = 0) = P(idle) = 1/2."""
     A, shares = Deterministic(1), ["3/4", "1/4"]

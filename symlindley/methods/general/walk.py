@@ -26,6 +26,7 @@ from symlindley.numerics.ruler import Ruler
 
 _GOAL, _GOOD_ENOUGH = 1e-16, 1e-9
 _THRESHOLDS = [10.0**-k for k in range(4, 22, 2)]
+_UNDERFLOW = 1e-250
 _STEEPEST = 64.0  # the largest t, in units of one over the longest step
 
 
@@ -132,4 +133,4 @@ class Walk:
             for mark, mass in layer.items():
                 (dropped if is_last else visits)[mark] += mass
             layer = {} if is_last else layer
-        return _Paths(visits, dropped, 1.001 * sum(dropped.values()), rounds, work)
+        return _Paths(visits, dropped, 1.001 * sum(dropped.values()) + _UNDERFLOW, rounds, work)
