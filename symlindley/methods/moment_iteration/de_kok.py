@@ -93,7 +93,8 @@ class DeKok(Solution):
         def terms(rate: float, q: Floats) -> Any:
             return q @ (rate / (rate + point)) ** np.arange(1, len(q) + 1)
 
-        values = np.array([sum(terms(*part) for part in law) for law in self.laws])
+        with np.errstate(all="ignore"):  # an overflow is refused below
+            values = np.array([sum(terms(*part) for part in law) for law in self.laws])
         rounding = arb(0, 2.0**-50 * abs(values[0]) * max(len(q) for _, q in self.laws[0]))
         real, imaginary = (spread(part.tolist()) + rounding for part in (values.real, values.imag))
         return self.atom() + (acb(real, imaginary) if isinstance(s, acb) else real)
