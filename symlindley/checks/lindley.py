@@ -60,9 +60,13 @@ class _Plan:
     has_density: bool = True
 
 
+def _far(law: Law) -> sympy.Expr:
+    """How far out the law's form decides how it is checked."""
+    return _CLOSED_RANGE * sympy.Min(law.model.B.mean(), 10**100)
+
+
 def _planned(law: Law) -> _Plan:
-    model, solution = law.model, law.solution
-    far = _CLOSED_RANGE * sympy.Min(model.B.mean(), 10**100)
+    model, solution, far = law.model, law.solution, _far(law)
     # Atoms beside a density break the table at every one of them.
     is_mixed = not solution.is_discrete and _may_have_atoms(solution, far)
     if is_mixed or is_costly(solution, far):
@@ -86,8 +90,7 @@ def _planned(law: Law) -> _Plan:
 
 def _precise_checks(law: Law) -> list[Check]:
     model, name = law.model, "fixed point"
-    far = _CLOSED_RANGE * sympy.Min(model.B.mean(), 10**100)
-    if law.solution.is_discrete and law.solution.listed_atoms(sympy.S.Zero, far) is None:
+    if law.solution.is_discrete and law.solution.listed_atoms(sympy.S.Zero, _far(law)) is None:
         return finite_sum_checks(law)
     try:
         plan = _planned(law)

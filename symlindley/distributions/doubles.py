@@ -24,6 +24,7 @@ from symlindley.numerics.precision import proved_digits, rising
 
 Floats: TypeAlias = NDArray[np.float64]
 
+EPSILON = 2.0**-52
 CDF_ERROR = 1e-7  # of a table, as measured in the middle of each cell
 SMALLEST, LARGEST = 1e-100, 1e100  # leaves room for sums and squares
 _TAIL_ERROR = 1e-3  # relative

@@ -1,6 +1,5 @@
 """Holds a solved law against a simulation of its model."""
 
-import copy
 import math
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from symlindley.checks.simulation.estimates import Average, Estimator
 from symlindley.checks.simulation.result import at_most, sampler_for
 from symlindley.checks.simulation.runs import ROUNDING, whole_cycles
 from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law
 from symlindley.numerics.exact import checked_seed
 from symlindley.numerics.number import Accuracy
@@ -50,8 +50,7 @@ def simulation_check(law: Law, seed: int = 0) -> Check:
             _NAME, "The run holds too few regenerative cycles to judge the law."
         )
     if law.solution.accuracy("cdf") is not Accuracy.PROVED:
-        law = copy.copy(law)
-        law.digits = min(law.digits, _DIGITS)
+        law = unguarded(law, min(law.digits, _DIGITS))
     estimator, values = Estimator(run, 0.99), run.values
     positive = values[values > 0]
     places = np.quantile(positive, _LEVELS) if len(positive) else ()

@@ -9,12 +9,11 @@ import numpy as np
 import sympy
 from flint import acb, arb
 
-from symlindley.distributions.doubles import Floats, double
+from symlindley.distributions.doubles import EPSILON, Floats, double
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.ruler import Ruler
 from symlindley.numerics.taylor import widened
 
-EPSILON = 2.0**-52
 MARGIN = 1e-6  # of a cell, for the rounding of a double
 
 

@@ -17,10 +17,10 @@ import numpy as np
 import sympy
 
 from symlindley import limits, progress
-from symlindley.distributions.doubles import Floats, double, scale
+from symlindley.distributions.doubles import EPSILON, Floats, double, scale
 from symlindley.methods.general.grids import Density, Points, on_grids
 from symlindley.methods.general.increment import Increment
-from symlindley.methods.general.masses import EPSILON, Masses, Rest
+from symlindley.methods.general.masses import Masses, Rest
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.ruler import Ruler
 

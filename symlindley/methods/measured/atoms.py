@@ -9,10 +9,9 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.doubles import Floats, double, scale, tabulated
+from symlindley.distributions.doubles import EPSILON, Floats, double, scale, tabulated
 from symlindley.numerics.balls import working_precision
 
-EPSILON = 2.0**-52
 _MOST_DECIMALS = 9
 
 

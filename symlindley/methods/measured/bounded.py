@@ -17,9 +17,9 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.doubles import Floats, double, scale
+from symlindley.distributions.doubles import EPSILON, Floats, double, scale
 from symlindley.laws.solution import Solution
-from symlindley.methods.measured.atoms import EPSILON, Atoms, adjustment, atoms_of, tail_rate
+from symlindley.methods.measured.atoms import Atoms, adjustment, atoms_of, tail_rate
 from symlindley.methods.measured.grid import GridMap
 from symlindley.methods.measured.increment import ExponentialIncrement
 from symlindley.numerics.balls import Ball, ball, per_precision

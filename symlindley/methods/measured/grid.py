@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.fft import irfft, rfft
 
-from symlindley.distributions.doubles import Floats
-from symlindley.methods.measured.atoms import EPSILON
+from symlindley.distributions.doubles import EPSILON, Floats
 
 _KRYLOV_SIZE = 40
 _WORK = 60_000_000  # cells times iterations

@@ -3,8 +3,8 @@
 import numpy as np
 
 from symlindley.distributions.base import Distribution
-from symlindley.distributions.doubles import Floats, double
-from symlindley.methods.measured.atoms import EPSILON, Atoms, atoms_of
+from symlindley.distributions.doubles import EPSILON, Floats, double
+from symlindley.methods.measured.atoms import Atoms, atoms_of
 
 
 class ExponentialIncrement:

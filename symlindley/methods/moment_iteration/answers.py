@@ -12,11 +12,10 @@ import numpy as np
 import sympy
 from flint import acb, arb
 
-from symlindley.distributions.doubles import Floats
+from symlindley.distributions.doubles import EPSILON, Floats
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.moment_iteration.fitted import Masses
-from symlindley.methods.moment_iteration.fixed_point import EPSILON
 from symlindley.numerics.balls import Ball
 from symlindley.numerics.number import Accuracy
 

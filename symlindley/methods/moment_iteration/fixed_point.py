@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from symlindley import progress
-from symlindley.distributions.doubles import Floats
+from symlindley.distributions.doubles import EPSILON, Floats
 from symlindley.errors import NotConvergedError
 
 State = tuple[float, ...]
 Round = Callable[[State], State]
 
-EPSILON = 2.0**-52
 _FIRST_ROUNDS = 12
 _STRIDES = 120
 _LONGEST_STRIDE = 1e18
