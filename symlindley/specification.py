@@ -7,9 +7,9 @@ import sympy
 
 from symlindley import hooks
 from symlindley.errors import FreeSymbolError, InvalidInputError, suggest
-from symlindley.numerics.exact import exact, rough_floats
-from symlindley.numerics.reader import height
-from symlindley.numerics.source import source
+from symlindley.numerics.exact.conversion import exact, rough_floats
+from symlindley.numerics.exact.reader import height
+from symlindley.numerics.exact.source import source
 
 
 class Table(tuple[tuple[sympy.Expr, sympy.Expr], ...]):

@@ -23,7 +23,7 @@ from symlindley import (
     Uniform,
     limits,
 )
-from symlindley.checks.finite_sums import finite_sum_checks
+from symlindley.checks.lindley.finite_sums import finite_sum_checks
 from symlindley.laws.queries import read_query
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.inversion import inverse

@@ -3,7 +3,7 @@
 import pytest
 
 from symlindley import Deterministic, Discrete, Lindley
-from symlindley.methods.general.lattice import LatticeSolution
+from symlindley.methods.lindley.wiener_hopf.general.lattice import LatticeSolution
 from tests.sweep.pairs import Pair, drawn
 from tests.sweep.relations import Outcome, hold
 

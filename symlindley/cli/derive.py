@@ -69,7 +69,7 @@ def derive(
     with progress_shown():
         from symlindley.cli.language import read_assignments, read_model
         from symlindley.export.files import require_writable
-        from symlindley.numerics.exact import checked_digits
+        from symlindley.numerics.exact.conversion import checked_digits
 
         model, at, digits = read_model(text), read_assignments(assignments), checked_digits(digits)
         numeric = step is not None and (evaluate or bool(at))
@@ -117,7 +117,7 @@ def _rendered(steps: Any, step: str | None, form: str, fragment: bool, digits: i
 
 
 def _as_json(steps: Any, step: str | None, answer: Any, digits: int) -> dict[str, Any]:
-    from symlindley.export.text import step_records
+    from symlindley.export.typeset.text import step_records
 
     if answer is not None:
         results = {step: answer_json(answer)}

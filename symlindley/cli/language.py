@@ -10,7 +10,7 @@ import sympy
 from symlindley import distributions, models
 from symlindley.errors import InvalidInputError, abridged, suggest
 from symlindley.models.base import Model
-from symlindley.numerics.piecewise_reader import PiecewiseReader
+from symlindley.numerics.exact.piecewise_reader import PiecewiseReader
 from symlindley.specification import Specification
 
 _EXAMPLE = "Lindley(A=Exponential(2), B=Uniform(0, 1), p=0)"

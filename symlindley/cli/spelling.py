@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from symlindley.numerics.tokens import canonical_name
+from symlindley.numerics.exact.tokens import canonical_name
 
 _WORDS = {"∫": "integral", "Σ": "sum", "∑": "sum", "∏": "product", "∞": "inf"}
 _WORDS |= {"ℓ": "ell", "√": "sqrt", "∂": "d", "∈": "in", "€": "EUR", "£": "GBP", "°": "deg"}

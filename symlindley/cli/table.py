@@ -63,9 +63,9 @@ def table(
           "cdf(x)" --over lambda=0.5,0.9 --over x=0:5:1/2 --digits 10
     """
     from symlindley.cli.table_template import read_swept_model
-    from symlindley.export.tables import checked_target
-    from symlindley.export.tables_cells import has_value, reasons
-    from symlindley.export.tables_latex import require_narrow
+    from symlindley.export.tables.cells import has_value, reasons
+    from symlindley.export.tables.formats import checked_target
+    from symlindley.export.tables.latex import require_narrow
     from symlindley.models.sweep import Sweep
 
     if as_json and (output or fragment):

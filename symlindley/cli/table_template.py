@@ -13,8 +13,8 @@ from symlindley.errors import FreeSymbolError, InvalidInputError, SymlindleyErro
 from symlindley.laws.choice import Choice
 from symlindley.models.base import Model
 from symlindley.models.grid import read_axes
-from symlindley.numerics.reader import Reader
-from symlindley.numerics.tokens import canonical_name, on_one_line
+from symlindley.numerics.exact.reader import Reader
+from symlindley.numerics.exact.tokens import canonical_name, on_one_line
 
 _TRIALS = 200
 

@@ -14,8 +14,7 @@ from symlindley.derivation.notation import NestedSum, substituted
 from symlindley.derivation.settling import settled
 from symlindley.derivation.steps import Step
 from symlindley.errors import InvalidInputError, UnknownStepError, suggest
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import (
+from symlindley.numerics.exact.conversion import (
     checked_digits,
     exact,
     exact_real,
@@ -23,8 +22,9 @@ from symlindley.numerics.exact import (
     rough_floats,
     warn_if_rough,
 )
-from symlindley.numerics.reader import height
-from symlindley.numerics.tokens import canonical_name
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.exact.reader import height
+from symlindley.numerics.exact.tokens import canonical_name
 
 _REMEMBERED = 16  # derivations of special models, which ``evaluate`` falls back on
 

@@ -14,9 +14,9 @@ from symlindley.derivation.notation import NamedFunction, named, numeral, substi
 from symlindley.derivation.steps import Line, Sentence, Step
 from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import ball
+from symlindley.numerics.exact.reader import height
+from symlindley.numerics.exact.tokens import canonical_name
 from symlindley.numerics.precision import proved_digits
-from symlindley.numerics.reader import height
-from symlindley.numerics.tokens import canonical_name
 from symlindley.specification import Specification
 
 SHOWN_DIGITS = 12

@@ -27,9 +27,10 @@ from symlindley.derivation.definitions import (
 )
 from symlindley.derivation.notation import Named, Numeral
 from symlindley.errors import FreeSymbolError, InvalidInputError
-from symlindley.numerics import decide, floating
 from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
-from symlindley.numerics.roots import ExactPolynomial
+from symlindley.numerics.exact import decide
+from symlindley.numerics.roots import floating
+from symlindley.numerics.roots.polynomials import ExactPolynomial
 
 Value = Any  # a Fraction, an mpf or an mpc
 Scope = dict[sympy.Symbol, Value]

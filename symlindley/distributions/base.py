@@ -13,11 +13,12 @@ from symlindley.distributions.pieces import VARIABLE, Piece
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.distributions.segments import Segment
 from symlindley.errors import NoMethodError
-from symlindley.numerics import series, taylor
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, ball, ball_function, per_precision
-from symlindley.numerics.decide import is_before, is_zero
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.series import taylor
 from symlindley.specification import Specification, Table
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution, Piece, PolynomialCdf
 from symlindley.distributions.parameters import nonnegative, positive, require_order
 from symlindley.errors import FreeSymbolError
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball
-from symlindley.numerics.decide import compare, is_zero
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import compare, is_zero
+from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -7,8 +7,8 @@ import sympy
 
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.numerics.balls import ball, midpoint, working_precision
-from symlindley.numerics.decide import compare
-from symlindley.numerics.points import Point
+from symlindley.numerics.exact.decide import compare
+from symlindley.numerics.exact.points import Point
 
 _NARROW = 8
 _AROUND_PEAK = (-12, -3, 3, 12)  # standard deviations

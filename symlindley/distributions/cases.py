@@ -9,8 +9,8 @@ from symlindley.distributions.base import VARIABLE, Piece, is_before
 from symlindley.distributions.parameters import shown
 from symlindley.distributions.pieces import named
 from symlindley.errors import FreeSymbolError, InvalidDistributionError
-from symlindley.numerics.decide import floor, known_sign
-from symlindley.numerics.points import in_order
+from symlindley.numerics.exact.decide import floor, known_sign
+from symlindley.numerics.exact.points import in_order
 
 _STEPS = (sympy.floor, sympy.ceiling)
 _SWITCHES = (sympy.Rel, sympy.Abs, sympy.Heaviside, sympy.Min, sympy.Max, *_STEPS)

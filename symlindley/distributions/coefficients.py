@@ -8,7 +8,7 @@ from flint import fmpq_poly
 
 from symlindley.numerics import series
 from symlindley.numerics.balls import from_fmpq, to_fmpq_poly
-from symlindley.numerics.decide import is_zero
+from symlindley.numerics.exact.decide import is_zero
 
 Coefficients = tuple[sympy.Expr, ...]
 Factors = tuple[tuple[Coefficients, int], ...]  # monic polynomials, each with its multiplicity

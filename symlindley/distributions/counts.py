@@ -12,10 +12,11 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import converted
 from symlindley.distributions.parameters import nonnegative, probability, shown
 from symlindley.errors import InvalidDistributionError, abridged
-from symlindley.numerics import series, taylor
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
-from symlindley.numerics.decide import is_zero
-from symlindley.numerics.exact import NumberLike, exact_integer
+from symlindley.numerics.exact.conversion import NumberLike, exact_integer
+from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.series import taylor
 from symlindley.specification import Specification, Table
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import shown
 from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import NeedsPrecision, ball, ball_function
-from symlindley.numerics.exact import require_number
+from symlindley.numerics.exact.conversion import require_number
 from symlindley.numerics.precision import proved_digits, rising
 
 Floats: TypeAlias = NDArray[np.float64]

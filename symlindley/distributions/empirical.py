@@ -15,10 +15,10 @@ from symlindley.distributions.base import Distribution, Piece, PolynomialCdf, is
 from symlindley.distributions.data.binned import BinnedTransform
 from symlindley.distributions.data.sample import Sample, from_values
 from symlindley.errors import InvalidInputError
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.series import taylor
 from symlindley.specification import Table
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import sympy
 
 from symlindley.distributions.gamma import GammaLaw
 from symlindley.distributions.parameters import positive
-from symlindley.numerics.exact import NumberLike
+from symlindley.numerics.exact.conversion import NumberLike
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -14,9 +14,10 @@ from symlindley.distributions.exponential import Exponential
 from symlindley.distributions.gamma import Erlang, HyperExponential, MixedErlang
 from symlindley.distributions.parameters import nonnegative, positive, shown
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics import decide, series
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball
-from symlindley.numerics.exact import NumberLike, exact_integer, require_number
+from symlindley.numerics.exact import decide
+from symlindley.numerics.exact.conversion import NumberLike, exact_integer, require_number
 
 if TYPE_CHECKING:
     from numpy.random import Generator

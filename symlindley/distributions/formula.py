@@ -12,11 +12,11 @@ from symlindley.distributions.parameters import positive, shown
 from symlindley.distributions.pieces import X, named, without_flat_ends
 from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.balls import ball, ball_function, working_precision
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import NumberLike, exact, exact_real
-from symlindley.numerics.piecewise_reader import PiecewiseReader
-from symlindley.numerics.points import grouped, plain
-from symlindley.numerics.sign_changes import negative_stretch
+from symlindley.numerics.exact.conversion import NumberLike, exact, exact_real
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.exact.piecewise_reader import PiecewiseReader
+from symlindley.numerics.exact.points import grouped, plain
+from symlindley.numerics.roots.sign_changes import negative_stretch
 
 _CELLS = 3_000  # in which a fall is looked for, on each piece
 _FIRST_CELLS = 64

@@ -12,10 +12,10 @@ from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import as_list, positive, probabilities, require_paired
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball
-from symlindley.numerics.exact import NumberLike, exact_integer
+from symlindley.numerics.exact.conversion import NumberLike, exact_integer
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -7,7 +7,7 @@ import sympy
 from flint import acb, acb_mat, arb, arb_mat
 
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
-from symlindley.numerics.points import lattice_of
+from symlindley.numerics.exact.points import lattice_of
 from symlindley.specification import Table
 
 _FEWEST = 32

@@ -21,10 +21,10 @@ from symlindley.distributions.parameters import (
 )
 from symlindley.distributions.rational import RationalTransform
 from symlindley.numerics.balls import Ball, ball
-from symlindley.numerics.decide import is_zero
-from symlindley.numerics.exact import NumberLike
+from symlindley.numerics.exact.conversion import NumberLike
+from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.exact.points import gathered, in_order
 from symlindley.numerics.number import Accuracy
-from symlindley.numerics.points import gathered, in_order
 from symlindley.specification import Table
 
 if TYPE_CHECKING:

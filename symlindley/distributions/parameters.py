@@ -6,10 +6,10 @@ from typing import Any
 import sympy
 
 from symlindley.errors import InvalidDistributionError, abridged
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import exact_real, floats_in
-from symlindley.numerics.points import grouped
-from symlindley.numerics.source import source
+from symlindley.numerics.exact.conversion import exact_real, floats_in
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.exact.points import grouped
+from symlindley.numerics.exact.source import source
 from symlindley.specification import Table
 
 _FLOAT_SLACK = sympy.Rational(1, 2**50)

@@ -21,8 +21,8 @@ from symlindley.distributions.parameters import (
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.balls import Ball, ball_function, to_fmpq, to_fmpq_poly
-from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import is_zero, known_sign
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from symlindley.numerics.decide import is_zero
+from symlindley.numerics.exact.decide import is_zero
 
 # With an index of its own it is the same in every process. SymPy's indices start above a million.
 VARIABLE = sympy.Dummy("t", dummy_index=1, positive=True)

@@ -16,10 +16,10 @@ from symlindley.distributions.parameters import as_list, misses_one_by_rounding,
 from symlindley.distributions.pieces import VARIABLE
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics.balls import from_fmpq, to_fmpq
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import NumberLike, exact_integer, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_integer, exact_real
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.roots.sign_changes import negative_stretch
 from symlindley.numerics.series import derivative
-from symlindley.numerics.sign_changes import negative_stretch
 
 
 class _OnePolynomial(Distribution):

@@ -9,13 +9,14 @@ from flint import acb, arb, arb_poly, fmpq_poly
 
 from symlindley.distributions import coefficients as exact
 from symlindley.distributions.coefficients import Coefficients, Factors
-from symlindley.numerics import series, taylor
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision, to_fmpq_poly
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.expsum import ExpSum
-from symlindley.numerics.points import grouped
-from symlindley.numerics.roots import ExactPolynomial
-from symlindley.numerics.scalars import polynomial_in
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.exact.points import grouped
+from symlindley.numerics.roots.polynomials import ExactPolynomial
+from symlindley.numerics.series import taylor
+from symlindley.numerics.series.expsum import ExpSum
+from symlindley.numerics.series.scalars import polynomial_in
 
 Stages = tuple[sympy.Expr, Coefficients]  # a rate, and the weights of 1, 2, … phases of that rate
 

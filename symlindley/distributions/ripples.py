@@ -16,7 +16,7 @@ from flint import acb, arb
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import breaks_of, stretches_of
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.points import lattice_of
+from symlindley.numerics.exact.points import lattice_of
 
 _SCAN = 160  # frequencies, half a radian per mean apart
 _SCANNED_PARTS = 8

@@ -11,10 +11,10 @@ import sympy
 from flint import acb, arb, arb_poly
 
 from symlindley.distributions.pieces import VARIABLE, Piece
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
-from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.integrals import ShareIntegral, share_integrals
+from symlindley.numerics.exact.decide import is_zero, known_sign
+from symlindley.numerics.quadrature.integrals import ShareIntegral, share_integrals
+from symlindley.numerics.series import taylor
 
 Term = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # c, p and r
 

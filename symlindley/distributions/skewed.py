@@ -11,11 +11,11 @@ from symlindley.distributions import skewed_transforms
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import positive
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
-from symlindley.numerics.decide import is_zero, known_sign, sign
-from symlindley.numerics.exact import NumberLike, exact_real, require_number
+from symlindley.numerics.exact.conversion import NumberLike, exact_real, require_number
+from symlindley.numerics.exact.decide import is_zero, known_sign, sign
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -9,8 +9,8 @@ import math
 
 from flint import acb, arb
 
-from symlindley.numerics import trapezoid
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.quadrature import trapezoid
 
 _LONGEST_SHIFT = 5  # in units of σ. A shift of c·σ cancels c²/2 nats.
 _NARROWEST_STRIP = 0.2

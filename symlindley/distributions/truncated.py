@@ -16,11 +16,11 @@ from symlindley.distributions.parameters import (
 from symlindley.distributions.pieces import without_flat_ends
 from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import InvalidDistributionError, abridged
-from symlindley.numerics import taylor
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
-from symlindley.numerics.decide import is_zero
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import is_zero
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator

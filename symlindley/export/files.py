@@ -10,7 +10,7 @@ from pathlib import Path
 from symlindley import progress
 from symlindley.derivation.derivation import Derivation
 from symlindley.errors import ExportError
-from symlindley.export.latex import derivation_latex
+from symlindley.export.typeset.latex import derivation_latex
 
 _SUFFIXES = (".tex", ".pdf", ".md", ".txt", ".py", ".wl", ".m")
 _PDFLATEX_SECONDS = 300

@@ -7,8 +7,8 @@ from flint import arb
 
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, ball, per_precision
-from symlindley.numerics.decide import compare
-from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.exact.decide import compare
+from symlindley.numerics.series.expsum import ExpSum
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from flint import arb
 
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball
-from symlindley.numerics.decide import compare
+from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import ESTIMATE_BITS, first_precision, rising
 

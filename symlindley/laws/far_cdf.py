@@ -8,8 +8,8 @@ from flint import arb
 from symlindley.errors import SymlindleyError
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, working_precision
-from symlindley.numerics.decide import compare
 from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy, Number, weakest
 from symlindley.numerics.precision import GUARD_BITS, first_precision, ladder
 

@@ -9,8 +9,8 @@ import sympy
 
 from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import from_double
-from symlindley.numerics.exact import exact
-from symlindley.numerics.log_table import log_table
+from symlindley.numerics.exact.conversion import exact
+from symlindley.numerics.interpolation.log_table import log_table
 
 if TYPE_CHECKING:
     from symlindley.laws.law import Law

@@ -15,8 +15,8 @@ from symlindley.laws.float_quantiles import quantiles
 from symlindley.laws.guards import PROBABILITY, impossible
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import from_double
-from symlindley.numerics.exact import exact, exact_integer, rough_floats
-from symlindley.numerics.log_table import DEGREES, log_table
+from symlindley.numerics.exact.conversion import exact, exact_integer, rough_floats
+from symlindley.numerics.interpolation.log_table import DEGREES, log_table
 from symlindley.numerics.number import Accuracy, Number
 
 _DIGITS = 17

@@ -8,8 +8,8 @@ from flint import arb
 from symlindley.errors import ImpossibleValueError, abridged
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import ComplexNumber, Number, to_arb
-from symlindley.numerics.source import source
 
 Range = tuple[sympy.Expr, sympy.Expr]
 

@@ -21,9 +21,8 @@ from symlindley.laws.guards import (
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball, integer_power, working_precision
-from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import bits_for, decimal_text
-from symlindley.numerics.exact import (
+from symlindley.numerics.exact.conversion import (
     NumberLike,
     exact,
     exact_integer,
@@ -32,9 +31,10 @@ from symlindley.numerics.exact import (
     rough_floats,
     warn_if_rough,
 )
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import GUARD_BITS
-from symlindley.numerics.source import source
 from symlindley.specification import Specification
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from flint import arb
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, precision
-from symlindley.numerics.decide import compare, sign
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Accuracy
-from symlindley.numerics.source import source
 
 LEVEL = "the level of a quantile"
 _FIRST_BITS = 16

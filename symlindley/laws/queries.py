@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 
 from symlindley.errors import InvalidInputError, abridged, suggest
-from symlindley.numerics.exact import require_number
-from symlindley.numerics.reader import Reader
+from symlindley.numerics.exact.conversion import require_number
+from symlindley.numerics.exact.reader import Reader
 
 # Each query, with the name of its argument if it takes one.
 _QUERIES = {

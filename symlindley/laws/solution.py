@@ -9,7 +9,7 @@ from flint import arb
 
 from symlindley.errors import UnknownAtomsError
 from symlindley.numerics.balls import Ball, Cached, ball
-from symlindley.numerics.decide import floor
+from symlindley.numerics.exact.decide import floor
 from symlindley.numerics.number import Accuracy
 
 

@@ -13,7 +13,7 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.models.comparison import Comparison, compare
-from symlindley.numerics.exact import checked_digits, exact_integer, warn_if_rough
+from symlindley.numerics.exact.conversion import checked_digits, exact_integer, warn_if_rough
 from symlindley.numerics.number import Number
 from symlindley.specification import Specification
 

@@ -12,11 +12,11 @@ from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError
 from symlindley.methods.base import Method
 from symlindley.models.base import Model
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import NumberLike, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import known_sign
 
 if TYPE_CHECKING:
-    from symlindley.methods.kendall_schemes import Iterated, Schemes
+    from symlindley.methods.busy_period.kendall.iterations import Iterated, Schemes
 
 
 class BusyPeriod(Model):
@@ -45,12 +45,12 @@ class BusyPeriod(Model):
     def equation(self) -> sympy.Eq:
         """Kendall's equation, for display."""
         from symlindley.derivation.draft import Draft
-        from symlindley.methods.busy_period.derive import kendall
+        from symlindley.methods.busy_period.kendall.derive import kendall
 
         return kendall(Draft(self), self.rate)
 
     def method(self, of: str) -> Method:
-        from symlindley.methods.busy_period import BusyPeriodMethod
+        from symlindley.methods.busy_period.kendall import BusyPeriodMethod
 
         return BusyPeriodMethod(self.rate, self.B)
 
@@ -84,7 +84,7 @@ class BusyPeriod(Model):
         return self._schemes(tolerance, cap).grid(step, points, two_sided)
 
     def _schemes(self, tolerance: NumberLike, cap: int) -> Schemes:
-        from symlindley.methods.kendall_schemes import Schemes
+        from symlindley.methods.busy_period.kendall.iterations import Schemes
 
         self.require_numbers("iterate")
         return Schemes(self.rate, self.B, tolerance, cap)

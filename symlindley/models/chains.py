@@ -16,8 +16,8 @@ from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
 from symlindley.models.base import Model
-from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.exact import NumberLike, checked_digits, exact_integer
+from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_integer
+from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import to_digits
 from symlindley.specification import Table
@@ -39,7 +39,7 @@ class ChainModel(Model):
         return IntegerLaw
 
     def chosen(self, choice: Choice) -> Method:
-        from symlindley.methods.chain.methods import chain_method
+        from symlindley.methods.slotted.chain.methods import chain_method
 
         return chain_method(self.structure, choice)
 
@@ -135,8 +135,8 @@ class Chain(ChainModel):
 
     def _has_other_classes(self) -> bool:
         """Whether there are closed classes out of reach of 0. Several within reach are an error."""
-        from symlindley.methods.chain.boundary import REMEDY, Boundary
-        from symlindley.methods.chain.classes import class_from_zero, leading_to
+        from symlindley.methods.slotted.chain.boundary import REMEDY, Boundary
+        from symlindley.methods.slotted.chain.classes import class_from_zero, leading_to
 
         boundary = Boundary(self.structure)
         edges = boundary.graph(map(self.structure.row, range(boundary.size)))
@@ -151,7 +151,7 @@ class Chain(ChainModel):
             )
 
     def _structure(self) -> Any:
-        from symlindley.methods.chain.table import TableStructure
+        from symlindley.methods.slotted.chain.table import TableStructure
 
         steps, *rows = ({int(k): q for k, q in part} for part in (self.steps, *self.boundary))
         return TableStructure(steps, rows)
@@ -188,7 +188,7 @@ class GIErlangQueue(ChainModel):
             )
 
     def _structure(self) -> Any:
-        from symlindley.methods.chain.erlang import ErlangStructure
+        from symlindley.methods.slotted.chain.erlang import ErlangStructure
 
         return ErlangStructure(self.A, self.r, self.rate)
 

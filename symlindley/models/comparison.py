@@ -11,7 +11,7 @@ from symlindley.laws.law import Law
 from symlindley.laws.queries import Query, read_query
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text
-from symlindley.numerics.exact import checked_digits
+from symlindley.numerics.exact.conversion import checked_digits
 from symlindley.numerics.number import ComplexNumber, Number, to_arb
 
 _USUAL = ("atom", "mean", "std")

@@ -9,9 +9,9 @@ import sympy
 from symlindley import limits
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.decide import compare, sign
-from symlindley.numerics.exact import exact_real, require_number
-from symlindley.numerics.reader import Reader
+from symlindley.numerics.exact.conversion import exact_real, require_number
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.exact.reader import Reader
 
 Axes = dict[str, list[sympy.Expr]]
 _FORMS = "Write START:STOP:STEP, as in 0:1:1/10, or a list, as in 1,2,5."

@@ -14,8 +14,8 @@ from symlindley.methods.base import Method
 from symlindley.models import lindley_methods, sampling
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
-from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.exact import NumberLike
+from symlindley.numerics.exact.conversion import NumberLike
+from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.number import Number
 from symlindley.specification import Table
 
@@ -62,7 +62,7 @@ class Lindley(Model):
     def equation(self) -> sympy.Eq:
         """The recursion, for display."""
         from symlindley.derivation.draft import Draft
-        from symlindley.methods.calculus import recursion
+        from symlindley.methods.shared.calculus import recursion
 
         draft = Draft(self)
         return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])

@@ -9,7 +9,7 @@ from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, NoMethodError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.methods.base import Method
-from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact.decide import known_sign
 
 _FITTED_ATOMS = 8  # with more, a grid serves better than cells between the kinks
 _SOLVED = (
@@ -36,9 +36,12 @@ def exact_method(model: Any, of: str) -> Method:
     wait = _wait_method(model)
     if of == "wait":
         return wait
-    from symlindley.methods.idle import IdleMethod
-    from symlindley.methods.measured import MeasuredMethod, MeasuredSojournMethod
-    from symlindley.methods.sojourn import SojournMethod
+    from symlindley.methods.lindley.discretised.measured import (
+        MeasuredMethod,
+        MeasuredSojournMethod,
+    )
+    from symlindley.methods.lindley.quantities.idle import IdleMethod
+    from symlindley.methods.lindley.quantities.sojourn import SojournMethod
 
     if isinstance(wait, MeasuredMethod):
         if of == "sojourn":
@@ -52,7 +55,7 @@ def exact_method(model: Any, of: str) -> Method:
 
 def _off_the_grid(model: Any) -> Method:
     """For the idle period, which a grid does not give."""
-    from symlindley.methods.general import GeneralMethod
+    from symlindley.methods.lindley.wiener_hopf.general import GeneralMethod
 
     A, B = model.A, model.B
     if model.p == 1 and A.is_discrete() and B.is_discrete():
@@ -66,7 +69,7 @@ def _wait_method(model: Any) -> Method:
     A, B, p = model.A, model.B, model.p
     longest = B.support()[1]
     if longest is not sympy.oo and known_sign(A.support()[0] - longest) in (0, 1):
-        from symlindley.methods.no_wait import NoWait
+        from symlindley.methods.lindley.no_wait import NoWait
 
         return NoWait()
     for y, _ in model.Y:
@@ -77,15 +80,15 @@ def _wait_method(model: Any) -> Method:
             )
     rate = A.exponential_rate() if "p" in model.arguments else None
     if rate is not None and (b := B.constant()) is not None:
-        from symlindley.methods.deterministic import DeterministicMethod
+        from symlindley.methods.lindley.reflection.deterministic import DeterministicMethod
 
         return DeterministicMethod(rate, b, p)
     if rate is not None and p == 0 and (cdf := B.polynomial_cdf()) and cdf.degree <= limits.DEGREE:
-        from symlindley.methods.polynomial import PolynomialMethod
+        from symlindley.methods.lindley.reflection.polynomial import PolynomialMethod
 
         return PolynomialMethod(rate, cdf)
     if B.rational_transform() is not None:
-        from symlindley.methods.phase_type import PhaseTypeMethod
+        from symlindley.methods.lindley.wiener_hopf.phase_type import PhaseTypeMethod
 
         return PhaseTypeMethod(A, B, model.Y)
     if p == 1:
@@ -97,37 +100,39 @@ def _wait_method(model: Any) -> Method:
 
 def _queue_method(model: Any, rate: sympy.Expr | None) -> Method:
     """p = 1, and B has no rational transform."""
-    from symlindley.methods.measured import MeasuredMethod, needs_grid
+    from symlindley.methods.lindley.discretised.measured import MeasuredMethod, needs_grid
 
     A, B = model.A, model.B
     if needs_grid(A, B):
         return MeasuredMethod(A, B, model.p)
     if rate is not None and B.support()[1] is not sympy.oo:
-        from symlindley.methods.piecewise.classical import ClassicalMethod
+        from symlindley.methods.lindley.wiener_hopf.rational_arrivals.bounded_service import (
+            ClassicalMethod,
+        )
 
         return ClassicalMethod(A, B)
     if A.rational_transform() is not None:
-        from symlindley.methods.rational_arrivals import RationalArrivalsMethod
+        from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
 
         return RationalArrivalsMethod(A, B)
-    from symlindley.methods.general import GeneralMethod
+    from symlindley.methods.lindley.wiener_hopf.general import GeneralMethod
 
     return GeneralMethod(A, B)
 
 
 def _contracting_method(model: Any, rate: sympy.Expr) -> Method:
     """Exponential A and p < 1, where every B has a method."""
-    from symlindley.methods import piecewise
+    from symlindley.methods.lindley.reflection import piecewise
 
     B = model.B
     if not (obstacle := piecewise.obstacle(rate, B)):
         return piecewise.PiecewiseMethod(rate, B, model.p)
     is_table = B.is_discrete() and not B.free_symbols
     if is_table and (B.sample_size() or len(B.atoms()) > _FITTED_ATOMS):
-        from symlindley.methods.measured import MeasuredMethod
+        from symlindley.methods.lindley.discretised.measured import MeasuredMethod
 
         return MeasuredMethod(model.A, B, model.p)
-    from symlindley.methods.fitted import FittedMethod
+    from symlindley.methods.lindley.discretised.fitted import FittedMethod
 
     return FittedMethod(rate, B, model.p, str(obstacle))
 
@@ -145,7 +150,7 @@ def _bernstein(model: Any, choice: Choice) -> Method:
     if choice.degree is None:
         raise InvalidInputError("the method bernstein needs a degree. Give one, such as 10.")
     from symlindley.distributions.polynomial import Bernstein
-    from symlindley.methods.fitted import BernsteinMethod
+    from symlindley.methods.lindley.discretised.fitted import BernsteinMethod
 
     fitted = type(model)(model.A, Bernstein(model.B, choice.degree), model.p)
     return BernsteinMethod(choice.degree, _wait_method(fitted))

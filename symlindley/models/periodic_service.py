@@ -12,9 +12,9 @@ from symlindley.distributions.parameters import as_list, probability
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.methods.base import Method
-from symlindley.methods.timetable import Slot, Subcycle, Timetable
+from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
 from symlindley.models.slotted import SlottedModel
-from symlindley.numerics.exact import NumberLike, exact_flag, exact_integer
+from symlindley.numerics.exact.conversion import NumberLike, exact_flag, exact_integer
 from symlindley.specification import Specification, Table
 
 
@@ -87,7 +87,7 @@ class PeriodicService(SlottedModel):
     def chosen(self, choice: Choice) -> Method:
         if choice.of != "extra_capacity":
             return super().chosen(choice)
-        from symlindley.methods.periodic.extra import ExtraCapacityMethod
+        from symlindley.methods.slotted.periodic.extra import ExtraCapacityMethod
 
         if "regular" not in self.arguments:
             raise InvalidInputError(

@@ -15,13 +15,13 @@ from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.methods.base import Method
 from symlindley.models.base import Model
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import NumberLike, checked_digits, exact_real
+from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_real
+from symlindley.numerics.exact.decide import known_sign
 from symlindley.numerics.number import Number
 from symlindley.numerics.precision import to_digits
 
 if TYPE_CHECKING:
-    from symlindley.methods.priority.classes import Classes
+    from symlindley.methods.busy_period.priority.classes import Classes
 
 
 class PriorityBusyPeriod(Model):
@@ -69,7 +69,7 @@ class PriorityBusyPeriod(Model):
 
     def is_stable(self) -> bool:
         """Whether every one of :meth:`loads` is below 1."""
-        from symlindley.methods.priority.stability import Stability
+        from symlindley.methods.busy_period.priority.stability import Stability
 
         self.require_numbers("is_stable")
         return Stability(self._classes()).excess() < 0
@@ -80,7 +80,7 @@ class PriorityBusyPeriod(Model):
         That time includes an interruption and the switch back. It is infinite below a class whose
         load is 1 or more.
         """
-        from symlindley.methods.priority.stability import Stability
+        from symlindley.methods.busy_period.priority.stability import Stability
 
         self.require_numbers("loads")
         digits, stability = checked_digits(digits), Stability(self._classes())
@@ -88,12 +88,12 @@ class PriorityBusyPeriod(Model):
         return tuple(to_digits(f, digits, "the load", accuracy=stability.accuracy) for f in loads)
 
     def method(self, of: str) -> Method:
-        from symlindley.methods.priority import PriorityMethod
+        from symlindley.methods.busy_period.priority import PriorityMethod
 
         return PriorityMethod(self._classes())
 
     def _classes(self) -> Classes:
-        from symlindley.methods.priority.classes import classes_of
+        from symlindley.methods.busy_period.priority.classes import classes_of
 
         return classes_of(self.rates, self.B, self.switchover)
 

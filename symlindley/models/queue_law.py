@@ -7,8 +7,8 @@ import sympy
 from symlindley.laws.guards import NONNEGATIVE
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import ball
+from symlindley.numerics.exact.points import plain
 from symlindley.numerics.number import Accuracy, Number
-from symlindley.numerics.points import plain
 from symlindley.numerics.precision import exact_digits
 
 

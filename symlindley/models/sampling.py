@@ -13,8 +13,8 @@ from flint import arb
 
 from symlindley.errors import InvalidInputError, NoMethodError, abridged
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.decide import compare, sign
 from symlindley.numerics.decimals import decimal_text
+from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy, Number
 
 _DIGITS = 3

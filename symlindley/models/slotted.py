@@ -12,10 +12,10 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw, IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
-from symlindley.methods.timetable import Timetable
+from symlindley.methods.shared.timetable import Timetable
 from symlindley.models.base import Model
-from symlindley.numerics.decide import is_zero, known_sign
-from symlindley.numerics.exact import exact_integer
+from symlindley.numerics.exact.conversion import exact_integer
+from symlindley.numerics.exact.decide import is_zero, known_sign
 
 
 class SlottedModel(Model):
@@ -52,7 +52,7 @@ class SlottedModel(Model):
             self._require_one_class()
 
     def _require_one_class(self) -> None:
-        from symlindley.methods.periodic.classes import require_one_class
+        from symlindley.methods.slotted.periodic.classes import require_one_class
 
         shared = self.timetable.shared
         if "one class" not in shared:
@@ -69,7 +69,7 @@ class SlottedModel(Model):
             from symlindley.methods.moment_iteration import MomentIterationMethod
 
             return MomentIterationMethod(self.timetable, choice, self._has_cycle_recursion())
-        from symlindley.methods.periodic import PeriodicMethod
+        from symlindley.methods.slotted.periodic import PeriodicMethod
 
         return PeriodicMethod(self.timetable, choice, start=self._start())
 

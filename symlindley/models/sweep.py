@@ -24,9 +24,9 @@ from symlindley.errors import (
 from symlindley.laws.queries import Query, read_query
 from symlindley.models.grid import read_axes
 from symlindley.models.table import Refusal, Table
-from symlindley.numerics.exact import checked_digits, rough_floats, warn_if_rough
-from symlindley.numerics.reader import Reader
-from symlindley.numerics.tokens import canonical_name
+from symlindley.numerics.exact.conversion import checked_digits, rough_floats, warn_if_rough
+from symlindley.numerics.exact.reader import Reader
+from symlindley.numerics.exact.tokens import canonical_name
 
 Point = dict[str, sympy.Expr]  # by canonical name
 _OPTIONS = ("of", "method", "slot", "tail_from", "degree")

@@ -16,10 +16,10 @@ from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.laws.traffic_light import TrafficLightLaw
 from symlindley.methods.base import Method
-from symlindley.methods.timetable import Slot, Subcycle, Timetable
+from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
 from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.balls import ball
-from symlindley.numerics.exact import (
+from symlindley.numerics.exact.conversion import (
     NumberLike,
     checked_digits,
     exact_flag,
@@ -30,8 +30,11 @@ from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import proved_digits
 
 if TYPE_CHECKING:
-    from symlindley.methods.traffic_light import TrafficLightMethod
-    from symlindley.methods.traffic_light.solution import EmptySolution, TrafficLightSolution
+    from symlindley.methods.slotted.traffic_light import TrafficLightMethod
+    from symlindley.methods.slotted.traffic_light.solution import (
+        EmptySolution,
+        TrafficLightSolution,
+    )
 
 
 class TrafficLight(SlottedModel):
@@ -100,7 +103,7 @@ class TrafficLight(SlottedModel):
         If a slot can bring several vehicles, they are the A zeros of z^A − Y(z)^C in the closed
         unit disc instead, where Y is the pgf of the arrivals. A queue that never forms has none.
         """
-        from symlindley.methods.traffic_light.listing import listed_roots
+        from symlindley.methods.slotted.traffic_light.listing import listed_roots
 
         digits, solution = checked_digits(digits), self._solution
         if solution.upper == 0:
@@ -146,7 +149,7 @@ class TrafficLight(SlottedModel):
         return lambda: self._solution
 
     def _by_roots(self) -> "TrafficLightMethod":
-        from symlindley.methods.traffic_light import TrafficLightMethod
+        from symlindley.methods.slotted.traffic_light import TrafficLightMethod
 
         return TrafficLightMethod(self.cycle, self.green, self.count, self.pass_through)
 

@@ -14,8 +14,8 @@ from sympy import Integral, Rational, Sum, exp, factorial, oo
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import equation, named, rewritten, substituted
 from symlindley.distributions import Deterministic, Exponential
-from symlindley.methods.calculus import cdf as F
-from symlindley.methods.calculus import density as f
+from symlindley.methods.shared.calculus import cdf as F
+from symlindley.methods.shared.calculus import density as f
 from symlindley.models import Lindley
 from symlindley.numerics.balls import working_precision
 from symlindley.reproduce.comparisons import (

@@ -14,7 +14,7 @@ import sympy
 from flint import acb, arb
 
 from symlindley.derivation.notation import Named, rewritten, substituted
-from symlindley.methods import calculus
+from symlindley.methods.shared import calculus
 from symlindley.numerics.balls import Ball, ball, working_precision
 from symlindley.numerics.decimals import decimal_text
 from symlindley.numerics.number import ComplexNumber, Number, to_arb

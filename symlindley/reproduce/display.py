@@ -6,9 +6,9 @@ from typing import Any
 import sympy
 
 from symlindley.derivation.steps import Line
-from symlindley.export.boxes import fused
-from symlindley.export.document import Typesetter
-from symlindley.export.styles import Style
+from symlindley.export.typeset.boxes import fused
+from symlindley.export.typeset.document import Typesetter
+from symlindley.export.typeset.styles import Style
 from symlindley.reproduce.comparisons import Comparison, Finding
 from symlindley.reproduce.rows import Outcome
 from symlindley.reproduce.sources import Outcomes

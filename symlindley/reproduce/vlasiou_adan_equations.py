@@ -12,9 +12,9 @@ from sympy import Integral, binomial, exp, factorial
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, equation, named, rewritten, substituted
 from symlindley.distributions import Exponential, Polynomial
-from symlindley.methods import calculus
-from symlindley.methods.calculus import cdf as F
-from symlindley.methods.calculus import density as f
+from symlindley.methods.shared import calculus
+from symlindley.methods.shared.calculus import cdf as F
+from symlindley.methods.shared.calculus import density as f
 from symlindley.models import Lindley
 from symlindley.reproduce.comparisons import Comparison, formulas, in_notation
 from symlindley.reproduce.rows import Cases, Row

@@ -11,11 +11,11 @@ from sympy import Rational, exp
 
 from symlindley.derivation.notation import equation, probability, rewritten
 from symlindley.distributions import Bernstein, Beta, Exponential, Polynomial
-from symlindley.methods.calculus import cdf as F
-from symlindley.methods.calculus import density as f
+from symlindley.methods.shared.calculus import cdf as F
+from symlindley.methods.shared.calculus import density as f
 from symlindley.models import Lindley
 from symlindley.numerics.balls import working_precision
-from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.series.expsum import ExpSum
 from symlindley.reproduce import vlasiou_adan_equations as printed
 from symlindley.reproduce.comparisons import (
     BITS,

@@ -16,7 +16,7 @@ from symlindley.errors import InvalidInputError, NoMethodError
 from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw
 from symlindley.models import Lindley
-from symlindley.numerics.exact import rough_floats, warn_if_rough
+from symlindley.numerics.exact.conversion import rough_floats, warn_if_rough
 
 __all__ = ["Finding", "Outcome", "Route", "check_claim"]
 

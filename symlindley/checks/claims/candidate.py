@@ -9,7 +9,7 @@ from flint import acb, arb
 
 from symlindley.checks.claims.reading import X
 from symlindley.checks.claims.switches import breakpoints, fixed_breakpoints
-from symlindley.checks.residual import support_end
+from symlindley.checks.lindley.residual import support_end
 from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import (
     Ball,
@@ -20,8 +20,8 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
 )
-from symlindley.numerics.decide import sign
-from symlindley.numerics.tabulated import Tabulated, Unresolved, sharp_value
+from symlindley.numerics.exact.decide import sign
+from symlindley.numerics.interpolation.tabulated import Tabulated, Unresolved, sharp_value
 
 _GUARD_DIGITS = 6
 _ABSURD = 10**6  # no cdf comes near this, so its lower digits do not matter

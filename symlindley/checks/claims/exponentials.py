@@ -5,7 +5,7 @@ import math
 import sympy
 
 from symlindley.numerics import series
-from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.series.expsum import ExpSum
 
 _MOST_TERMS = 3_000  # of an expression once it is multiplied out
 _MOST_NODES = 6_000

@@ -17,12 +17,12 @@ from flint import arb
 from symlindley import progress
 from symlindley.checks.claims.candidate import Candidate, NoValue, candidate
 from symlindley.checks.claims.result import Finding, Route
+from symlindley.checks.lindley.residual import bits_for_tolerance, fixed_point
 from symlindley.checks.report import shown
-from symlindley.checks.residual import bits_for_tolerance, fixed_point
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.numerics.balls import ball, midpoint, working_precision
+from symlindley.numerics.interpolation.tabulated import sharp_value
 from symlindley.numerics.number import Accuracy, to_mpf
-from symlindley.numerics.tabulated import sharp_value
 
 _POINTS = 48
 _HALVINGS = 12

@@ -29,8 +29,8 @@ from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.errors import SymlindleyError
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.expsum import ExpSum
+from symlindley.numerics.exact.decide import known_sign
+from symlindley.numerics.series.expsum import ExpSum
 
 _MOST_SEGMENTS = 400
 _MOST_CUTS = 8

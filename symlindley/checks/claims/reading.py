@@ -8,9 +8,9 @@ import sympy
 from symlindley import limits
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.numerics.balls import ball_function
-from symlindley.numerics.exact import exact
-from symlindley.numerics.piecewise_reader import PiecewiseReader
-from symlindley.numerics.tokens import canonical_name
+from symlindley.numerics.exact.conversion import exact
+from symlindley.numerics.exact.piecewise_reader import PiecewiseReader
+from symlindley.numerics.exact.tokens import canonical_name
 
 X = sympy.Symbol("x", real=True)
 

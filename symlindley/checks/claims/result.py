@@ -10,8 +10,8 @@ import mpmath
 import sympy
 
 from symlindley.checks.report import shown
+from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Number
-from symlindley.numerics.source import source
 
 _WIDTH = 84
 

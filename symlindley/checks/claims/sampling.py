@@ -11,7 +11,7 @@ from symlindley import progress
 from symlindley.checks.claims.result import Finding, Route
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.models import Lindley
-from symlindley.numerics.decide import compare
+from symlindley.numerics.exact.decide import compare
 
 Values = dict[sympy.Symbol, sympy.Expr]
 

@@ -9,7 +9,7 @@ import sympy
 from symlindley import limits
 from symlindley.checks.claims.reading import X
 from symlindley.numerics.balls import ball, midpoint, precision
-from symlindley.numerics.decide import floor, sign
+from symlindley.numerics.exact.decide import floor, sign
 
 _MOST_POINTS = 2_000
 _SCAN = 256

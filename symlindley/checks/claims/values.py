@@ -19,10 +19,10 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.queries import Query, read_query
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text, rounded
-from symlindley.numerics.exact import exact, exact_real
+from symlindley.numerics.exact.conversion import exact, exact_real
+from symlindley.numerics.exact.source import source
+from symlindley.numerics.interpolation.tabulated import sharp_value
 from symlindley.numerics.number import Number, to_arb, to_mpf
-from symlindley.numerics.source import source
-from symlindley.numerics.tabulated import sharp_value
 
 _GUARD_DIGITS = 10
 _CLAIM = re.compile(r"\s*(\w+\s*(?:\(.*?\))?)\s*=(.+)", re.DOTALL)

@@ -12,7 +12,7 @@ from symlindley.checks.simulation.result import Simulation, at_most, equal_to, r
 from symlindley.checks.simulation.runs import Run
 from symlindley.distributions.doubles import Floats
 from symlindley.errors import SymlindleyError
-from symlindley.numerics.exact import NumberLike
+from symlindley.numerics.exact.conversion import NumberLike
 
 _GROUPS = 1_000  # of periods; the estimator takes them for its chains
 _FEW_PERIODS = 1_000

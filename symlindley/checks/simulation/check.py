@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlindley.checks.priority_classes import BUSY_MODELS
+from symlindley.checks.busy_period.classes import BUSY_MODELS
 from symlindley.checks.report import Check
 from symlindley.checks.simulation.busy_check import busy_simulation_check
 from symlindley.checks.simulation.estimates import Average, Estimator
@@ -14,7 +14,7 @@ from symlindley.checks.simulation.runs import ROUNDING, whole_cycles
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law
-from symlindley.numerics.exact import checked_seed
+from symlindley.numerics.exact.conversion import checked_seed
 from symlindley.numerics.number import Accuracy
 
 _NAME = "simulation"

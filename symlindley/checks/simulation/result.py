@@ -18,7 +18,12 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.law import SUMMARY
 from symlindley.laws.quantile import LEVEL, checked_level
 from symlindley.models.base import Model
-from symlindley.numerics.exact import NumberLike, exact_integer, exact_real, require_number
+from symlindley.numerics.exact.conversion import (
+    NumberLike,
+    exact_integer,
+    exact_real,
+    require_number,
+)
 
 _ENOUGH_CYCLES = 1_000
 

@@ -16,7 +16,7 @@ from symlindley.laws.choice import Choice
 from symlindley.models import Lindley
 from symlindley.models.chains import ChainModel
 from symlindley.models.slotted import SlottedModel
-from symlindley.numerics.decide import known_sign
+from symlindley.numerics.exact.decide import known_sign
 
 _RESOLVED = 1_000  # times the rounding
 

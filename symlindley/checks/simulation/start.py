@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from symlindley import limits
-from symlindley.checks.priority_classes import BUSY_MODELS
+from symlindley.checks.busy_period.classes import BUSY_MODELS
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.busy_result import BusySimulation
 from symlindley.checks.simulation.result import Simulation, real_number, sampler_for
 from symlindley.checks.simulation.runs import run
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.models.base import Model
-from symlindley.numerics.exact import checked_seed, exact_integer
+from symlindley.numerics.exact.conversion import checked_seed, exact_integer
 
 _SMALLEST_SIZE = 1_000
 

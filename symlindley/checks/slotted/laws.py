@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_poly
 
-from symlindley.checks.counts import Probabilities
-from symlindley.checks.empty_start import timetable_start
 from symlindley.checks.report import Check
 from symlindley.checks.slotted import doubles
+from symlindley.checks.slotted.counts import Probabilities
+from symlindley.checks.slotted.empty_start import timetable_start
 from symlindley.checks.slotted.matrix_geometric import joint_law
 from symlindley.checks.slotted.recursion import Cycle, first, reach
 from symlindley.errors import LimitExceededError

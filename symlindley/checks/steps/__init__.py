@@ -16,8 +16,8 @@ from symlindley import progress
 from symlindley.checks.report import Check, Report, Verdict
 from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.calculus import WrongForm
+from symlindley.checks.steps.lindley.wiener_hopf.phase_type import PHASES
 from symlindley.checks.steps.outline import Part, outline
-from symlindley.checks.steps.phase_type import PHASES
 from symlindley.checks.steps.rules import Rules
 from symlindley.derivation.derivation import Derivation
 from symlindley.errors import UndecidedError, UnknownStepError

@@ -9,22 +9,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from symlindley.checks.steps import unruled
-from symlindley.checks.steps.busy_period import BusyPeriodRules
-from symlindley.checks.steps.chains import ChainRules
-from symlindley.checks.steps.deterministic import AlternatingRules
-from symlindley.checks.steps.deterministic_delay import DelayRules
-from symlindley.checks.steps.general import GeneralRules
-from symlindley.checks.steps.no_wait import NoWaitRules
-from symlindley.checks.steps.periodic import PeriodicRules
-from symlindley.checks.steps.phase_type import ClassicalRules, ReflectedRules
-from symlindley.checks.steps.piecewise import PiecewiseRules
-from symlindley.checks.steps.polynomial_roots import NamedRootRules
-from symlindley.checks.steps.polynomial_uniform import UniformRules
-from symlindley.checks.steps.priority import PriorityRules
-from symlindley.checks.steps.quantities import IdleRules, SojournRules, wait_part
-from symlindley.checks.steps.rational_arrivals import RationalArrivalsRules
+from symlindley.checks.steps.busy_period.kendall import BusyPeriodRules
+from symlindley.checks.steps.busy_period.priority import PriorityRules
+from symlindley.checks.steps.lindley.no_wait import NoWaitRules
+from symlindley.checks.steps.lindley.quantities import IdleRules, SojournRules, wait_part
+from symlindley.checks.steps.lindley.reflection.deterministic import AlternatingRules
+from symlindley.checks.steps.lindley.reflection.deterministic_delay import DelayRules
+from symlindley.checks.steps.lindley.reflection.piecewise import PiecewiseRules
+from symlindley.checks.steps.lindley.reflection.polynomial_roots import NamedRootRules
+from symlindley.checks.steps.lindley.reflection.polynomial_uniform import UniformRules
+from symlindley.checks.steps.lindley.wiener_hopf.general import GeneralRules
+from symlindley.checks.steps.lindley.wiener_hopf.phase_type import ClassicalRules, ReflectedRules
+from symlindley.checks.steps.lindley.wiener_hopf.rational_arrivals import RationalArrivalsRules
 from symlindley.checks.steps.rules import Rules
-from symlindley.checks.steps.traffic_light import TrafficLightRules
+from symlindley.checks.steps.slotted.chains import ChainRules
+from symlindley.checks.steps.slotted.periodic import PeriodicRules
+from symlindley.checks.steps.slotted.traffic_light import TrafficLightRules
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_WAIT
 from symlindley.models import (

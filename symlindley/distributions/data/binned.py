@@ -13,8 +13,9 @@ from operator import mul
 from flint import acb, acb_mat, arb, arb_mat
 
 from symlindley.distributions.data.sample import Sample
-from symlindley.numerics import series, taylor
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, per_precision, precision, working_precision
+from symlindley.numerics.series import taylor
 
 _REACH = 8  # the largest |s|·h
 _FIRST = 7  # the widest bins are 2^7 times narrower than the sample

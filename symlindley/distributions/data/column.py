@@ -13,7 +13,7 @@ from symlindley.distributions.data.rows import ONE_COLUMN, File, Row, read_rows
 from symlindley.distributions.data.sample import Sample, gathered, require_modest_size
 from symlindley.distributions.data.text import read_text
 from symlindley.errors import InvalidInputError, abridged
-from symlindley.numerics.tokens import quoted
+from symlindley.numerics.exact.tokens import quoted
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 _SUMMARY_WORDS = (

@@ -15,8 +15,8 @@ import sympy
 
 from symlindley import limits
 from symlindley.errors import InvalidDistributionError, SymlindleyError, abridged
-from symlindley.numerics.exact import exact
-from symlindley.numerics.source import source
+from symlindley.numerics.exact.conversion import exact
+from symlindley.numerics.exact.source import source
 
 LISTED = 30  # a longer sample prints as a summary
 _RANGE = 100  # decimal orders on either side of 1, as in doubles.py

@@ -19,8 +19,8 @@ from symlindley.distributions.pieces import X
 from symlindley.distributions.skewed import LogNormal, Pareto, Weibull
 from symlindley.distributions.truncated import Truncated
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import exact_integer
+from symlindley.numerics.exact.conversion import exact_integer
+from symlindley.numerics.exact.decide import known_sign
 
 Family = Callable[..., Any]  # of loc, scale and the shapes
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One

@@ -12,7 +12,7 @@ from symlindley.distributions.foreign.families import FAMILIES, from_masses, req
 from symlindley.distributions.mixtures import Mixture
 from symlindley.distributions.parameters import positive, probabilities
 from symlindley.errors import InvalidDistributionError
-from symlindley.numerics.exact import exact_real, rough_floats
+from symlindley.numerics.exact.conversion import exact_real, rough_floats
 
 
 def from_scipy(value: Any) -> Any:

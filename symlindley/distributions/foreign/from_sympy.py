@@ -17,8 +17,8 @@ from symlindley.distributions.foreign.families import (
 from symlindley.distributions.parameters import positive, shown
 from symlindley.distributions.pieces import X
 from symlindley.errors import InvalidDistributionError, abridged
-from symlindley.numerics.decide import known_sign
-from symlindley.numerics.exact import exact, exact_real, rough_floats
+from symlindley.numerics.exact.conversion import exact, exact_real, rough_floats
+from symlindley.numerics.exact.decide import known_sign
 
 # SciPy's name, loc, scale and shapes, from SymPy's arguments.
 _STANDARD: dict[str, Callable[..., tuple[Any, ...]]] = {

@@ -16,7 +16,7 @@ from symlindley.export.plots import canvas, cycle, distribution, roots
 from symlindley.export.plots.canvas import Axes
 from symlindley.export.plots.landmarks import right_end
 from symlindley.laws.law import Law
-from symlindley.numerics.exact import exact_real, require_number
+from symlindley.numerics.exact.conversion import exact_real, require_number
 
 KINDS = ("cdf", "density", "tail", "roots", "cycle")
 DIGITS = 4  # more than a picture can show

@@ -9,7 +9,7 @@ import sympy
 from symlindley.errors import SymlindleyError
 from symlindley.export.plots.values import value_at
 from symlindley.laws.law import Law
-from symlindley.methods.general.delays import breakpoints
+from symlindley.methods.lindley.wiener_hopf.general.delays import breakpoints
 from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
 from symlindley.numerics.precision import rising
 

@@ -11,11 +11,13 @@ from flint import acb
 from symlindley.errors import NoMethodError
 from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots
 from symlindley.laws.law import Law
-from symlindley.methods.deterministic.formulas import Formulas
-from symlindley.methods.deterministic.solution import DelaySolution
-from symlindley.methods.phase_type.solution import RationalSolution
-from symlindley.methods.polynomial.solution import PolynomialSolution
-from symlindley.methods.rational_arrivals.solution import RationalArrivalsSolution
+from symlindley.methods.lindley.reflection.deterministic.formulas import Formulas
+from symlindley.methods.lindley.reflection.deterministic.solution import DelaySolution
+from symlindley.methods.lindley.reflection.polynomial.solution import PolynomialSolution
+from symlindley.methods.lindley.wiener_hopf.phase_type.solution import RationalSolution
+from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
+    RationalArrivalsSolution,
+)
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball
 from symlindley.numerics.precision import rising
 

@@ -10,8 +10,8 @@ from symlindley.export.plots import canvas, overlay
 from symlindley.export.plots.canvas import GUIDE, Axes
 from symlindley.laws.queries import read_query
 from symlindley.models.table import Refusal, Table
+from symlindley.numerics.exact.tokens import canonical_name
 from symlindley.numerics.number import Number
-from symlindley.numerics.tokens import canonical_name
 
 _MOST_CURVES, _MARKED_POINTS, _SIMULATED_POINTS = 20, 40, 8
 Row = tuple[Any, ...]

@@ -9,12 +9,13 @@ from symlindley.errors import NoMethodError
 from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.moment_iteration import fitted, steps, work
-from symlindley.methods.moment_iteration.answers import EmptyOrNot, Tabulated
-from symlindley.methods.moment_iteration.cycle import Cycle
-from symlindley.methods.moment_iteration.de_kok import DeKok
-from symlindley.methods.moment_iteration.delivery import sojourn
-from symlindley.methods.timetable import Timetable
+from symlindley.methods.moment_iteration import derive, discrete_fit
+from symlindley.methods.moment_iteration.doubles import EmptyOrNot, Tabulated
+from symlindley.methods.moment_iteration.lindley import DeKok
+from symlindley.methods.moment_iteration.slotted import work
+from symlindley.methods.moment_iteration.slotted.cycle import Cycle
+from symlindley.methods.moment_iteration.slotted.delivery import sojourn
+from symlindley.methods.shared.timetable import Timetable
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class DeKokMethod(Method):
         return DeKok(self.A, self.B, self.of)
 
     def derive(self, draft: Draft) -> None:
-        steps.de_kok(draft, self.B)
+        derive.de_kok(draft, self.B)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class MomentIterationMethod(Method):
         return EmptyOrNot(law) if self.choice.of == "phases" and self.timetable.beta != 0 else law
 
     def derive(self, draft: Draft) -> None:
-        steps.periodic(draft, self.timetable, self.at_once, self.choice.of)
+        derive.periodic(draft, self.timetable, self.at_once, self.choice.of)
 
 
 def _observed(cycle: Cycle, slot: int | str | None) -> list[list[work.Work]]:
@@ -75,21 +76,21 @@ def _observed(cycle: Cycle, slot: int | str | None) -> list[list[work.Work]]:
     return [list(map(work.added, amounts, joining)) for amounts in passes]
 
 
-def _laws(seen: list[list[work.Work]], depth: float) -> list[fitted.Masses]:
-    def mixed(amounts: list[work.Work]) -> fitted.Masses:
-        total = fitted.mixture([(1 / len(amounts), amounts[0].law(depth))])
+def _laws(seen: list[list[work.Work]], depth: float) -> list[discrete_fit.Masses]:
+    def mixed(amounts: list[work.Work]) -> discrete_fit.Masses:
+        total = discrete_fit.mixture([(1 / len(amounts), amounts[0].law(depth))])
         for x in amounts[1:]:
-            total = fitted.mixture([(1.0, total), (1 / len(amounts), x.law(depth))])
+            total = discrete_fit.mixture([(1.0, total), (1 / len(amounts), x.law(depth))])
         return total
 
     return list(map(mixed, seen))
 
 
 def _rates(seen: list[list[work.Work]]) -> list[float]:
-    return [min(fitted.decay_rate(x.fit()) for x in amounts) for amounts in seen]
+    return [min(discrete_fit.decay_rate(x.fit()) for x in amounts) for amounts in seen]
 
 
-def _sojourns(cycle: Cycle, depth: float) -> list[fitted.Masses]:
+def _sojourns(cycle: Cycle, depth: float) -> list[discrete_fit.Masses]:
     return [sojourn(cycle, openings, depth) for openings in cycle.openings]
 
 

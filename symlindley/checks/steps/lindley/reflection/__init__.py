@@ -1,0 +1,1 @@
+"""The rules for equations with a reflected argument."""

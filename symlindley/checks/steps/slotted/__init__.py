@@ -1,0 +1,1 @@
+"""The rules for the derivations of queues in discrete time."""

@@ -1,0 +1,1 @@
+"""A derivation's closed forms as programs."""

@@ -1,0 +1,1 @@
+"""Derivations, laws and models as text, LaTeX and Markdown."""

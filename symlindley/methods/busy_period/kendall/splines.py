@@ -1,0 +1,145 @@
+"""Takács' series for a B whose cdf is piecewise polynomial, where inversion meets kinks.
+
+β(s) = Σ e^(−ds)·p_d(1/s) over the knots d, with polynomials p_d. Its powers have the same form, and
+e^(−ds)/s^k has the density (x − d)^(k−1)/(k − 1)! from d on. All of it is rational arithmetic.
+"""
+
+import math
+from collections import defaultdict
+from itertools import count
+
+import sympy
+from flint import arb, fmpq, fmpq_poly
+
+from symlindley import limits
+from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.methods.busy_period.kendall.formulas import poisson_bound
+from symlindley.numerics.balls import (
+    Cached,
+    ball,
+    from_fmpq,
+    per_precision,
+    precision,
+    to_fmpq,
+    working_precision,
+)
+from symlindley.numerics.exact import decide
+from symlindley.numerics.series import horner
+
+_USUAL_TERMS = 50  # beside the 3λx that the arrivals call for
+_MOST_PIECES = 50
+
+Knots = dict[int, fmpq_poly]  # by their place on the lattice
+
+
+class SplineSeries(Cached):
+    """The part of the busy period that has a density. Services of length 0 only thin the rest."""
+
+    def __init__(self, rate: sympy.Expr, active: sympy.Expr, B: Distribution) -> None:
+        self.rate, self.active, self.B = rate, active, B
+        ends = {B.support()[1], *(piece.low for piece in B.pieces())}
+        self.span = decide.common_step(ends)
+        self.knot_count = len(ends)
+        self.degree = max(
+            int(sympy.degree(piece.cdf, VARIABLE)) for piece in B.pieces() if piece.cdf
+        )
+
+    @classmethod
+    def of(cls, rate: sympy.Expr, atom: sympy.Expr, B: Distribution) -> "SplineSeries | None":
+        """None unless the rate, the knots and the coefficients are all rational."""
+        if not (rate.is_Rational and B.support()[1].is_Rational) or B.is_discrete():
+            return None
+        pieces = B.pieces()
+        fits = len(pieces) <= _MOST_PIECES and all(
+            piece.low.is_Rational
+            and piece.cdf.is_polynomial(VARIABLE)
+            and all(c.is_Rational for c in sympy.Poly(piece.cdf, VARIABLE).all_coeffs())
+            for piece in pieces
+        )
+        return cls(rate, rate * (1 - atom), B) if fits else None
+
+    def reaches(self, x: sympy.Expr) -> bool:
+        terms = 3 * decide.floor(self.active * x) + _USUAL_TERMS
+        if (least := self.B.support()[0]) > 0:
+            terms = min(terms, decide.floor(x / least) + 1)
+        sums = math.comb(min(terms, limits.BUSY_SUMS) + self.knot_count - 1, self.knot_count - 1)
+        places = min(decide.floor(x / self.span) + 1, sums)
+        return places * self.degree * terms**2 <= limits.BUSY_SUMS
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        parts, rest = self._summed(x)
+        whole = sum((p(fmpq_poly([-d, 1])) for d, p in parts.items()), fmpq_poly())
+        value = arb(whole(to_fmpq(x))) if x.is_Rational else _at(whole, ball(x))
+        return value * (-ball(self.active * x)).exp() + rest * self._highest_density()
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        parts, total = self._summed(x)
+        damping = ball(self.active)
+        for d, part in parts.items():
+            if decide.compare(x, from_fmpq(d)) > 0:
+                length, coefficients = ball(x - from_fmpq(d)), part.coeffs()
+                top, fall = len(coefficients), (-damping * length).exp()
+                # ∫ y^j·e^(−λy) dy over [0, length], downwards in j, where nothing cancels.
+                integral = (damping * length).gamma_lower(top + 1) / damping ** (top + 1)
+                for j in range(top, 0, -1):
+                    integral = (damping * integral + length**j * fall) / j
+                    total += integral * arb(coefficients[j - 1]) * (-damping * arb(d)).exp()
+        return total
+
+    @per_precision
+    def _summed(self, x: sympy.Expr) -> tuple[dict[fmpq, fmpq_poly], arb]:
+        """The density times e^(λ′x), as a polynomial in x − d for each knot; and the rest."""
+        last, span, rate = decide.floor(x / self.span), to_fmpq(self.span), to_fmpq(self.rate)
+        with working_precision(64):
+            arrivals = ball(self.active * x)
+        target = arb(2) ** -precision()
+        knots, power = self._knots(), {0: fmpq_poly([1])}
+        parts: Knots = defaultdict(fmpq_poly)
+        for n in count(1):
+            before, power = power, defaultdict(fmpq_poly)
+            for place, left in before.items():
+                for step, right in knots.items():
+                    if place + step <= last:
+                        power[place + step] += left * right / n
+            for place, part in power.items():
+                weight = fmpq_poly([rate * span * place, rate]) ** (n - 1)
+                parts[place] += weight * _density_of(part)
+            rest = poisson_bound(n, arrivals) if power else arb(0)
+            if rest < target:
+                break
+        return {span * place: part for place, part in parts.items()}, arb(0, rest.abs_upper())
+
+    @per_precision
+    def _knots(self) -> Knots:
+        """At each knot, the coefficient of 1/s^k is the jump of the cdf's k-th derivative."""
+        cdfs = [(piece.low, piece.cdf) for piece in self.B.pieces()]
+        knots, before = {}, fmpq_poly([1 - to_fmpq(self.active / self.rate)])
+        for place, cdf in [*cdfs, (self.B.support()[1], sympy.S.One)]:
+            after = fmpq_poly(list(map(to_fmpq, sympy.Poly(cdf, VARIABLE).all_coeffs()[::-1])))
+            jumps = (after - before)(fmpq_poly([to_fmpq(place), 1])).coeffs()
+            if jumps:
+                scaled = [c * math.factorial(k) for k, c in enumerate(jumps)]
+                knots[int(place / self.span)] = fmpq_poly(scaled)
+            before = after
+        return knots
+
+    def _highest_density(self) -> arb:
+        """A bound on B's density. That of n services is at most n times as high."""
+        end = ball(self.B.support()[1])
+        bounds = (
+            fmpq_poly(list(map(abs, _density_of(p).coeffs()))) for p in self._knots().values()
+        )
+        return sum((_at(bound, end) for bound in bounds), arb(0))
+
+
+def _density_of(transform: fmpq_poly) -> fmpq_poly:
+    """From powers of 1/s to powers of x. The constant is an atom, and is left out."""
+    numerators, scale, factorial = transform.numer().coeffs()[1:], transform.denom(), 1
+    for k in range(len(numerators) - 1, 0, -1):
+        factorial *= k
+        numerators[k - 1] *= factorial
+    return fmpq_poly(numerators, scale * factorial)
+
+
+def _at(polynomial: fmpq_poly, x: arb) -> arb:
+    return arb(0) + horner([arb(c) for c in polynomial.coeffs()], x)

@@ -1,0 +1,1 @@
+"""The methods for W = max(0, B − A + YW)."""

@@ -1,0 +1,1 @@
+"""Fits and grids, with the bound that the recursion's contraction gives."""

@@ -1,0 +1,98 @@
+"""Measured data, and other laws with many atoms: the recursion on a fine grid, in doubles.
+
+For exponential A and p < 1 the contraction bounds the grid's error. Where there is none, or it is
+too weak, two grids estimate the error. NumPy is imported only once a grid is needed.
+"""
+
+from dataclasses import dataclass
+
+import sympy
+
+from symlindley import limits
+from symlindley.derivation.draft import Draft
+from symlindley.distributions.base import Distribution
+from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.solution import Solution
+from symlindley.methods.base import Method
+from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
+
+_LIGHT_ORDER = 20  # a tail that falls like a lower power is too long for a grid
+_USEFUL_BOUND = 1e-5
+_WEAKEST_GAP = 1e-5  # of 1 − p; below it no grid reaches a useful bound
+
+
+@dataclass(frozen=True)
+class MeasuredMethod(Method):
+    """Exponential A with discrete B; at p = 1, any A and any B without a power tail."""
+
+    name = "measured data and many atoms (on a grid)"
+    A: Distribution
+    B: Distribution
+    p: sympy.Expr
+
+    def solution(self) -> Solution:
+        from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution
+        from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
+
+        A, B, p = self.A, self.B, self.p
+        if p == 1:
+            is_rational = A.rational_transform() is not None
+            exact = RationalArrivalsMethod(A, B).solution() if is_rational else None
+            return EstimatedSolution(A, B, p, exact)
+        if 1 - p < _WEAKEST_GAP:
+            return EstimatedSolution(A, B, p)
+        bounded = BoundedSolution(A, B, p)
+        if bounded.error <= _USEFUL_BOUND:
+            return bounded
+        try:
+            estimated = EstimatedSolution(A, B, p)
+            is_sharper = estimated.typical_error() < min(bounded.error, 0.1) / 10
+        except LimitExceededError:
+            if bounded.error > 0.01:
+                raise
+            return bounded
+        return estimated if is_sharper else bounded
+
+    def derive(self, draft: Draft) -> None:
+        raise NoMethodError(
+            "these data are solved on a grid, in numbers, and leave no formula to derive. Use "
+            "solve; or derive the model with a fitted law or a few rounded values in their place."
+        )
+
+
+def needs_grid(A: Distribution, B: Distribution) -> bool:
+    """Whether the data of a queue at p = 1 have too many values for its exact cdf."""
+    data = [part for part in (A, B) if part.sample_size() is not None]
+    if not data or A.free_symbols or B.free_symbols:
+        return False
+    if not B.decay_rate() > 0 and B.moment(_LIGHT_ORDER) is sympy.oo:
+        return False
+    from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span
+
+    span = common_span(*(part for part in (A, B) if part.is_discrete()))
+    steps = max(part.support()[1] for part in data) / span if span else sympy.oo
+    if A.is_discrete() and B.is_discrete():
+        return bool(steps > limits.SAMPLE_PAIR_STEPS)
+    if A.rational_transform() is None:  # Pollaczek's integral is slow at even a few kinks
+        return any(part.constant() is None for part in data)
+    return bool(steps > limits.SAMPLE_STEPS) and any(
+        len(atoms_of(part).values) > limits.EXACT_SAMPLE for part in data
+    )
+
+
+@dataclass(frozen=True)
+class MeasuredSojournMethod(Method):
+    name = f"sojourn time from {MeasuredMethod.name}"
+    wait: MeasuredMethod
+
+    def solution(self) -> Solution:
+        from symlindley.methods.lindley.discretised.measured.sojourn import GridSojourn
+
+        if not self.wait.B.is_discrete():
+            raise NoMethodError(
+                "a wait on a grid gives the sojourn time only for a discrete B. Use simulate."
+            )
+        return GridSojourn(self.wait.B, self.wait.solution())  # type: ignore[arg-type]
+
+    def derive(self, draft: Draft) -> None:
+        self.wait.derive(draft)

@@ -1,0 +1,1 @@
+"""What follows from the wait: the sojourn time and the idle period."""

@@ -1,0 +1,186 @@
+"""What the idle laws share: support, atoms, moments and transform."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import sympy
+from flint import acb, arb, fmpq
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import plateaus_of, stretches_of
+from symlindley.errors import LimitExceededError
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.quantities.idle import formulas
+from symlindley.methods.lindley.sums import Work, slowest, work
+from symlindley.methods.shared.measures import ZERO, density_at
+from symlindley.numerics.balls import Ball, ball, per_precision, precision
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.exact.points import in_order
+from symlindley.numerics.number import Accuracy, weakest
+from symlindley.specification import Table
+
+_SHRINK_BITS = 4  # the circle's radius is this many halvings of the distance to Re s = 0
+
+
+class Idle(Solution):
+    """A subclass gives ``exceeds`` and ``slope``, the tail and density of A − B − YW."""
+
+    exact_atom = ZERO
+
+    def __init__(self, A: Distribution, B: Distribution, Y: Table, wait: Solution) -> None:
+        self.A, self.B, self.Y, self.wait = A, B, Y, wait
+        self.works: list[tuple[Work, sympy.Expr]] = [(work(B, wait, y), q) for y, q in Y]
+        self.expected_loss = wait.expected_loss
+        self.upper = A.support()[1] - in_order(v.lower for v, _ in self.works)[0]
+        self.is_discrete = A.is_discrete() and B.is_discrete()
+        self.lower = self._least_atom() if self.is_discrete else self._start()
+
+    def exceeds(self, x: sympy.Expr) -> arb:
+        raise NotImplementedError
+
+    def slope(self, x: sympy.Expr) -> arb:
+        raise NotImplementedError
+
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        return self.wait.facts
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        own = self.wait.accuracy(quantity)
+        transforms = (self.A, self.B) if quantity == "lst" else ()
+        return weakest(
+            own, self.wait.accuracy("atom"), *(part.transform_accuracy() for part in transforms)
+        )
+
+    @per_precision
+    def chance(self) -> arb:
+        """P(A − B − YW > 0): the next customer does not wait, and does not come just in time."""
+        return self.wait.atom() - self._mass_at(ZERO)
+
+    def atom(self) -> arb:
+        return arb(0)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return self.exceeds(x) / self.chance() if sign(x) else arb(1)
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return 1 - self.sf(x) if compare(x, self.lower) else self.pmf(x)
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        shortest, longest = self.A.support()
+        if compare(x, self.upper) == 0:
+            return self._end_slope(longest, x, is_top=True) / self.chance()
+        if all(compare(v.upper, shortest - x) <= 0 for v, _ in self.works):
+            return self._end_slope(shortest, x, is_top=False) / self.chance()
+        return self.slope(x) / self.chance()
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        return self._mass_at(x) / self.chance() if sign(x) > 0 else arb(0)
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        found = (
+            a - point
+            for (a, _), (v, _) in product(self.A.atoms(), self.works)
+            for point in v.atoms_between(a - high, a - low)
+        )
+        return [x for x in in_order(found) if sign(x) > 0]
+
+    def exact_moment(self, k: int) -> sympy.Expr | None:
+        if self.A.moment(k) is sympy.oo:
+            return sympy.oo
+        if self.lower == self.upper:
+            return self.upper**k
+        if self.wait.upper != 0:
+            return None
+        return (-1) ** k * formulas.increment_moment(self.A, self.B, k) / self._exactly_above(ZERO)
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        if self.wait.upper != 0 or not self.is_discrete:
+            return None
+        return 1 - self._exactly_above(x) / self._exactly_above(ZERO)
+
+    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
+        if self.wait.upper != 0 or self.is_discrete:
+            return ()
+        chance, pairs = self._exactly_above(ZERO), product(*map(stretches_of, (self.A, self.B)))
+        slacks = [(a - d, b - c, p * q / chance) for (a, b, p), (c, d, q) in pairs]
+        return plateaus_of(slack for slack in slacks if sign(slack[1]) > 0)
+
+    def moment(self, k: int) -> arb:
+        if self.A.moment(k) is sympy.oo:
+            return arb.pos_inf()
+        excess = formulas.excess_moment(k, self.Y, self._increment_moment, self.wait.moment, ball)
+        return excess / self.chance()
+
+    def transform(self, s: Ball) -> Ball:
+        value = self._continued(acb(s))
+        if not value.is_finite() and s.real > 0:
+            value = self._mean_on_circle(s)
+        return value if isinstance(s, acb) else value.real
+
+    def decay_rate(self) -> arb:
+        """A negative factor lets a long wait cause a long idle period."""
+        turned = [y for y, _ in self.Y if sign(y) < 0 and self.wait.upper is sympy.oo]
+        return slowest(self.A.decay_rate(), *(self.wait.decay_rate() / ball(-y) for y in turned))
+
+    def _continued(self, s: acb) -> acb:
+        """The identity holds on the imaginary axis, and so wherever its parts continue to."""
+        increment = self.A.transform(s) * self.B.transform(-s)
+        if s.real > 0 and abs(increment) > arb(2) ** limits.PRECISION_BITS:  # all of it cancels
+            raise LimitExceededError("s is too large for the idle period. Take a smaller s.")
+        Y = [(ball(y), ball(weight)) for y, weight in self.Y]
+        return acb(formulas.transform(s, increment, self.wait.transform, Y, self.chance()))
+
+    def _mean_on_circle(self, s: Ball) -> acb:
+        """For an s at which poles of the parts cancel.
+
+        The transform is at most 1 on Re s ≥ 0, which by Cauchy bounds what the mean leaves out.
+        """
+        nodes = 2 * (precision() // (2 * _SHRINK_BITS) + 1)
+        radius = s.real.lower() / 2**_SHRINK_BITS
+        turns = (arb.sin_cos_pi_fmpq(fmpq(2 * k + 1, nodes)) for k in range(nodes))
+        total = sum(self._continued(s + radius * acb(cosine, sine)) for sine, cosine in turns)
+        missed = arb(0, arb(2) ** (1 - _SHRINK_BITS * nodes))
+        return total / nodes + acb(missed, missed)
+
+    @per_precision
+    def _increment_moment(self, k: int) -> arb:
+        return ball(formulas.increment_moment(self.A, self.B, k))
+
+    def _mass_at(self, x: sympy.Expr) -> arb:
+        pairs = product(self.A.atoms(), self.works)
+        return sum((ball(p * q) * v.pmf(a - x) for (a, p), (v, q) in pairs), arb(0))
+
+    def _end_slope(self, a: sympy.Expr, x: sympy.Expr, is_top: bool) -> arb:
+        """The density at an end x of the range of A − V, where A is a.
+
+        Only an atom of A or V at its own end leaves any, and balls could not show it to be 0.
+        """
+        at_a = sympy.Add(*(p for value, p in self.A.atoms() if compare(value, a) == 0))
+        total = arb(0)
+        for v, q in self.works:
+            if at_a != 0:
+                total += ball(q * at_a) * v.pdf(a - x, from_left=not is_top)
+            if not (mass := v.pmf(a - x)).is_zero():
+                total += ball(q) * mass * density_at(self.A, a, from_left=is_top)
+        return total
+
+    def _exactly_above(self, x: sympy.Expr) -> sympy.Expr:
+        """P(A − B > x) where nobody waits, at x = 0 or for discrete A and B."""
+        pairs = product(self.A.atoms(), self.B.atoms())
+        return 1 - sympy.Add(*(p * q for (a, p), (b, q) in pairs if compare(a - b, x) <= 0))
+
+    def _least_atom(self) -> sympy.Expr:
+        return self.atoms_between(ZERO, self.upper)[0]
+
+    def _start(self) -> sympy.Expr:
+        """The least positive value of A − B − YW, where A and B may have gaps."""
+        starts = [
+            low_a - high_b - v.reach[-1]
+            for (low_a, high_a, _), (low_b, high_b, _), (v, _) in product(
+                stretches_of(self.A), stretches_of(self.B), self.works
+            )
+            if sign(high_a - low_b - v.reach[0]) > 0
+        ]
+        return in_order([ZERO, in_order(starts)[0]])[-1]

@@ -1,0 +1,117 @@
+"""The law of W + B in balls."""
+
+from collections.abc import Sequence
+
+import sympy
+from flint import arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import plateaus_of, stretches_of
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.sums import moment_of_sum, slowest, work
+from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.number import Accuracy, weakest
+
+
+class SojournSolution(Solution):
+    def __init__(self, B: Distribution, wait: Solution) -> None:
+        self.B, self.wait, self.work = B, wait, work(B, wait)
+        self.lower, self.upper = self.work.lower, self.work.upper
+        self.is_discrete = B.is_discrete() and (wait.is_discrete or wait.upper == 0)
+        self.expected_loss = wait.expected_loss
+        at_zero = sympy.Add(*(mass for b, mass in B.atoms() if sign(b) == 0))
+        if at_zero == 0 or wait.exact_atom is not None:
+            self.exact_atom = at_zero * (wait.exact_atom or 0)
+
+    @property
+    def facts(self) -> Accuracy:  # type: ignore[override]
+        return self.wait.facts
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        if quantity in ("cdf", "sf", "pdf", "quantile"):
+            return self.work.accuracy(quantity)
+        if quantity == "lst":
+            return weakest(self.wait.accuracy(quantity), self.B.transform_accuracy())
+        if quantity == "pmf":
+            return weakest(self.wait.accuracy("pmf"), self.wait.accuracy("atom"))
+        return self.wait.accuracy(quantity)
+
+    def error_bound(self) -> arb | None:
+        """An average over B keeps the wait's error, and a fit of B adds no more than that."""
+        bound = self.wait.error_bound()
+        return None if bound is None else 2 * bound
+
+    def atom(self) -> arb:
+        return self.work.pmf(sympy.S.Zero)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return self.work.sf(x)
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return self.work.cdf(x)
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return self.work.pdf(x, from_left=compare(x, self.upper) == 0)
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        return self.work.pmf(x)
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        return [x for x in self.work.atoms_between(low, high) if sign(x) > 0]
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        wait = self.wait
+        if wait.upper == 0:
+            return self.B.cdf(x)
+        if not (self.B.is_discrete() or compare(x, self.lower) == 0):
+            return None
+        reached = [(mass, x - b) for b, mass in self.B.atoms() if compare(b, x) <= 0]
+        known = [
+            1 if compare(w, wait.upper) >= 0 else wait.exact_cdf(w) if sign(w) else wait.exact_atom
+            for _, w in reached
+        ]
+        if None in known:
+            return None
+        return sympy.Add(*(mass * share for (mass, _), share in zip(reached, known, strict=True)))
+
+    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
+        return plateaus_of(stretches_of(self.B)) if self.wait.upper == 0 else ()
+
+    def exact_moment(self, k: int) -> sympy.Expr | None:
+        if self.B.moment(k) is sympy.oo or (last := self.wait.exact_moment(k)) is sympy.oo:
+            return sympy.oo
+        if last is None:
+            return None
+        of_wait = [sympy.S.One, *(self.wait.exact_moment(j) for j in range(1, k)), last]
+        return None if None in of_wait else moment_of_sum(k, of_wait.__getitem__, self.B.moment)
+
+    def moment(self, k: int) -> arb:
+        if self.B.moment(k) is sympy.oo or self.wait.moment(k) == arb.pos_inf():
+            return arb.pos_inf()
+        return moment_of_sum(
+            k, lambda j: self.wait.moment(j) if j else 1, lambda j: ball(self.B.moment(j))
+        )
+
+    def transform(self, s: Ball) -> Ball:
+        return self.wait.transform(s) * self.B.transform(s)
+
+    def lst(self, s: sympy.Expr) -> Ball:
+        return self.wait.lst(s) * self.B.transform(ball(s))
+
+    def decay_rate(self) -> arb:
+        return slowest(self.wait.decay_rate(), self.B.decay_rate())
+
+    def largest_argument(self) -> sympy.Expr:
+        if self.wait.upper is sympy.oo:
+            return self.wait.largest_argument() + self.lower
+        return self.upper
+
+    def has_quick_quantiles(self) -> bool:
+        return self.wait.has_quick_quantiles() and (
+            self.is_discrete or self.wait.has_quick_density()
+        )
+
+    def typical_size(self) -> arb:
+        waiting = self.wait.typical_size() if self.wait.upper != 0 else 0
+        return waiting + ball(self.B.mean() if self.B.mean().is_finite else self.lower + 1)

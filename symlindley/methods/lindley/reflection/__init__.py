@@ -1,0 +1,1 @@
+"""Exponential A: equations with a reflected argument, solved on cells."""

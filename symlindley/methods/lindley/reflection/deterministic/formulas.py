@@ -1,0 +1,94 @@
+"""The M/D formulas that ``derive`` shows and ``solve`` evaluates, on symbols or on balls.
+
+On [0, b] the cdf is F(x) = c + a·(e^(rx) − q·e^(−rx)), where a = d1/r in the letters of Boxma and
+Vlasiou (2006). The transform is ω = numerator/denominator, and J(s) = ∫ e^(−sx)·F(b − x) dx over
+[0, b].
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symlindley.numerics import series
+from symlindley.numerics.balls import integer_power
+from symlindley.numerics.series import Scalar
+from symlindley.numerics.series.expsum import ExpSum
+from symlindley.numerics.series.scalars import exp, lambert_w, same, sqrt
+
+
+@dataclass(frozen=True)
+class Formulas:
+    lam: Scalar
+    b: Scalar
+    p: Scalar
+
+    def root(self) -> Scalar:
+        """r, (4.10)."""
+        return self.lam if same(self.p, 1) else self.lam * sqrt(self.p * (2 - self.p))
+
+    def level(self) -> Scalar:
+        """c."""
+        return (1 - self.p) / (2 - self.p)
+
+    def partner_weight(self, r: Scalar) -> Scalar:
+        """q = d2/d1, in the form that does not cancel as p → 1."""
+        return self.lam * (1 - self.p) * exp(self.b * r) / (self.lam + r)
+
+    def first_cell(self, r: Scalar, q: Scalar, amplitude: Scalar) -> ExpSum:
+        """F on [0, b], (4.11)."""
+        if same(self.p, 1):
+            return ExpSum([(r, [amplitude])])
+        waves = ExpSum([(r, [amplitude]), (-r, [-q * amplitude])])
+        return ExpSum.constant(self.level()) + waves
+
+    def next_tail(self, tail: ExpSum) -> ExpSum:
+        """1 − F on a cell from 1 − F on the one before, each from its left end: (4.12), (4.14)."""
+        return (tail * (-self.lam * self.p)).solution(self.lam, tail(self.b))
+
+    def numerator(self, s: Scalar, atom: Scalar, reflected_transform: Scalar) -> Scalar:
+        return s * atom - self.lam * (1 - self.p) * (1 - s * reflected_transform)
+
+    def denominator(self, s: Scalar) -> Scalar:
+        return s - self.lam + self.lam * self.p * exp(-s * self.b)
+
+    def zero(self, branch: int) -> Scalar:
+        """A real zero of the denominator: s* > 0 on branch 0, minus the decay rate on −1."""
+        lam, b = self.lam, self.b
+        return lam + lambert_w(-lam * self.p * b * exp(-lam * b), branch) / b
+
+    def amplitude(self, r: Scalar, q: Scalar, zero: Scalar) -> Scalar:
+        """The a for which the numerator vanishes at s*, for 0 < p < 1."""
+        slope = (q - 1) * zero + (1 - 2 * self.p) * (q + 1) * r
+        return self.level() * (zero**2 - r**2) / (zero * slope)
+
+    def classical_atom(self) -> Scalar:
+        """π0 at p = 1."""
+        return 1 - self.lam * self.b
+
+    def classical_cdf(self, x: Scalar, cell: int) -> Scalar:
+        """Erlang's sum at p = 1, for x in the given cell. Its terms alternate."""
+        load, u = self.lam * self.b, -self.lam * x
+        step, weight = exp(-load), exp(-u)
+        total = weight
+        for j in range(1, cell + 1):
+            weight = weight * step / j
+            total += weight * integer_power(u + j * load, j)
+        return self.classical_atom() * total
+
+    def alternating_atom(self) -> Scalar:
+        """π0 at p = 0, where the density is λ·π0 on [0, b]: (4.17)."""
+        return 1 / (1 + self.lam * self.b)
+
+    def moments(self, atom: Scalar, integrals: Sequence[Scalar], order: int) -> list[Scalar]:
+        """E W^k up to ``order``, from ω's series. ``integrals[k]`` is (−1)^k·J^(k)(0)."""
+        lam, p = self.lam, self.p
+        bottom = [lam * p * c for c in series.exponential(-self.b, order + 2)]
+        bottom[0], bottom[1] = -lam * (1 - p), bottom[1] + 1
+        if same(p, 1):  # both sides vanish at s = 0
+            taylor = series.quotient([atom, *[0] * order], bottom[1:])
+        else:
+            top = [
+                lam * (1 - p) * (-1) ** k * c / math.factorial(k) for k, c in enumerate(integrals)
+            ]
+            taylor = series.quotient([bottom[0], top[0] + atom, *top[1:order]], bottom)
+        return [(-1) ** k * math.factorial(k) * c for k, c in enumerate(taylor)]

@@ -1,0 +1,40 @@
+"""Which models the cell system takes."""
+
+import sympy
+
+from symlindley import limits
+from symlindley.distributions.base import Distribution
+from symlindley.methods.lindley.reflection.piecewise.cells import growth_rate
+from symlindley.methods.lindley.reflection.piecewise.formulas import Spline, spline_of
+from symlindley.numerics.balls import ball, working_precision
+
+
+def obstacle(rate: sympy.Expr, B: Distribution) -> str | None:
+    """Why the method does not take this model, in a few words; None if it does."""
+    most = limits.PIECEWISE_CELLS
+    if B.is_discrete() and _count_values(B) > most + 1:
+        return f"past {most} cells"
+    if (spline := spline_of(B)) is None:
+        return "not piecewise polynomial on a lattice"
+    if spline.cells > most:
+        return f"past {most} cells"
+    unknowns = spline.cells * (spline.degree + 1)
+    if unknowns > limits.PIECEWISE_UNKNOWNS or spline.degree > limits.PIECEWISE_DEGREE:
+        return f"past {limits.PIECEWISE_UNKNOWNS} unknowns or degree {limits.PIECEWISE_DEGREE}"
+    if any(value.free_symbols for value in (rate, spline.step, *spline.jumps.values())):
+        return None
+    if stiffness(rate, spline) * unknowns > limits.PIECEWISE_STIFFNESS:
+        return "A too short beside a cell"
+    return None
+
+
+def stiffness(rate: sympy.Expr, spline: Spline) -> float:
+    """μh: how often a solution of the cell system can grow by e over one cell."""
+    with working_precision(128):
+        return float((growth_rate(rate, spline) * ball(spline.step)).min(10**18))
+
+
+def _count_values(B: Distribution) -> int:
+    """A large sample's exact atoms take seconds to list, and its doubles do not."""
+    doubles = getattr(B, "values", None) if B.sample_size() else None
+    return len(B.atoms() if doubles is None else set(doubles.tolist()))

@@ -1,0 +1,312 @@
+"""The law of B + yW, with B independent of the wait W.
+
+At y = 1 it is the sojourn time, and A less it is the idle period. Its values come from shifts if
+B is discrete, from a convolution in closed form if both laws are elementary, and else from the
+product of the transforms.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from flint import acb, arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
+from symlindley.errors import NoMethodError
+from symlindley.laws.inverted import InvertedSolution
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.no_wait import Zero
+from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
+from symlindley.methods.shared.measures import ZERO, density_at, is_elementary, measure_of, tail_at
+from symlindley.numerics.balls import (
+    Ball,
+    Cached,
+    ball,
+    per_precision,
+    precision,
+    working_precision,
+)
+from symlindley.numerics.exact.decide import compare, sign
+from symlindley.numerics.exact.points import in_order, plain
+from symlindley.numerics.inversion import SPARE_BITS, Transform
+from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.series.convolution import Measure, within
+
+_MOST_SHIFTS = 32
+
+
+def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work":
+    """B + yW by the most exact route that there is."""
+    if y == 0:
+        return work(B, Zero())
+    if hasattr(wait, "own_work"):  # a fit brings its own averages, with its bound
+        return wait.own_work(y)
+    if B.is_discrete() and not (y == 1 and _needs_many_inversions(B, wait)):
+        return Shifted(B, wait, y)
+    if wait.upper == 0:
+        return ServiceAlone(B, wait, y)
+    if isinstance(wait, PiecewiseSolution):
+        from symlindley.methods.lindley.reflection.piecewise.sums import PiecewiseWork
+
+        # The idle period needs only the atoms and the range of B − W.
+        return (PiecewiseWork if y == 1 else Work)(B, wait, y)
+    if is_elementary(wait) and is_elementary(B):
+        return Convolved(B, wait, y)
+    if y != 1:
+        raise NoMethodError("B + YW has no closed form here. Use simulate, or take p = 1.")
+    return Inverted(B, wait, y)
+
+
+def _needs_many_inversions(B: Distribution, wait: Solution) -> bool:
+    """One for each shift, where one of the product serves."""
+    if not isinstance(wait, InvertedSolution) or len(B.atoms()) <= _MOST_SHIFTS:
+        return False
+    end = B.support()[1]
+    return (
+        wait.listed_atoms(ZERO, end) in ((), []) and wait.accuracy_at("sf", end) != Accuracy.PROVED
+    )
+
+
+def moment_of_sum(k: int, first: Callable[[int], Any], second: Callable[[int], Any]) -> Any:
+    """E (U + V)^k from the moments of independent U and V, on balls or exactly."""
+    return sum(math.comb(k, j) * first(j) * second(k - j) for j in range(k + 1))
+
+
+class Work(Cached):
+    """Every value is defined for all real x. The density is continuous from the right."""
+
+    def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
+        self.B, self.wait, self.y = B, wait, y
+        self.reach = in_order([ZERO, y * wait.upper])
+        self.lower, self.upper = B.support()[0] + self.reach[0], B.support()[1] + self.reach[-1]
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return self.wait.accuracy(quantity)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        if compare(x, self.lower) < 0:
+            return arb(1)
+        return self._sf(x) if compare(x, self.upper) < 0 else arb(0)
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        if compare(x, self.upper) >= 0:
+            return arb(1)
+        side = compare(x, self.lower)
+        return self._cdf(x) if side > 0 else arb(0) if side else self.pmf(x)
+
+    def below(self, x: sympy.Expr) -> arb:
+        """P(B + yW < x)."""
+        return self.cdf(x) - self.pmf(x) if compare(x, self.lower) > 0 else arb(0)
+
+    def pdf(self, x: sympy.Expr, from_left: bool = False) -> arb:
+        inside = within(x, self.lower, self.upper, from_left)
+        return self._pdf(x, from_left) if inside else arb(0)
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        shares = (ball(mass) * self._wait_pmf(self._wait_for(x, b)) for b, mass in self.B.atoms())
+        return sum(shares, arb(0))
+
+    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
+        """Those in [low, high], rising."""
+        found = []
+        for b, _ in self.B.atoms():
+            ends = in_order([(low - b) / self.y, (high - b) / self.y])
+            found += [b + self.y * w for w in self._wait_atoms(ends[0], ends[-1])]
+        return in_order(found)
+
+    def breaks(self) -> list[sympy.Expr]:
+        """Where the law is known not to be smooth."""
+        return [b + w for b in breaks_of(self.B) for w in self.reach if w.is_finite]
+
+    def _wait_for(self, x: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+        return plain((x - b) / self.y)
+
+    def _wait_atoms(self, low: sympy.Expr, high: sympy.Expr) -> list[sympy.Expr]:
+        if sign(high) < 0:
+            return []
+        if sign(low) > 0:
+            return list(self.wait.atoms_between(low, high))
+        return [ZERO, *self.wait.atoms_between(ZERO, high)]
+
+    def _wait_pmf(self, w: sympy.Expr) -> arb:
+        if sign(w) == 0:
+            return self.wait.atom()
+        return self.wait.pmf(w) if self._wait_atoms(w, w) else arb(0)
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        raise NotImplementedError
+
+    def _cdf(self, x: sympy.Expr) -> arb:
+        return 1 - self._sf(x)
+
+    def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
+        raise NotImplementedError
+
+
+class Shifted(Work):
+    """B is discrete, so the law is a mixture of shifts of yW."""
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        return self._mixed(x, self._above if sign(self.y) > 0 else self._below)
+
+    def _cdf(self, x: sympy.Expr) -> arb:
+        if sign(self.y) > 0:
+            return self._mixed(x, self._at_most)
+        return self._mixed(x, lambda w: self._above(w) + self._wait_pmf(w))
+
+    def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
+        wait, from_left = self.wait, from_left != (sign(self.y) < 0)
+
+        def density(w: sympy.Expr) -> arb:
+            inside = not wait.is_discrete and within(w, ZERO, wait.upper, from_left)
+            return wait.pdf(w) if inside else arb(0)
+
+        return self._mixed(x, density) / abs(ball(self.y))
+
+    def _mixed(self, x: sympy.Expr, value: Callable[[sympy.Expr], arb]) -> arb:
+        return sum((ball(mass) * value(self._wait_for(x, b)) for b, mass in self.B.atoms()), arb(0))
+
+    def _above(self, w: sympy.Expr) -> arb:
+        if sign(w) < 0:
+            return arb(1)
+        return self.wait.sf(w) if compare(w, self.wait.upper) < 0 else arb(0)
+
+    def _at_most(self, w: sympy.Expr) -> arb:
+        if sign(w) <= 0:
+            return self._wait_pmf(w)
+        return self.wait.cdf(w) if compare(w, self.wait.upper) < 0 else arb(1)
+
+    def _below(self, w: sympy.Expr) -> arb:
+        return self._at_most(w) - self._wait_pmf(w) if sign(w) > 0 else arb(0)
+
+
+class Convolved(Work):
+    """Both laws are elementary."""
+
+    @per_precision
+    def measures(self) -> tuple[Measure, Measure]:
+        return measure_of(self.B), measure_of(self.wait).scaled(self.y)
+
+    @per_precision
+    def parts(self) -> tuple[Measure, Measure]:
+        """Two laws that add up to this one.
+
+        Endless laws are convolved once, which is quicker, unless their rates may coincide.
+        """
+        B, wait = self.measures()
+        if self.wait.upper is sympy.oo and self.B.rational_transform() is not None:
+            whole = wait.convolved(B)
+            if whole.is_finite():
+                return whole, Measure([(ZERO, arb(1))], [])
+        return B, wait
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        first, second = self.parts()
+        return second.mean_of(first.tail, x)
+
+    def _cdf(self, x: sympy.Expr) -> arb:
+        first, second = self.parts()
+        return second.mean_of(first.cdf, x)
+
+    def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
+        if all(compare(x, point) for point in self.breaks()):
+            first, second = self.parts()
+            return second.density_of_sum(first, x, from_left)
+        # Here the density may vanish, and only the exact value of B's own can show that.
+        B, wait = self.measures()
+        delayed = Measure([], wait.density).density_of_sum(B, x, from_left)
+        return self.wait.atom() * density_at(self.B, x, from_left) + delayed
+
+
+class ServiceAlone(Work):
+    """Nobody waits."""
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        return tail_at(self.B, x)
+
+    def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
+        return density_at(self.B, x, from_left)
+
+
+class Inverted(Work):
+    """Those who do not wait are counted exactly. The rest have a smoother law to invert."""
+
+    def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
+        super().__init__(B, wait, y)
+        self.delayed = _Delayed(B, wait)
+
+    def accuracy(self, quantity: str) -> Accuracy:
+        return weakest(Accuracy.ESTIMATED, self.wait.accuracy("lst"))
+
+    def _sf(self, x: sympy.Expr) -> arb:
+        rest = self.delayed.sf(x - self.lower) if compare(x, self.lower) else arb(1)
+        return self._joined(tail_at(self.B, x), rest)
+
+    def _cdf(self, x: sympy.Expr) -> arb:
+        return self._joined(1 - tail_at(self.B, x), self.delayed.cdf(x - self.lower))
+
+    def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
+        if compare(x, self.lower):
+            return self._joined(density_at(self.B, x, from_left), self.delayed.pdf(x - self.lower))
+        first = [mass for b, mass in self.B.atoms() if compare(b, x) == 0]
+        beside_atom = ball(first[0]) * self.wait.pdf(ZERO) if first else 0
+        return self.wait.atom() * density_at(self.B, x) + beside_atom
+
+    def _joined(self, served_at_once: arb, delayed: arb) -> arb:
+        atom = self.wait.atom()
+        return atom * served_at_once + (1 - atom) * delayed
+
+
+class _Delayed(InvertedSolution):
+    """W + B − min B, given that W > 0."""
+
+    def __init__(self, B: Distribution, wait: Solution) -> None:
+        self.B, self.wait, self.start = B, wait, B.support()[0]
+        self.service = B
+        if isinstance(wait, InvertedSolution):
+            self.arrivals, self.most_terms = wait.arrivals, wait.most_terms
+
+    def atom(self) -> arb:
+        return arb(0)
+
+    def transform(self, s: Ball) -> Ball:
+        atom, service = self.wait.atom(), self.B.transform(s) * (s * ball(self.start)).exp()
+        return (self.wait.transform(s) - atom) / (1 - atom) * service
+
+    def moment(self, k: int) -> arb:
+        if (last := self.wait.moment(k)) == arb.pos_inf():
+            return last
+        return moment_of_sum(
+            k,
+            lambda j: self.wait.moment(j) / (1 - self.wait.atom()) if j else 1,
+            lambda j: ball(moment_of_sum(j, self.B.moment, lambda i: (-self.start) ** i)),
+        )
+
+    def decay_rate(self) -> arb:
+        return slowest(self.wait.decay_rate(), self.B.decay_rate())
+
+    def abscissa(self) -> arb:
+        if isinstance(self.wait, InvertedSolution):
+            return self.wait.abscissa().max(super().abscissa())
+        return super().abscissa()
+
+    def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
+        """Inversion cancels a third of the transform's bits, and an estimate has only so many."""
+        bits = precision()
+        if weakest(self.wait.accuracy("lst"), self.B.transform_accuracy()) is not Accuracy.PROVED:
+            with working_precision(bits * 3 // 2):
+                known = self.transform(acb(1, 3) / ball(x)).rel_accuracy_bits()
+            bits = min(bits, max(SPARE_BITS + 2 * known // 3, 2 * SPARE_BITS))
+        with working_precision(bits):
+            return super()._inverted(name, transform, x, abscissa)
+
+
+def slowest(*rates: arb) -> arb:
+    """The least of some decay rates, which may be infinite."""
+    finite = [rate for rate in rates if rate != arb.pos_inf()]
+    least = finite[0] if finite else arb.pos_inf()
+    for rate in finite[1:]:
+        least = least if least < rate else rate if rate < least else least.min(rate)
+    return least

@@ -1,0 +1,1 @@
+"""Moment iteration through the slots of a cycle."""

@@ -1,0 +1,1 @@
+"""Mathematics of queues that several groups of methods use."""

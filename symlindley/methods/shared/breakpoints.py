@@ -1,0 +1,93 @@
+"""A transform as a sum of delayed rational functions, and the sums that its delays can form."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from symlindley import limits
+from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.exact.points import Point
+
+Terms = dict[tuple[sympy.Expr, int], sympy.Expr]  # the coefficient of t^k·e^(rt) under (r, k)
+
+
+@dataclass(frozen=True)
+class Breakpoints:
+    """β(s) = Σ e^(−sb)·numerators[b]/denominator, by rising b and with lowest powers first."""
+
+    numerators: dict[sympy.Expr, list[sympy.Expr]]
+    denominator: list[sympy.Expr]
+
+
+def breakpoints(law: Distribution) -> Breakpoints | None:
+    """The transform in this form, if the cdf is piecewise a short sum of terms c·t^k·e^(rt)."""
+    pieces = law.pieces()
+    if not all(piece.cdf.is_polynomial(VARIABLE) or _may_expand(piece.cdf) for piece in pieces):
+        return None
+    starts = [(piece.low, piece.cdf) for piece in pieces]
+    if (upper := law.support()[1]) is not sympy.oo:
+        starts.append((upper, sympy.S.One))
+    changes, before = {}, sympy.S.Zero
+    for b, after in starts:
+        terms = _terms((after - before).xreplace({VARIABLE: VARIABLE + b}))
+        if terms is None:
+            return None
+        if terms:
+            changes[b] = terms
+        before = after
+    # The change c·t^k·e^(rt) in the cdf adds c·k!·s/(s − r)^(k + 1) to the transform.
+    orders: dict[sympy.Expr, int] = {}
+    for rate, power in (key for terms in changes.values() for key in terms):
+        orders[rate] = max(orders.get(rate, 0), power + 1)
+    if sum(orders.values()) > limits.DELAY_DEGREE:
+        return None
+    s = sympy.Dummy("s")
+    common = sympy.Mul(*((s - rate) ** order for rate, order in orders.items())) / s
+    numerators = {
+        b: sum(c * math.factorial(k) * (s * common / (s - r) ** (k + 1)) for (r, k), c in t.items())
+        for b, t in changes.items()
+    }
+    return Breakpoints(
+        {b: _coefficients(top, s) for b, top in numerators.items()}, _coefficients(common, s)
+    )
+
+
+def sums_below(steps: Sequence[sympy.Expr], end: sympy.Expr, most: int) -> list[sympy.Expr] | None:
+    """The sums of these positive steps that lie below ``end``, rising from 0; None if too many."""
+    found = fresh = {Point(sympy.S.Zero)}
+    last = Point(end)
+    while fresh and len(found) <= most:
+        sums = {total.value + step for total in fresh for step in steps}
+        fresh = {total for total in map(Point, sums) if total < last} - found
+        found |= fresh
+    return [total.value for total in sorted(found)] if len(found) <= most else None
+
+
+def _may_expand(cdf: sympy.Expr) -> bool:
+    """A quick test, which spares the expansion of special functions."""
+    calls = (call for call in cdf.atoms(sympy.Function) if call.has(VARIABLE))
+    return all(isinstance(call, sympy.exp) for call in calls)
+
+
+def _terms(function: sympy.Expr) -> Terms | None:
+    terms: Terms = {}
+    for term in sympy.Add.make_args(sympy.expand(function)):
+        coefficient, rest = sympy.factor_terms(term).as_independent(VARIABLE, as_Add=False)
+        rate, power = sympy.S.Zero, 0
+        for factor in sympy.Mul.make_args(rest) if rest.has(VARIABLE) else ():
+            base, exponent = factor.as_base_exp()
+            if base == VARIABLE and exponent.is_Integer and exponent > 0:
+                power += int(exponent)
+            elif base is sympy.E and (slope := exponent / VARIABLE).is_number and slope.is_real:
+                rate += slope
+            else:
+                return None
+        terms[rate, power] = terms.get((rate, power), sympy.S.Zero) + coefficient
+    return {key: c for key, c in terms.items() if not is_zero(c)}
+
+
+def _coefficients(polynomial: sympy.Expr, s: sympy.Symbol) -> list[sympy.Expr]:
+    return list(sympy.Poly(polynomial, s).all_coeffs()[::-1])

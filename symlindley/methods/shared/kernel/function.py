@@ -1,0 +1,89 @@
+"""The kernel D(s) − w·N(s)·φ(−s) of :mod:`symlindley.methods.shared.kernel`, as series in balls."""
+
+import math
+
+from flint import acb, acb_poly, arb
+
+from symlindley.distributions.base import Distribution
+from symlindley.numerics import series
+from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.roots.zeros import Zero
+from symlindley.numerics.series.taylor import box
+
+_BLOCK = 32
+
+
+class KernelFunction:
+    """The kernel in balls, with D in factors. It may be evaluated at any lower precision."""
+
+    def __init__(
+        self,
+        poles: list[Zero],
+        numerator: acb_poly,
+        centre: arb,
+        other: Distribution,
+        deflate: bool,
+    ) -> None:
+        self.poles, self.other, self.deflate = poles, other, deflate
+        self._polynomial, self._centre, self._bits = numerator, centre, precision()
+        self._derivatives: list[list[acb_poly]] = []
+        degree = numerator.degree()
+        self._constant = numerator[0] if degree == 0 else None
+        # Terms cancel, unless they are powers of the distance to the only pole.
+        self._guard = min(degree, 2 * _BLOCK) if poles[0][1] >= degree and centre != 0 else degree
+
+    def taylor(self, s: acb, length: int) -> list[acb]:
+        """The series at s of the kernel, divided by s if it vanishes at 0."""
+        left, right = self.denominator(s, length), self.source(s, length)
+        kernel = [a - b for a, b in zip(left, right, strict=True)]
+        return series.quotient(kernel, [s, 1]) if self.deflate else kernel
+
+    def source(self, s: acb, length: int) -> list[acb]:
+        """The series of w·N(s)·φ(−s)."""
+        if length == 1:
+            other = [self.other.transform(-s)]
+        else:
+            other = series.mirrored(self.other.transform_series(-s, length))
+        if self._constant is not None:
+            return [self._constant * c for c in other]
+        return series.product(self._numerator(s, length), other, length)
+
+    def denominator(self, s: acb, length: int, without: acb | None = None) -> list[acb]:
+        """The series of D, or of D without the factor of one pole."""
+        factors = [_power_series(s - z, m, length) for z, m in self.poles if z is not without]
+        while len(factors) > 1:  # in pairs, which keeps complex balls narrow
+            first, second, *factors = factors
+            factors.append(series.product(first, second, length))
+        return factors[0] if factors else [acb(1), *[acb(0)] * (length - 1)]
+
+    def _numerator(self, s: acb, length: int) -> list[acb]:
+        while len(self._derivatives) < length:
+            terms = self._polynomial.coeffs()
+            blocks = [acb_poly(terms[k : k + _BLOCK]) for k in range(0, len(terms), _BLOCK)]
+            self._derivatives.append(blocks)
+            with working_precision(self._bits):
+                share = arb(1) / len(self._derivatives)
+                self._polynomial = self._polynomial.derivative() * share
+        with working_precision(precision() + self._guard):
+            offset = s - self._centre
+            return [_blockwise(blocks, offset) for blocks in self._derivatives[:length]]
+
+
+def _blockwise(blocks: list[acb_poly], x: acb) -> acb:
+    """Horner's rule on two levels, since each of its steps widens a complex ball."""
+    if len(blocks) == 1:
+        return blocks[0](x)
+    return acb_poly([block(x) for block in blocks])(_power_series(x, _BLOCK, 1)[0])
+
+
+def _power_series(base: acb, m: int, length: int) -> list[acb]:
+    """The series in t of (base + t)^m."""
+    last = min(m, length - 1)
+    power = base ** (m - last) if m > last else acb(1)
+    if not power.is_finite():  # Arb's power gives up on a ball around zero
+        power = box(acb(0), base.abs_upper() ** (m - last))
+    result = [acb(0)] * length
+    for k in range(last, -1, -1):
+        result[k] = math.comb(m, k) * power
+        power = power * base if k else power
+    return result

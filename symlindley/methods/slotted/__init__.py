@@ -1,0 +1,1 @@
+"""Queues in discrete time: chains, the traffic light and periodic service."""

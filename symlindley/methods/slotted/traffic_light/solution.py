@@ -1,0 +1,223 @@
+"""The law of the queue at the cycle's start, in balls."""
+
+import functools
+import itertools
+import math
+
+import sympy
+from flint import acb, arb, fmpq, fmpz
+
+from symlindley import limits
+from symlindley.distributions.counts import Count, FiniteCount
+from symlindley.laws.integers import IntegerSolution
+from symlindley.laws.solution import Proved
+from symlindley.methods.slotted.traffic_light import formulas, fractions, spitzer
+from symlindley.methods.slotted.traffic_light.forms import ProductForm, ZeroForm
+from symlindley.methods.slotted.traffic_light.roots import Roots
+from symlindley.numerics.balls import (
+    Ball,
+    ball,
+    from_fmpq,
+    per_precision,
+    precision,
+    to_fmpq_poly,
+    working_precision,
+)
+from symlindley.numerics.precision import rising
+from symlindley.numerics.roots.zeros import GUESS_BITS
+from symlindley.numerics.series.taylor import box
+
+_SHORTEST_TABLE = 4
+_POINTS_PER_TERM = 8  # on the circle; the table loses at most one in this many of the bits
+_FAR = 64  # from here on, the largest root's term is tried first
+_MOST_EXPECTED_LOSS = 4096
+
+
+def is_always_empty(cycle: int, green: int, count: Count, pass_through: bool) -> bool:
+    return count.largest() == 0 or (cycle == green and (pass_through or count.largest() == 1))
+
+
+class EmptySolution(Proved, IntegerSolution):
+    """Nobody ever waits."""
+
+    upper = sympy.S.Zero
+    exact_atom = sympy.S.One
+
+    def __init__(self, cycle: int) -> None:
+        self.cycle = cycle
+
+    def probabilities(self, count: int) -> list[arb]:
+        return [arb(int(j == 0)) for j in range(count)]
+
+    def exact_moment(self, k: int) -> sympy.Expr:
+        return sympy.S(int(k == 0))
+
+    def moment(self, k: int) -> arb:
+        return ball(self.exact_moment(k))
+
+    def pgf(self, z: Ball) -> Ball:
+        return arb(1)
+
+    def slot_means(self) -> list[arb]:
+        return [arb(0)] * self.cycle
+
+
+class TrafficLightSolution(Proved, IntegerSolution):
+    def __init__(self, cycle: int, green: int, count: Count, pass_through: bool) -> None:
+        self.cycle, self.count, self.pass_through = cycle, count, pass_through
+        if cycle == green:  # all slots are alike
+            cycle = green = 1
+        self.roots = Roots(cycle, green, count)
+        self.span = 1  # all the mass lies on its multiples
+        if pass_through and isinstance(count, FiniteCount):
+            self.span = math.gcd(green, *(int(k) for k, _ in count.table))
+        if pass_through or self.roots.is_bernoulli:
+            self.expected_loss = rising(self._rarity, GUESS_BITS, "the decay rate")
+
+    @functools.cached_property
+    def exact_atom(self) -> sympy.Expr | None:  # type: ignore[override]
+        cycle, green = self.roots.cycle, self.roots.green
+        if green > 1 or cycle > _FAR:
+            return self.exact_cdf(sympy.S.Zero)
+        none, mean = self.count.pmf(0), self.count.mean()
+        idle = formulas.idle_term(0, none, mean, self.pass_through)
+        return -formulas.slack(cycle, green, mean) * idle / none**cycle
+
+    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        if self._inner_factor is None:
+            return None
+        inner = to_fmpq_poly(self._inner_factor)
+        return fractions.cdf(inner, self.whole(x))
+
+    @functools.cached_property
+    def _inner_factor(self) -> list[sympy.Rational] | None:
+        """Its coefficients, which can be pickled."""
+        if not self.roots.is_bernoulli:
+            return None
+        inner = fractions.inner_factor(self.roots.cycle, self.roots.green, self.count.pmf(1))
+        return None if inner is None else list(map(from_fmpq, inner.coeffs()))
+
+    def atom(self) -> arb:
+        return self._form().atom
+
+    def probabilities(self, count: int) -> list[arb]:
+        return self._table(_table_size(count), False)[:count]
+
+    def pmf(self, x: sympy.Expr) -> arb:
+        j = self.whole(x)
+        return arb(0) if j % self.span else self._term(j, tail=False)
+
+    def sf(self, x: sympy.Expr) -> arb:
+        j = self.whole(x)
+        return self._term(j, tail=True) if j else 1 - self.atom()
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return 1 - self.sf(x)
+
+    def moment(self, k: int) -> arb:
+        if k == 1 and (mean := self._mean_without_roots()) is not None:
+            return mean
+        coefficients = enumerate(self._form().at_one(k + 1))
+        return sum((c * fmpz.fac_ui(j) * fmpz.stirling_s2(k, j) for j, c in coefficients), arb(0))
+
+    def pgf(self, z: Ball) -> Ball:
+        form, point = self._form(), acb(z)
+        value = form(point)
+        if not value.is_finite():  # at a zero that cancels: step aside, and bound the slope
+            step = arb(2) ** -(precision() // 2) + 4 * point.rad()
+            reach = (abs(point) + step).upper()
+            radius = ((reach + self.decay_rate().exp()) / 2).mid()
+            if reach < radius < self.decay_rate().exp():
+                slope = form(acb(radius)).real / (radius - reach)
+                value = box(form(point.mid() + step.mid()), 2 * step * slope)
+        return value.real if isinstance(z, arb) else value
+
+    def decay_rate(self) -> arb:
+        return self.roots.decay_rate()
+
+    def largest_argument(self) -> sympy.Expr:
+        return sympy.Integer(limits.STATES if self.roots.is_bernoulli else limits.LIGHT_STATES)
+
+    def typical_size(self) -> arb:
+        return 1 + 1 / self.decay_rate()
+
+    def has_quick_quantiles(self) -> bool:
+        rate = rising(self.decay_rate, GUESS_BITS, "the decay rate")
+        return bool(rate > (1e-5 if self.roots.is_bernoulli else 2e-3))
+
+    @per_precision
+    def slot_means(self) -> list[arb]:
+        """The mean queue as each slot opens."""
+        form = self._zero_form()
+        red = [form.mean] * (self.roots.cycle - self.roots.green)
+        changes = [*red, *(form.mean - 1 + unused for unused in form.unused())]
+        means = list(itertools.accumulate(changes[:-1], initial=form.at_one(2)[1]))
+        return means * (self.cycle // self.roots.cycle)
+
+    @per_precision
+    def _mean_without_roots(self) -> arb | None:
+        if not self.roots.is_bernoulli:
+            return None
+        p, q = ball(self.count.pmf(1)), ball(self.count.pmf(0))
+        return spitzer.mean_queue(self.roots.cycle, self.roots.green, p, q)
+
+    def _form(self) -> ProductForm | ZeroForm:
+        """The one with fewer roots."""
+        is_shorter = self.roots.is_bernoulli and self.roots.cycle < 2 * self.roots.green
+        return self._product_form() if is_shorter else self._zero_form()
+
+    @per_precision
+    def _product_form(self) -> ProductForm:
+        return ProductForm(self.roots)
+
+    @per_precision
+    def _zero_form(self) -> ZeroForm:
+        return ZeroForm(self.roots, self.pass_through)
+
+    def _term(self, j: int, *, tail: bool) -> arb:
+        if self.roots.is_bernoulli and j >= _FAR:
+            far = self._product_form().far(j, tail=tail)
+            if far.rel_accuracy_bits() > precision() // 2:
+                return far
+        limits.require_at_most(j, limits.LIGHT_STATES, "x", "Ask at a smaller x.")
+        return self._table(_table_size(j + 1), tail)[j]
+
+    @per_precision
+    def _table(self, size: int, tail: bool) -> list[arb]:
+        """P(X = j) or P(X > j) for j below ``size``, by the trapezoid rule on a circle.
+
+        The circle lies just inside the first pole, so that far terms keep their relative digits.
+        The rule adds the terms j + m·points to term j. They are positive, so the function's value
+        at a larger radius bounds them.
+        """
+        form, points = self._form(), _POINTS_PER_TERM * size
+
+        def function(z: acb) -> acb:
+            return (1 - form(z)) / (1 - z) if tail else form(z)
+
+        outer = (self.decay_rate().lower() - 1 / arb(points)).exp().mid()
+        radius = (outer * arb(2) ** (-arb(precision()) / points)).mid()
+        if not outer < self.decay_rate().exp():
+            return [arb.nan()] * size
+        turns = (arb.sin_cos_pi_fmpq(fmpq(2 * k, points)) for k in range(points // 2 + 1))
+        values = [function(radius * acb(cosine, sine)) for sine, cosine in turns]
+        values += [value.conjugate() for value in values[-2:0:-1]]
+        share = (radius / outer) ** points
+        aliased = function(acb(outer)).real * share / (1 - share)
+        return [
+            total.real / points / radius**j + arb(0, (aliased / outer**j).abs_upper())
+            if tail or j % self.span == 0
+            else arb(0)
+            for j, total in enumerate(acb.dft(values)[:size])
+        ]
+
+    def _rarity(self) -> int:
+        """About −log2 of the chance that a cycle overflows, which the moments lose in bits."""
+        rate = self.decay_rate()
+        with working_precision(GUESS_BITS):
+            least = min(float(self.roots.growth(rate.mid() * k / 4)[0]) for k in (1, 2, 3))
+        return min(int(max(-least, 0) / math.log(2)), _MOST_EXPECTED_LOSS)
+
+
+def _table_size(count: int) -> int:
+    return max(_SHORTEST_TABLE, 1 << (count - 1).bit_length())

@@ -1,0 +1,1 @@
+"""Exact numbers: reading, writing, comparing and merging them."""

@@ -1,0 +1,1 @@
+"""Functions as piecewise Chebyshev series."""

@@ -1,0 +1,1 @@
+"""Integrals. Each rule says what kind of integrand it serves."""

@@ -1,0 +1,1 @@
+"""Roots of polynomials and zeros of functions."""
