@@ -1,20 +1,65 @@
-"""Lets a lower layer offer a method that a higher layer implements.
+"""What a lower layer offers, but a higher one implements.
 
-``steps.latex()`` reads well, but derivations lie below the exporters. The package root
-registers the implementation here by name, and it is imported at its first use.
+``steps.latex()`` reads well, but derivations lie below the exporters. These are the only imports
+that point up the layers, and each waits until it is used.
 """
 
-from importlib import import_module
-from typing import Any
+from symlindley import lazy
 
-_modules: dict[str, str] = {}
+with lazy.exports():
+    from symlindley.checks.claims import check_claim
+    from symlindley.checks.claims.result import Outcome
+    from symlindley.checks.report import Report
+    from symlindley.checks.simulation import simulate
+    from symlindley.checks.simulation.result import Simulation
+    from symlindley.checks.steps import verify_steps
+    from symlindley.checks.verification import verify_law, verify_model
+    from symlindley.export.code import derivation_mathematica, derivation_python
+    from symlindley.export.files import save_derivation
+    from symlindley.export.plots import plot_law, plot_table
+    from symlindley.export.tables import (
+        save_table,
+        table_csv,
+        table_json,
+        table_latex,
+        table_markdown,
+        table_text,
+    )
+    from symlindley.export.typeset import (
+        derivation_latex,
+        derivation_markdown,
+        derivation_mathematics,
+        derivation_text,
+        law_mathematics,
+        specification_mathematics,
+    )
+    from symlindley.models.base import Model
 
-
-def register(name: str, module: str) -> None:
-    """Record that ``module`` defines ``name``."""
-    _modules[name] = module
-
-
-def load(name: str) -> Any:
-    """The object registered under ``name``."""
-    return getattr(import_module(_modules[name]), name)
+__all__ = [
+    "Model",
+    "Outcome",
+    "Report",
+    "Simulation",
+    "check_claim",
+    "derivation_latex",
+    "derivation_markdown",
+    "derivation_mathematica",
+    "derivation_mathematics",
+    "derivation_python",
+    "derivation_text",
+    "law_mathematics",
+    "plot_law",
+    "plot_table",
+    "save_derivation",
+    "save_table",
+    "simulate",
+    "specification_mathematics",
+    "table_csv",
+    "table_json",
+    "table_latex",
+    "table_markdown",
+    "table_text",
+    "verify_law",
+    "verify_model",
+    "verify_steps",
+]

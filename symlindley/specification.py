@@ -7,6 +7,7 @@ import sympy
 
 from symlindley import hooks
 from symlindley.errors import FreeSymbolError, InvalidInputError, suggest
+from symlindley.numerics.balls import Cached
 from symlindley.numerics.exact.conversion import exact, rough_floats
 from symlindley.numerics.exact.reader import height
 from symlindley.numerics.exact.source import source
@@ -16,7 +17,7 @@ class Table(tuple[tuple[sympy.Expr, sympy.Expr], ...]):
     """An immutable mapping between numbers, which prints as a dict."""
 
 
-class Specification:
+class Specification(Cached):
     """Immutable, hashable and picklable. Two are equal if their arguments are.
 
     A subclass validates in ``__init__``, then calls ``_store`` with its arguments by name.
@@ -62,7 +63,7 @@ class Specification:
         return f"{type(self).__name__}({', '.join(shown)})"
 
     def _repr_latex_(self) -> str:
-        return hooks.load("specification_mathematics")(self)
+        return hooks.specification_mathematics(self)
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:

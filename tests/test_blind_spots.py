@@ -195,5 +195,5 @@ def test_the_geometric_tail_counts_a_second_root(period, rare):
     exact, tail = chain.solve(20), chain.solve(8, method="geometric_tail")
     assert covers(tail.mean(), exact.mean(), 8) and covers(tail.pmf(1), exact.pmf(1), 8)
     with working_precision(128):
-        far = tail.solution.pmf(sympy.Integer(10_001))
-        assert far.contains(exact.solution.pmf(sympy.Integer(10_001)))
+        far = tail.solution.discrete_part.pmf(sympy.Integer(10_001))
+        assert far.contains(exact.solution.discrete_part.pmf(sympy.Integer(10_001)))

@@ -48,7 +48,8 @@ def verify_law(law: Law, seed: Any) -> Report:
 
 
 def _law_checks(law: Law, seed: int) -> list[Check]:
-    checks = _CHECKS[type(law.model)](law)
+    own_checks = next(_CHECKS[kind] for kind in type(law.model).__mro__ if kind in _CHECKS)
+    checks = own_checks(law)
     progress.report("simulating")
     try:
         checks.append(simulation_check(law, seed))

@@ -4,8 +4,12 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
+
+with lazy.imports():
+    from symlindley.cli.language import read_model
 
 
 @click.command(short_help="Whether your own formula or number is right.")
@@ -47,8 +51,6 @@ def check(
           --pdf 2/3 --atom 1/3 --value mean=0.3333
     """
     with progress_shown():
-        from symlindley.cli.language import read_model
-
         model = read_model(text)
         outcome = model.check(
             cdf, pdf=pdf, atom=atom, value=values or None, digits=digits, **choice

@@ -6,10 +6,17 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.solve import answer_json, answer_table
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
+
+with lazy.imports():
+    from symlindley.cli.language import read_assignments, read_model
+    from symlindley.export.files import require_writable
+    from symlindley.export.typeset.text import step_records
+    from symlindley.numerics.exact.conversion import checked_digits
 
 _CODE = ("python", "mathematica")
 
@@ -67,10 +74,6 @@ def derive(
           --step d1 --at p=1/3 --digits 50
     """
     with progress_shown():
-        from symlindley.cli.language import read_assignments, read_model
-        from symlindley.export.files import require_writable
-        from symlindley.numerics.exact.conversion import checked_digits
-
         model, at, digits = read_model(text), read_assignments(assignments), checked_digits(digits)
         numeric = step is not None and (evaluate or bool(at))
         if evaluate and step is None:
@@ -117,8 +120,6 @@ def _rendered(steps: Any, step: str | None, form: str, fragment: bool, digits: i
 
 
 def _as_json(steps: Any, step: str | None, answer: Any, digits: int) -> dict[str, Any]:
-    from symlindley.export.typeset.text import step_records
-
     if answer is not None:
         results = {step: answer_json(answer)}
         return {"model": repr(steps.model), "digits": digits, "results": results}

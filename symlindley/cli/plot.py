@@ -5,10 +5,15 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.table import read_ranges
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
+
+with lazy.imports():
+    from symlindley.cli.language import read_model
+    from symlindley.export.plots import canvas, kinds, sweep
 
 
 @click.command(short_help="A picture of the law, its roots, a cycle or a sweep.")
@@ -52,9 +57,6 @@ def plot(
     if over and (kind not in (None, "sweep") or upto):
         raise InvalidInputError("--over plots a query against a parameter. Drop --kind and --upto.")
     with progress_shown():
-        from symlindley.cli.language import read_model
-        from symlindley.export.plots import canvas, kinds, sweep
-
         target, model = Path(output).expanduser(), read_model(text)
         canvas.require_picture(target)
         ax, steps = canvas.axes(), kinds.simulation_size(size or simulate)

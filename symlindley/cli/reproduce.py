@@ -4,8 +4,12 @@ import shutil
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
+
+with lazy.imports():
+    from symlindley.reproduce import display, sources
 
 _NARROWEST, _WIDEST = 72, 120
 
@@ -50,8 +54,6 @@ def reproduce(
       symlindley reproduce van-eenige --all --jobs 2
     """
     with progress_shown():
-        from symlindley.reproduce import display, sources
-
         source = " ".join(words) if words else None
         outcomes = sources.reproduce(source, only, everything=everything, jobs=jobs)
     if as_json:

@@ -2,10 +2,16 @@
 
 import click
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
+
+with lazy.imports():
+    from symlindley.checks import simulation
+    from symlindley.cli.language import read_model
+    from symlindley.laws import law
+    from symlindley.laws.queries import read_query
 
 
 @click.command(short_help="Estimates with confidence intervals, for any A, B and Y.")
@@ -49,13 +55,8 @@ def simulate(
           mean "sf(3)" --size 1e7 --level 0.95
     """
     with progress_shown():
-        from symlindley.checks import simulation
-        from symlindley.cli.language import read_model
-        from symlindley.laws.law import SUMMARY
-        from symlindley.laws.queries import read_query
-
         model = read_model(text)
-        questions = {query: read_query(query) for query in queries or SUMMARY}
+        questions = {query: read_query(query) for query in queries or law.SUMMARY}
         for question in questions.values():
             if not hasattr(simulation.Simulation, question.name):
                 raise InvalidInputError(

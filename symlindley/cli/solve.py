@@ -5,9 +5,14 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
+
+with lazy.imports():
+    from symlindley.cli.language import read_model
+    from symlindley.laws.queries import read_query
 
 
 @click.command(short_help="Numbers, right to the digits asked for.")
@@ -41,9 +46,6 @@ def solve(
         _compare(text, queries, digits, as_json, choice)
         return
     with progress_shown():
-        from symlindley.cli.language import read_model
-        from symlindley.laws.queries import read_query
-
         model = read_model(text)
         questions = {query: read_query(query) for query in queries}
         law = model.solve(digits, **choice)
@@ -68,8 +70,6 @@ def _compare(
     if choice.pop("method") is not None:
         raise InvalidInputError("--compare runs every method. Drop --method.")
     with progress_shown():
-        from symlindley.cli.language import read_model
-
         model = read_model(text)
         table = model.compare(*queries, digits=digits, **choice)
     if as_json:

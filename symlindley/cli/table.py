@@ -11,9 +11,20 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError, abridged
+
+with lazy.imports():
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context, parent_process
+
+    from symlindley.cli.table_template import read_swept_model
+    from symlindley.export.tables.cells import has_value, reasons
+    from symlindley.export.tables.formats import checked_target
+    from symlindley.export.tables.latex import require_narrow
+    from symlindley.models.sweep import Sweep
 
 
 @click.command(short_help="Numbers over a range of parameters.")
@@ -62,12 +73,6 @@ def table(
       symlindley table "Lindley(A=Exponential(lambda), B=Deterministic(1))" \\
           "cdf(x)" --over lambda=0.5,0.9 --over x=0:5:1/2 --digits 10
     """
-    from symlindley.cli.table_template import read_swept_model
-    from symlindley.export.tables.cells import has_value, reasons
-    from symlindley.export.tables.formats import checked_target
-    from symlindley.export.tables.latex import require_narrow
-    from symlindley.models.sweep import Sweep
-
     if as_json and (output or fragment):
         raise InvalidInputError("--json prints JSON. Drop it, or drop -o and --fragment.")
     target = output and checked_target(output, fragment)
@@ -117,9 +122,6 @@ def _workers(count: int) -> Iterator[Any]:
     if count == 1:
         yield None
         return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
     # A fork need not import SymPy again, but is safe only on Linux and without other threads.
     can_fork = sys.platform == "linux" and threading.active_count() == 1
     count = min(count, 61) if sys.platform == "win32" else count
@@ -133,7 +135,6 @@ def _workers(count: int) -> Iterator[Any]:
 
 def _start_worker() -> None:
     """A worker ends with Ctrl-C, and with its parent however that ends."""
-    from multiprocessing import parent_process
 
     def follow_parent() -> None:
         if parent := parent_process():

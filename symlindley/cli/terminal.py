@@ -11,7 +11,11 @@ from typing import TextIO
 
 import click
 
+from symlindley import lazy
 from symlindley.progress import logger
+
+with lazy.imports():
+    from symlindley.cli.spelling import spelled
 
 _PATIENCE = 0.5  # seconds
 
@@ -24,8 +28,6 @@ def echo(text: str, *, err: bool = False) -> None:
 def _printable(text: str, stream: TextIO) -> str:
     if text.isascii():
         return text
-    from symlindley.cli.spelling import spelled  # imports SymPy, which --help does without
-
     return spelled(text, stream.encoding or "ascii")
 
 

@@ -4,8 +4,12 @@ from typing import Any
 
 import click
 
+from symlindley import lazy
 from symlindley.cli import options
 from symlindley.cli.terminal import echo, progress_shown
+
+with lazy.imports():
+    from symlindley.cli.language import read_model
 
 
 @click.command(short_help="Check the solution by independent means.")
@@ -26,8 +30,6 @@ def verify(text: str, digits: int, seed: int, as_json: bool, **choice: Any) -> N
       symlindley verify "Lindley(A=Exponential(lambda), B=Deterministic(b), p=p)"
     """
     with progress_shown():
-        from symlindley.cli.language import read_model
-
         report = read_model(text).verify(digits, seed=seed, **choice)
     if as_json:
         options.print_json(report.to_json())

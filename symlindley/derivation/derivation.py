@@ -1,16 +1,19 @@
 """The result of ``derive``."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symlindley import hooks
+from symlindley import hooks, migration
 from symlindley.derivation.definitions import Definitions, Meaning
 from symlindley.derivation.evaluation import SingularCase
 from symlindley.derivation.notation import NestedSum, substituted
+from symlindley.derivation.rederived import without_routines
 from symlindley.derivation.settling import settled
 from symlindley.derivation.steps import Step
 from symlindley.errors import InvalidInputError, UnknownStepError, suggest
@@ -25,6 +28,9 @@ from symlindley.numerics.exact.conversion import (
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.numerics.exact.reader import height
 from symlindley.numerics.exact.tokens import canonical_name
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model, Report
 
 _REMEMBERED = 16  # derivations of special models, which ``evaluate`` falls back on
 
@@ -41,7 +47,7 @@ class Derivation:
     0.33333
     """
 
-    model: Any
+    model: Model
     title: str
     source: str  # the paper whose equation numbers the steps cite
     steps: tuple[Step, ...]
@@ -51,7 +57,14 @@ class Derivation:
     nonzero: tuple[sympy.Expr, ...]  # where one of these vanishes, other formulas hold
     of: str = "wait"
     _expanded: dict[str, sympy.Basic] = field(default_factory=dict, init=False)
-    _special: dict[Any, "Derivation"] = field(default_factory=dict, init=False)
+    _special: dict[Any, Derivation] = field(default_factory=dict, init=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**_stored(vars(self)), "format": migration.FORMAT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        migration.require_known(state.pop("format", 1))
+        vars(self).update(_stored(state))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -131,29 +144,29 @@ class Derivation:
             return steps.evaluate(name, others, digits)
         return tuple(numbers) if isinstance(formula, sympy.Tuple) else numbers[0]
 
-    def verify(self) -> Any:
+    def verify(self) -> Report:
         """A report on whether each step satisfies the one before, exactly."""
-        return hooks.load("verify_steps")(self)
+        return hooks.verify_steps(self)
 
     def text(self, step: str | None = None, *, width: int = 88) -> str:
         """The derivation, or one step's formula, for a terminal."""
-        return hooks.load("derivation_text")(self, step, width)
+        return hooks.derivation_text(self, step, width)
 
     def latex(self, step: str | None = None, *, fragment: bool = False) -> str:
         """A whole LaTeX document; with ``fragment`` or one ``step``, a part to be ``\\input``."""
-        return hooks.load("derivation_latex")(self, step, fragment or step is not None)
+        return hooks.derivation_latex(self, step, fragment or step is not None)
 
     def markdown(self, step: str | None = None) -> str:
         """Markdown with mathematics, as GitHub and Jupyter show it."""
-        return hooks.load("derivation_markdown")(self, step)
+        return hooks.derivation_markdown(self, step)
 
     def python(self, step: str | None = None, *, digits: int = 30) -> str:
         """The closed forms as a script that needs only mpmath, and gives ``digits`` digits."""
-        return hooks.load("derivation_python")(self, step, digits)
+        return hooks.derivation_python(self, step, digits)
 
     def mathematica(self, step: str | None = None, *, digits: int = 30) -> str:
         """The closed forms as Mathematica definitions. ``digits`` sets the roots' precision."""
-        return hooks.load("derivation_mathematica")(self, step, digits)
+        return hooks.derivation_mathematica(self, step, digits)
 
     def save(
         self,
@@ -167,7 +180,7 @@ class Derivation:
 
         ``digits`` is for code. A failure leaves an old file as it was.
         """
-        hooks.load("save_derivation")(self, path, step, fragment, digits)
+        hooks.save_derivation(self, path, step, fragment, digits)
 
     def __str__(self) -> str:
         return self.text()
@@ -179,7 +192,7 @@ class Derivation:
         return self.markdown()
 
     def _repr_latex_(self) -> str:
-        return hooks.load("derivation_mathematics")(self)
+        return hooks.derivation_mathematics(self)
 
     def approached(self, name: str) -> sympy.Symbol | None:
         """The variable of a transform or a generating function, which may be 0/0 at a point."""
@@ -209,3 +222,9 @@ class Derivation:
             read = exact_real if symbol in self.model.free_symbols else exact
             values[symbol] = require_number(read(value, str(key)), f"the value of {key}")
         return values
+
+
+def _stored(state: dict[str, Any]) -> dict[str, Any]:
+    """What a pickle keeps: the steps and their definitions, but no cache and no solver."""
+    definitions = without_routines(state["definitions"], state["model"], state.get("of", "wait"))
+    return {**state, "definitions": definitions, "_expanded": {}, "_special": {}}

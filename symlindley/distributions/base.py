@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import acb, arb
 
+from symlindley import lazy
 from symlindley.distributions.lattice_sum import LatticeSum
 from symlindley.distributions.pieces import VARIABLE, Piece
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.distributions.segments import Segment
 from symlindley.errors import NoMethodError
 from symlindley.numerics import series
-from symlindley.numerics.balls import Ball, Cached, ball, ball_function, per_precision
+from symlindley.numerics.balls import Ball, ball, ball_function, per_precision
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.number import Accuracy
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    from symlindley.distributions.doubles import tabulated
+    from symlindley.distributions.ripples import ripples_of
 
 __all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf", "is_before"]
 
@@ -57,7 +62,7 @@ class PolynomialCdf:
         return Piece(sympy.S.Zero, self.upper, self.expression(VARIABLE))
 
 
-class Distribution(Specification, Cached):
+class Distribution(Specification):
     """The law of a nonnegative random variable, with exact or symbolic parameters.
 
     A subclass gives ``support`` and ``pieces``; the rest follows from them, and is overridden
@@ -203,20 +208,14 @@ class Distribution(Specification, Cached):
 
     def ripples(self, x: arb, bits: int) -> list[arb]:
         """The angular frequencies that may show in ``bits`` bits of a sum of such times near x."""
-        from symlindley.distributions.ripples import ripples_of
-
         return [ripple.frequency for ripple in ripples_of(self) if not ripple.damping * x > bits]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         """``size`` independent draws, in double precision."""
-        from symlindley.distributions.doubles import tabulated
-
         return tabulated(self).sample(size, rng)
 
     def float_cdf(self, xs: "Floats") -> "Floats":
         """P(X ≤ x) for an array of x, to about 1e-7."""
-        from symlindley.distributions.doubles import tabulated
-
         return tabulated(self).cdf(xs)
 
     def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:

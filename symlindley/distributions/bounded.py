@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import VARIABLE, Distribution, Piece, PolynomialCdf
 from symlindley.distributions.parameters import nonnegative, positive, require_order
 from symlindley.errors import FreeSymbolError
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import double, scale
 
 _LONGEST_FORMULA = 8  # past this a + b, 1F1 is the shorter way to write the transform of Beta
 
@@ -37,10 +42,6 @@ class Deterministic(Distribution):
         return []
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import scale
-
         return np.full(size, scale(self.b))
 
 
@@ -64,8 +65,6 @@ class Uniform(Distribution):
         return [Piece(self.low, self.high, (VARIABLE - self.low) / (self.high - self.low))]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return rng.uniform(scale(self.low), scale(self.high), size)
 
 
@@ -100,8 +99,6 @@ class Triangular(Distribution):
         return pieces
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import double, scale
-
         low, high = scale(self.low), scale(self.high)
         peak = double((self.mode - self.low) / (self.high - self.low))
         return low + (high - low) * rng.triangular(0, peak, 1, size)
@@ -168,8 +165,6 @@ class Beta(Distribution):
         )
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return rng.beta(scale(self.a), scale(self.b), size)
 
     def polynomial_cdf(self) -> PolynomialCdf | None:

@@ -5,8 +5,14 @@ from typing import Any
 
 import sympy
 
+from symlindley import lazy
 from symlindley.distributions.base import Distribution
 from symlindley.errors import InvalidDistributionError, abridged
+
+with lazy.imports():
+    from symlindley.distributions.foreign.families import as_time
+    from symlindley.distributions.foreign.from_scipy import from_scipy
+    from symlindley.distributions.foreign.from_sympy import from_sympy
 
 
 def as_distribution(value: Any, what: str = "the argument") -> Distribution:
@@ -31,13 +37,11 @@ def converted(value: Any, what: str, *, is_time: bool = False) -> Any:
     Neither library is imported unless the value comes from it.
     """
     if any(kind.__module__.startswith("scipy.stats") for kind in type(value).__mro__):
-        from symlindley.distributions.foreign.from_scipy import from_scipy as convert
+        convert = from_scipy
     elif _is_random(value):
-        from symlindley.distributions.foreign.from_sympy import from_sympy as convert
+        convert = from_sympy
     else:
         return value
-    from symlindley.distributions.foreign.families import as_time
-
     try:
         law = convert(value)
         return as_time(law) if is_time else law

@@ -13,7 +13,7 @@ from symlindley.distributions.conversion import converted
 from symlindley.distributions.parameters import nonnegative, probability, shown
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics import series
-from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.exact.conversion import NumberLike, exact_integer
 from symlindley.numerics.exact.decide import is_zero
 from symlindley.numerics.series import taylor
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from symlindley.distributions.doubles import Floats
 
 
-class Count(Specification, Cached):
+class Count(Specification):
     """A law on 0, 1, 2, …, with exact or symbolic parameters."""
 
     def smallest(self) -> int:

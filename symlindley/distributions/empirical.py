@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import sympy
 from flint import arb, fmpq
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution, Piece, PolynomialCdf, is_before
 from symlindley.distributions.data.binned import BinnedTransform
 from symlindley.distributions.data.sample import Sample, from_values
@@ -25,6 +25,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.data.column import read_column
 
 
 class Empirical(Distribution):
@@ -61,8 +66,6 @@ class Empirical(Distribution):
         }
         given = {name: value for name, value in options.items() if value is not None}
         if isinstance(values, str | os.PathLike):
-            from symlindley.distributions.data.column import read_column
-
             data = read_column(values, given)
         elif given:
             raise InvalidInputError(
@@ -84,8 +87,6 @@ class Empirical(Distribution):
     @cached_property
     def values(self) -> "Floats":
         """All values as doubles, rising. The array is read-only."""
-        import numpy as np
-
         data = self.data
         values = np.repeat([point / data.denominator for point in data.numerators], data.counts)
         values.flags.writeable = False

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
+from symlindley import lazy
 from symlindley.distributions.gamma import GammaLaw
 from symlindley.distributions.parameters import positive
 from symlindley.numerics.exact.conversion import NumberLike
@@ -12,6 +13,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import scale
 
 
 class Exponential(GammaLaw):
@@ -27,13 +33,7 @@ class Exponential(GammaLaw):
         return sympy.S.One, self.rate
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return rng.exponential(1 / scale(self.rate), size)
 
     def float_cdf(self, xs: "Floats") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import scale
-
         return -np.expm1(-scale(self.rate) * np.maximum(xs, 0.0))

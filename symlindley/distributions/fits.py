@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions import fit_formulas
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Deterministic
@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
 
 _EXACT = fit_formulas.Arithmetic(sympy.sqrt, decide.floor)
 
@@ -135,8 +138,6 @@ class DiscreteFit(Count):
         return self.parts[-1][1].radius()  # the last part has the longest tail
 
     def sample(self, size: Any, rng: "Generator") -> "Floats":
-        import numpy as np
-
         first, last = (self.parts[end][1].sample(size, rng) for end in (0, -1))
         return self.shift + np.where(rng.random(size) < float(self.parts[0][0]), first, last)
 

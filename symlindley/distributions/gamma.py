@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import sympy
 from flint import arb
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import as_list, positive, probabilities, require_paired
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import choices, scale
 
 
 class GammaLaw(Distribution):
@@ -58,8 +63,6 @@ class GammaLaw(Distribution):
         return self._rational
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         shape, rate = self.gamma_parameters()
         return rng.gamma(scale(shape), 1 / scale(rate), size)
 
@@ -164,10 +167,6 @@ class _Phases(Distribution):
         return [(weight, Erlang(k, rate)) for weight, k, rate in self._rational.terms()]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import choices, scale
-
         weights, phases, rates = zip(*self._rational.terms(), strict=True)
         chosen = choices(weights, size, rng)
         return rng.gamma(np.array(phases)[chosen]) / np.array(list(map(scale, rates)))[chosen]

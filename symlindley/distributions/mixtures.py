@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import arb
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution, Piece, is_before
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
@@ -31,6 +31,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import choices, double, scale
 
 
 class Discrete(Distribution):
@@ -64,10 +69,6 @@ class Discrete(Distribution):
         return [Piece(*ends, level) for ends, level in zip(pairwise(values), levels, strict=False)]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import choices, scale
-
         values, weights = zip(*self.probabilities, strict=True)
         return np.array(list(map(scale, values)))[choices(weights, size, rng)]
 
@@ -161,10 +162,6 @@ class Mixture(Distribution):
         return self._rational
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import choices
-
         chosen, draws = choices([w for w, _ in self._used], size, rng), np.empty(size)
         for index, (_, part) in enumerate(self._used):
             places = np.flatnonzero(chosen == index)
@@ -172,10 +169,6 @@ class Mixture(Distribution):
         return draws
 
     def float_cdf(self, xs: "Floats") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import double
-
         return np.sum([double(w) * part.float_cdf(xs) for w, part in self._used], axis=0)
 
     @cached_property

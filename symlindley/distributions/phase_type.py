@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import acb, fmpq_mat
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions import coefficients as exact
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.coefficients import Coefficients
@@ -28,6 +28,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import choices, double, scale
 
 Row = tuple[sympy.Expr, ...]
 
@@ -75,10 +80,6 @@ class PhaseType(Distribution):
         return self._rational
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import choices, double, scale
-
         n = len(self.alpha)
         speeds = np.array([scale(-self.T[i][i]) for i in range(n)])
         steps = np.zeros((n, n + 1))

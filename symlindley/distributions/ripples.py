@@ -13,10 +13,14 @@ from typing import Any
 import sympy
 from flint import acb, arb
 
+from symlindley import lazy
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import breaks_of, stretches_of
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.points import lattice_of
+
+with lazy.imports():
+    import numpy as np
 
 _SCAN = 160  # frequencies, half a radian per mean apart
 _SCANNED_PARTS = 8
@@ -108,8 +112,6 @@ def _lumps(parts: list[tuple[sympy.Expr, Distribution]]) -> list[arb]:
 
 def _peaks(positions: list[float], weights: list[float]) -> list[float]:
     """Of Σ weight·cos(ω·position), on ever finer scales; and that of the usual gap."""
-    import numpy as np
-
     places, masses = np.array(positions), np.array(weights)
     gaps = np.diff(np.unique(places))
     found = [2 * math.pi / float(np.median(gaps))] if len(gaps) > _FEW_PIECES else []
@@ -122,8 +124,6 @@ def _peaks(positions: list[float], weights: list[float]) -> list[float]:
 
 def _news(places: Any, masses: Any) -> list[float]:
     """The peaks that the frequencies below them do not foretell, for places up to 1."""
-    import numpy as np
-
     cells = (places * _CELLS).astype(np.intp)
     upper = (places * _CELLS - cells) * masses
     size = _CELLS * _PADDING

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import sympy
 from flint import acb, arb
 
+from symlindley import lazy
 from symlindley.distributions import skewed_transforms
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import positive
@@ -21,6 +22,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import double, scale
 
 _GUARD_BITS = 12
 _NARROW = 2.0**-30  # a ball of this relative radius is a rounded point
@@ -96,15 +102,9 @@ class LogNormal(_Skewed):
         return sympy.exp(k * self.mu + k**2 * self.sigma**2 / 2)
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return scale(sympy.exp(self.mu)) * rng.lognormal(0, scale(self.sigma), size)
 
     def float_cdf(self, xs: "Floats") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import double, scale
-
         with np.errstate(divide="ignore"):
             scores = (double(self.mu) - np.log(np.maximum(xs, 0.0))) / scale(self.sigma)
         return np.vectorize(math.erfc, otypes=[float])(scores / math.sqrt(2)) / 2
@@ -148,15 +148,9 @@ class Weibull(_Skewed):
         return arb.pos_inf() if side > 0 else arb(0) if side < 0 else 1 / ball(self.scale)
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return scale(self.scale) * rng.weibull(scale(self.shape), size)
 
     def float_cdf(self, xs: "Floats") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import scale
-
         with np.errstate(over="ignore"):
             return -np.expm1(-((np.maximum(xs, 0.0) / scale(self.scale)) ** scale(self.shape)))
 
@@ -204,15 +198,9 @@ class Pareto(_Skewed):
         return self.shape * sympy.expint(self.shape + 1, self.scale * s)
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        from symlindley.distributions.doubles import scale
-
         return scale(self.scale) * (1 + rng.pareto(scale(self.shape), size))
 
     def float_cdf(self, xs: "Floats") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import scale
-
         return 1 - np.maximum(np.asarray(xs) / scale(self.scale), 1.0) ** -scale(self.shape)
 
     def _weighted(self, s: acb, length: int) -> list[acb]:

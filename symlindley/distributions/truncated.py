@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import sympy
 from flint import arb
 
+from symlindley import lazy
 from symlindley.distributions.base import Distribution, Piece, is_before
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
@@ -26,6 +27,11 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+with lazy.imports():
+    import numpy as np
+
+    from symlindley.distributions.doubles import double, scale
 
 _MOST_EXTRA = 4  # times the precision, spent on what taking away the lower part cancels
 _LEAST_SHARE = 0.05  # below this, drawing and rejecting is slower than a table
@@ -109,10 +115,6 @@ class Truncated(Distribution):
         return [*super().ripples(x, bits), *self.distribution.ripples(x, bits)]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
-        import numpy as np
-
-        from symlindley.distributions.doubles import double, scale
-
         if (share := double(self._mass)) < _LEAST_SHARE:
             return super().sample(size, rng)
         low, high = scale(self.low), np.inf if self.high is sympy.oo else scale(self.high)

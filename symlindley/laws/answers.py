@@ -45,7 +45,7 @@ class Answers:
             compute,
             self.digits,
             f"the {quantity}",
-            expected_loss=self.solution.expected_loss,
+            expected_loss=self.solution.costs.expected_loss,
             accuracy=accuracy or self.solution.accuracy(quantity),
         )
         return self._guarded(number, f"the {quantity}", within)

@@ -4,6 +4,11 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+from symlindley import lazy
+
+with lazy.imports():
+    import numpy as np
+
 
 def elementwise(query: Callable[..., Any]) -> Callable[..., Any]:
     """An array of arguments gives an array of the same shape, which holds the answers."""
@@ -13,8 +18,6 @@ def elementwise(query: Callable[..., Any]) -> Callable[..., Any]:
         arguments = [*given, *named.values()]
         if len(arguments) != 1 or not _is_array(arguments[0]):
             return query(law, *given, **named)
-        import numpy as np
-
         # A list stays one of objects, so that 10**30 and "1/3" stay exact beside a float.
         points = np.asarray(arguments[0], None if hasattr(arguments[0], "dtype") else object)
         answers = np.empty(points.shape, object)

@@ -1,32 +1,20 @@
 """The law that is an atom plus one exponential sum."""
 
-from dataclasses import dataclass
-
 import sympy
 from flint import arb
 
+from symlindley.laws.capabilities import Continuous, Form
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.series.expsum import ExpSum
 
 
-@dataclass(frozen=True)
-class Terms:
-    """The atom and the density, in balls. Complex terms come in conjugate pairs."""
-
-    atom: arb
-    density: ExpSum
-
-
-class ClosedForm(Solution):
+class ClosedForm(Continuous, Form, Solution):
     """A method supplies ``terms``; the rest of the law is integrated from them."""
 
-    is_continuous = True
+    is_closed = True
     density_vanishes_at_upper = False
-
-    def terms(self) -> Terms:
-        raise NotImplementedError
 
     def atom(self) -> arb:
         return self.terms().atom

@@ -23,8 +23,8 @@ class Decisions:
     digits: int
 
     def is_past_the_mass(self, level: sympy.Expr) -> bool:
-        if self.solution.exact_mass is not None:
-            return compare(level, self.solution.exact_mass) >= 0
+        if self.solution.known.exact_mass is not None:
+            return compare(level, self.solution.known.exact_mass) >= 0
         return self.is_at_least(lambda: ball(level), self.solution.mass, "quantile against mass")
 
     def reaches(self, x: sympy.Expr, level: sympy.Expr) -> bool:
@@ -32,7 +32,7 @@ class Decisions:
         solution = self.solution
         if compare(x, solution.upper) >= 0:
             return True
-        known = solution.exact_atom if x == 0 else solution.exact_cdf(x)
+        known = solution.known.exact_atom if x == 0 else solution.known.exact_cdf(x)
         if known is not None:
             return compare(known, level) >= 0
         below = solution.atom if x == 0 else lambda: solution.cdf(x)
@@ -40,7 +40,7 @@ class Decisions:
 
     def plateau_at(self, level: sympy.Expr) -> sympy.Expr | None:
         """Where the cdf reaches ``level``, if it is known to stay there for a while."""
-        return next((x for x, q in self.solution.plateaus() if compare(q, level) == 0), None)
+        return next((x for x, q in self.solution.known.plateaus() if compare(q, level) == 0), None)
 
     def step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
         """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if one is known.
@@ -48,7 +48,7 @@ class Decisions:
         Where the atoms are not known, the search that follows closes in on a jump by halving.
         """
         solution = self.solution
-        if (atoms := solution.listed_atoms(solution.lower, end)) is None:
+        if (atoms := solution.discrete_part.listed_atoms(solution.lower, end)) is None:
             return None
         place = bisect_left(atoms, True, key=lambda x: self.reaches(x, level))
         if place == len(atoms):
@@ -56,9 +56,13 @@ class Decisions:
         x = atoms[place]
 
         def foot() -> arb:
-            return (solution.cdf(x) if compare(x, solution.upper) < 0 else 1) - solution.pmf(x)
+            return (
+                solution.cdf(x) if compare(x, solution.upper) < 0 else 1
+            ) - solution.discrete_part.pmf(x)
 
-        if solution.is_discrete or self.is_at_least(lambda: ball(level), foot, "the quantile"):
+        if solution.discrete_part.is_discrete or self.is_at_least(
+            lambda: ball(level), foot, "the quantile"
+        ):
             return x
         return None
 
@@ -73,5 +77,7 @@ class Decisions:
 
     def decided(self, attempt: Callable[[], Any], what: str) -> Any:
         if self.solution.accuracy("cdf") is Accuracy.PROVED:
-            return rising(attempt, first_precision(self.digits, self.solution.expected_loss), what)
-        return rising(attempt, ROUGH_BITS + self.solution.expected_loss, what, ESTIMATE_BITS)
+            return rising(
+                attempt, first_precision(self.digits, self.solution.costs.expected_loss), what
+            )
+        return rising(attempt, ROUGH_BITS + self.solution.costs.expected_loss, what, ESTIMATE_BITS)

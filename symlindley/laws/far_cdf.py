@@ -6,7 +6,7 @@ import sympy
 from flint import arb
 
 from symlindley.errors import SymlindleyError
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Solution, typical_size
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, working_precision
 from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.exact.decide import compare
@@ -22,7 +22,7 @@ def is_far(solution: Solution, x: sympy.Expr) -> bool:
     if compare(x, _FAR) < 0:  # the usual case, which is spared the work below
         return False
     with suppress(SymlindleyError, NeedsPrecision), working_precision(_first_bits(solution)):
-        return bool(ball(x) > ball(_FAR) * solution.typical_size())
+        return bool(ball(x) > ball(_FAR) * typical_size(solution))
     return False
 
 
@@ -37,7 +37,7 @@ def far_cdf(solution: Solution, x: sympy.Expr, digits: int) -> Number | None:
 
 
 def _first_bits(solution: Solution) -> int:
-    return next(ladder(first_precision(15, solution.expected_loss)))
+    return next(ladder(first_precision(15, solution.costs.expected_loss)))
 
 
 def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
@@ -51,7 +51,10 @@ def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
 def _markov(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
     least = arb(1)
     for k in _ORDERS:
-        if solution.exact_moment(k) is sympy.oo or not (moment := solution.moment(k)).is_finite():
+        if (
+            solution.known.exact_moment(k) is sympy.oo
+            or not (moment := solution.moment(k)).is_finite()
+        ):
             break
         least = least.min((moment / x**k).abs_upper())
     return least, solution.accuracy("moment")

@@ -27,7 +27,11 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
 
     def meant(q: float) -> sympy.Expr:
         """As typed, so that ties with steps hold; but near 1 the rounding would show in 1 − q."""
-        return from_double(q) if _NEAR_ONE < q < 1 and not solution.is_discrete else exact(q)
+        return (
+            from_double(q)
+            if _NEAR_ONE < q < 1 and not solution.discrete_part.is_discrete
+            else exact(q)
+        )
 
     def search(chosen: Any) -> None:
         found[chosen] = [float(law.quantile(meant(q))) for q in levels[chosen].tolist()]
@@ -59,7 +63,7 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
         low, high, chosen = stretches.pop()  # these quantiles lie between low and high
         if not len(chosen):
             continue
-        listed = solution.listed_atoms(low, high)
+        listed = solution.discrete_part.listed_atoms(low, high)
         atoms = () if listed is None else listed
         first = int(bool(atoms) and atoms[0] == low)
         last = len(atoms) - int(bool(atoms) and atoms[-1] == high)
@@ -82,7 +86,7 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
             # An atom at the upper end is no part of the stretch.
             return at(name, x - x / 2**90 if x == high else x)
 
-        is_smooth = listed is not None or not solution.is_discrete
+        is_smooth = listed is not None or not solution.discrete_part.is_discrete
         if is_smooth and (table := log_table(side, low, high, tolerance)):
             found[chosen] = table.inverse(1 - levels[chosen] if name == "sf" else levels[chosen])
         else:

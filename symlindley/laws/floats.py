@@ -14,6 +14,7 @@ from symlindley.errors import FewerDigitsWarning, InvalidInputError, abridged
 from symlindley.laws.float_quantiles import quantiles
 from symlindley.laws.guards import PROBABILITY, impossible
 from symlindley.laws.law import Law
+from symlindley.laws.solution import largest_argument
 from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact.conversion import exact, exact_integer, rough_floats
 from symlindley.numerics.interpolation.log_table import DEGREES, log_table
@@ -100,9 +101,9 @@ class Floats:
         low, high = from_double(float(points[0])), from_double(float(points[-1]))
         if name in ("pdf", "pmf") and (high < solution.lower or low > solution.upper):
             return 0.0
-        if name == "pmf" or solution.is_discrete:
-            is_within = low >= 0 and high <= solution.largest_argument()
-            atoms = solution.listed_atoms(low, high) if is_within else None
+        if name == "pmf" or solution.discrete_part.is_discrete:
+            is_within = low >= 0 and high <= largest_argument(solution)
+            atoms = solution.discrete_part.listed_atoms(low, high) if is_within else None
             if atoms is None or atoms[len(points) :]:
                 return None
             places = np.array([-np.inf, *map(float, atoms)])

@@ -6,6 +6,7 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.errors import InvalidInputError
 from symlindley.laws.arrays import elementwise
+from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.guards import transform_range
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Multiples, Solution
@@ -16,7 +17,7 @@ from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.series.taylor import widened
 
 
-class IntegerSolution(Solution):
+class IntegerSolution(DiscretePart, Costs, Solution):
     """A method supplies ``probabilities``, ``moment``, ``pgf`` and ``decay_rate``.
 
     It overrides ``pmf`` and ``sf`` where it has a quicker way to a far tail.

@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 from flint import arb
 
+from symlindley.laws.capabilities import Form, Inversion
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.inversion import MOST_TERMS, Transform, inverse
@@ -13,7 +14,7 @@ from symlindley.numerics.number import Accuracy
 INVERTED = ("cdf", "sf", "pdf", "quantile")
 
 
-class InvertedSolution(Solution):
+class InvertedSolution(Form, Solution):
     """A method supplies ``atom``, ``transform``, ``moment`` and ``decay_rate``."""
 
     most_terms = MOST_TERMS
@@ -23,6 +24,9 @@ class InvertedSolution(Solution):
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.ESTIMATED
+
+    def inversion(self) -> Inversion:
+        return self
 
     def abscissa(self) -> arb:
         """``transform`` holds right of this. Starting there keeps the digits of a far tail."""

@@ -1,12 +1,15 @@
 """The law that ``solve`` returns."""
 
+from __future__ import annotations
+
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 import sympy
 from flint import acb, arb
 
-from symlindley import hooks, limits
+from symlindley import hooks, lazy, limits, migration
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.laws.answers import Answers
 from symlindley.laws.arrays import elementwise
@@ -35,12 +38,15 @@ from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import GUARD_BITS
-from symlindley.specification import Specification
 
 if TYPE_CHECKING:
-    from symlindley.laws.floats import Floats
+    from symlindley.hooks import Model, Report
+
+with lazy.imports():
+    from symlindley.laws.floats import Floats, draws
 
 SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
+_OWN_ATTRIBUTES = ("model", "solution", "digits", "method", "of", "choice", "_is_chosen")
 
 
 class Law(Answers):
@@ -55,38 +61,62 @@ class Law(Answers):
     (0.3333333333, 0.9500000000)
     """
 
-    def __init__(
-        self, model: Specification, solution: Solution, digits: int, method: str, of: str
-    ) -> None:
-        self.model: Any = model
-        self.solution, self.digits = solution, digits
+    _is_chosen = False  # the model picked its method, so the model and the choice determine it
+
+    def __init__(self, model: Model, solution: Solution, digits: int, method: str, of: str) -> None:
+        self.model, self.solution, self.digits = model, solution, digits
         self.method, self.of = method, of
         self.choice = Choice(of)
+
+    @cached_property
+    def solution(self) -> Solution:  # type: ignore[override]
+        """The method's own object. A law from a pickle makes it anew when it is first asked."""
+        solution = self.model.chosen(self.choice).solution()
+        solution.approximation.aim_at(self.digits)
+        return solution
+
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if not self._is_chosen:  # built by hand, around a solution of the caller's
+            return super().__reduce_ex__(protocol)
+        stored = migration.FORMAT, self.model, self.choice.options(), self.digits
+        added = {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}
+        return restored_law, stored, added or None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(state.get("solution"), migration.Retired):  # format 1
+            del self.solution
+            self._is_chosen = True
 
     def __repr__(self) -> str:
         return f"<law of {self.of} in {self.model!r}, {self.digits} digits>"
 
     def _repr_latex_(self) -> str:
-        return hooks.load("law_mathematics")(self)
+        return hooks.law_mathematics(self)
 
     def summary(self) -> tuple[str, ...]:
         """The queries that describe this law best."""
-        if self.solution.offered:
-            return self.solution.offered
-        is_quick = self.solution.has_quick_quantiles()
+        if self.solution.approximation.offered:
+            return self.solution.approximation.offered
+        is_quick = self.solution.costs.has_quick_quantiles()
         usual = (query for query in SUMMARY if is_quick or not query.startswith("quantile"))
         return (*usual, *self.model.bounds(self))
 
     def atom(self) -> Number:
         """P(W = 0)."""
-        if self.solution.exact_atom is not None:
-            return self._exactly(self.solution.exact_atom, PROBABILITY)
+        if self.solution.known.exact_atom is not None:
+            return self._exactly(self.solution.known.exact_atom, PROBABILITY)
         return self._number("atom", self.solution.atom, PROBABILITY)
 
     def mass(self) -> Number:
         """P(W < ∞)."""
-        if self.solution.exact_mass is not None:
-            return self._exactly(self.solution.exact_mass, PROBABILITY)
+        if self.solution.known.exact_mass is not None:
+            return self._exactly(self.solution.known.exact_mass, PROBABILITY)
         return self._number("mass", self.solution.mass, PROBABILITY)
 
     def support(self) -> tuple[Number, Number]:
@@ -114,7 +144,7 @@ class Law(Answers):
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
         point, place = self._located(x)
-        if place > 0 and self.solution.exact_mass != 1:
+        if place > 0 and self.solution.known.exact_mass != 1:
             return self._number("mass", lambda: 1 - self.solution.mass(), PROBABILITY)
         if place:
             return self._exactly(sympy.S(int(place < 0)))
@@ -123,7 +153,7 @@ class Law(Answers):
     @elementwise
     def pdf(self, x: NumberLike) -> Number:
         """The density beside the atom: at a jump, from the right; at the upper end, from within."""
-        if self.solution.is_discrete:
+        if self.solution.discrete_part.is_discrete:
             raise InvalidInputError("this law is discrete, so it has no density. Ask for pmf.")
         point, place = self._located(x)
         upper = self.solution.upper
@@ -139,7 +169,11 @@ class Law(Answers):
         point = self._argument(x, "x")
         if sign(point) == 0:
             return self.atom()
-        if sign(point) < 0 or point is sympy.oo or not self.solution.atoms_between(point, point):
+        if (
+            sign(point) < 0
+            or point is sympy.oo
+            or not self.solution.discrete_part.atoms_between(point, point)
+        ):
             return self._exactly(sympy.S.Zero)
         return self._at("pmf", point)
 
@@ -169,16 +203,12 @@ class Law(Answers):
     ppf = quantile
 
     @property
-    def floats(self) -> "Floats":
+    def floats(self) -> Floats:
         """``cdf``, ``sf``, ``pdf``, ``pmf`` and ``ppf`` for arrays of doubles, quickly."""
-        from symlindley.laws.floats import Floats
-
         return Floats(self)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
         """Independent draws, as doubles. ``rng`` is a NumPy Generator or a seed."""
-        from symlindley.laws.floats import draws
-
         return draws(self, size, rng)
 
     def moment(self, k: int) -> Number:
@@ -186,7 +216,7 @@ class Law(Answers):
         order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
         if not order:
             return self.mass()
-        if (known := self.solution.exact_moment(order)) is not None:
+        if (known := self.solution.known.exact_moment(order)) is not None:
             return self._exactly(known, self._powers(order))
         return self._number("moment", lambda: self.solution.moment(order), self._powers(order))
 
@@ -251,7 +281,9 @@ class Law(Answers):
         """A bound on the absolute error of the cdf that comes from a fit or a grid, rounded up."""
         accuracy = self.solution.accuracy("cdf")
         with working_precision(ROUGH_BITS):
-            bound = arb(0) if accuracy is Accuracy.PROVED else self.solution.error_bound()
+            bound = (
+                arb(0) if accuracy is Accuracy.PROVED else self.solution.approximation.error_bound()
+            )
             if bound is None:
                 raise InvalidInputError(
                     "this law has no one bound on its cdf. Read the error of each value."
@@ -273,11 +305,11 @@ class Law(Answers):
 
         ``upto`` ends the range of x. ``simulate`` adds a simulation, or one of that many steps.
         """
-        return hooks.load("plot_law")(self, kind, ax, upto, simulate, label)
+        return hooks.plot_law(self, kind, ax, upto, simulate, label)
 
-    def verify(self, *, seed: int = 0) -> Any:
+    def verify(self, *, seed: int = 0) -> Report:
         """A report of checks that start from the model's equation, not from the solver."""
-        return hooks.load("verify_law")(self, seed)
+        return hooks.verify_law(self, seed)
 
     @property
     def _decisions(self) -> Decisions:
@@ -292,10 +324,10 @@ class Law(Answers):
     def _exact_variance(self) -> sympy.Expr | None:
         if compare(self.solution.lower, self.solution.upper) == 0:
             return sympy.S.Zero
-        second = self.solution.exact_moment(2)
+        second = self.solution.known.exact_moment(2)
         if second is None or second is sympy.oo:
             return second
-        mean = self.solution.exact_moment(1)
+        mean = self.solution.known.exact_moment(1)
         return None if mean is None else second - mean**2
 
     def _diverges(self, s: sympy.Expr) -> bool:
@@ -318,3 +350,15 @@ class Law(Answers):
         if compare(point, self.solution.lower) < 0:
             return point, -1
         return point, int(compare(point, self.solution.upper) >= 0)
+
+
+def restored_law(version: int, model: Model, options: dict[str, Any], digits: int) -> Law:
+    """Pickles of laws call this by name, so it keeps its name, place and arguments."""
+    migration.require_known(version)
+    choice = Choice(**options)
+    method = model.chosen(choice)
+    kind = method.law_class or model.law_class()
+    law = kind.__new__(kind)
+    law.model, law.choice, law.digits = model, choice, digits
+    law.method, law.of, law._is_chosen = method.name, choice.of, True
+    return law

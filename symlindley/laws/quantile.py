@@ -4,7 +4,7 @@ import sympy
 from flint import arb
 
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Solution, largest_argument, typical_size
 from symlindley.numerics.balls import NeedsPrecision, ball, midpoint, precision
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.exact.source import source
@@ -78,11 +78,11 @@ class QuantileSearch:
         return self.solution.cdf(x) - ball(self.q)
 
     def _find_upper_end(self) -> None:
-        scale = self.solution.typical_size()
+        scale = typical_size(self.solution)
         if not scale.rel_accuracy_bits() > _SCALE_BITS:
             raise NeedsPrecision
         x, growth = self.low + midpoint(scale), 2
-        furthest = self.solution.largest_argument()
+        furthest = largest_argument(self.solution)
         while True:
             beyond = furthest is not sympy.oo and not ball(x - furthest) < 0
             x = furthest if beyond else x
@@ -112,7 +112,9 @@ class QuantileSearch:
                 self.low = point
             elif excess > 0:
                 self.high = point
-            density = self.solution.pdf(point) if self.solution.has_quick_density() else arb(0)
+            density = (
+                self.solution.pdf(point) if self.solution.costs.has_quick_density() else arb(0)
+            )
             self.uncertainty = abs(excess).abs_upper() / abs(density.mid())
             if not (excess < 0 or excess > 0):
                 break

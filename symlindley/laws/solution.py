@@ -7,7 +7,14 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symlindley.errors import UnknownAtomsError
+from symlindley.laws.capabilities import (
+    Approximation,
+    Continuous,
+    Costs,
+    DiscretePart,
+    Form,
+    KnownValues,
+)
 from symlindley.numerics.balls import Ball, Cached, ball
 from symlindley.numerics.exact.decide import floor
 from symlindley.numerics.number import Accuracy
@@ -43,24 +50,12 @@ class Solution(Cached):
     its own work. Once the radius stops shrinking, the law gives the digits that it leaves.
 
     Nothing is claimed by default. A subclass gives ``facts`` and ``accuracy``, or inherits both
-    from :class:`Proved`. Its atoms are not known unless it lists them or sets ``is_continuous``.
+    from :class:`Proved`. All else is optional, and lies in :mod:`symlindley.laws.capabilities`.
     """
 
-    facts: Accuracy  # the label of the support, the places of atoms, and the ``exact_`` members
+    facts: Accuracy  # the label of the support, the places of atoms, and the known values
     lower: sympy.Expr = sympy.S.Zero
     upper: sympy.Expr = sympy.oo
-    exact_atom: sympy.Expr | None = None  # where it is elementary, so that ties can be decided
-    exact_mass: sympy.Expr | None = sympy.S.One  # None if only ``mass`` knows it
-    is_discrete = False  # all the mass lies in atoms
-    is_continuous = False  # it is known to have no atom above zero
-    is_on_grid = False  # computed in doubles, so that checks of many digits do not apply
-    offered: tuple[str, ...] = ()  # if it answers only a few queries, those
-    expected_loss = 0  # bits that the method is known to cancel
-
-    def aim_at(self, digits: int) -> None:
-        """Tells a method that fits once, whatever the precision, how many digits are wanted."""
-        if isinstance(wait := getattr(self, "wait", None), Solution):
-            wait.aim_at(digits)
 
     def accuracy(self, quantity: str) -> Accuracy:
         """The label of the balls for one quantity, such as "cdf", "moment" or "decay rate"."""
@@ -70,52 +65,12 @@ class Solution(Cached):
         """Of the cdf, tail or density at x, or of a quantile up to x, where that depends on x."""
         return self.accuracy(quantity)
 
-    def error_bound(self) -> arb | None:
-        """On the absolute error of the cdf, if the method has one."""
-        return None
-
     def atom(self) -> arb:
         raise NotImplementedError
 
     def mass(self) -> arb:
         """P(W < ∞). The tail holds the rest."""
-        return ball(self.exact_mass)
-
-    def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        """Where atoms above zero may lie in [low, high], rising. It may be a lazy sequence.
-
-        Where that is not known it raises, and so does whatever is built on it.
-        """
-        if self.is_continuous or self.upper == 0:
-            return ()
-        raise UnknownAtomsError(
-            "this law may have atoms above zero, but its method cannot tell where. Ask for the cdf."
-        )
-
-    def listed_atoms(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr] | None:
-        """As ``atoms_between``, for a caller that can do without them: None if not known."""
-        try:
-            return self.atoms_between(low, high)
-        except UnknownAtomsError:
-            return None
-
-    def pmf(self, x: sympy.Expr) -> arb:
-        """The mass at one of ``atoms_between``."""
-        raise NotImplementedError
-
-    def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
-        """Where it is elementary, so that a quantile at the top of a step can be decided."""
-        return None
-
-    def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
-        """Some x from which the cdf stays level for a while, each with that level, exactly.
-
-        No ball can decide a quantile at such a level, so one that is left out is refused.
-        """
-        return ()
-
-    def exact_moment(self, k: int) -> sympy.Expr | None:
-        return None
+        return ball(self.known.exact_mass)
 
     def sf(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
@@ -144,22 +99,27 @@ class Solution(Cached):
             raise NotImplementedError
         return arb.pos_inf()
 
-    def largest_argument(self) -> sympy.Expr:
-        """The largest x that the method accepts."""
-        return self.upper
+    # The capabilities. Each class overrides its own property.
 
-    def has_quick_quantiles(self) -> bool:
-        """If not, a summary leaves them out."""
-        return True
+    @property
+    def discrete_part(self) -> DiscretePart:
+        return Continuous() if self.upper == 0 else DiscretePart()
 
-    def has_quick_density(self) -> bool:
-        """If not, a search for a quantile does without it."""
-        return True
+    @property
+    def known(self) -> KnownValues:
+        return KnownValues()
 
-    def typical_size(self) -> arb:
-        """Where a search for a quantile starts."""
-        mean = self.moment(1)
-        return arb(1) if mean == arb.pos_inf() else mean / (1 - self.atom())
+    @property
+    def costs(self) -> Costs:
+        return Costs()
+
+    @property
+    def approximation(self) -> Approximation:
+        return Approximation()
+
+    @property
+    def form(self) -> Form:
+        return Form()
 
 
 class Proved(Solution):
@@ -169,3 +129,17 @@ class Proved(Solution):
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.PROVED
+
+
+def typical_size(solution: Solution) -> arb:
+    """The scale of the law's positive part: the method's hint, or else its mean."""
+    if (hint := solution.costs.size_hint()) is not None:
+        return hint
+    mean = solution.moment(1)
+    return arb(1) if mean == arb.pos_inf() else mean / (1 - solution.atom())
+
+
+def largest_argument(solution: Solution) -> sympy.Expr:
+    """The largest x at which it may be asked: the method's limit, or else the upper end."""
+    limit = solution.costs.largest_argument()
+    return solution.upper if limit is sympy.oo else limit

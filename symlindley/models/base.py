@@ -7,19 +7,25 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
 
-from symlindley import hooks, limits
+from symlindley import hooks, lazy, limits
 from symlindley.errors import InvalidInputError, NoMethodError, suggest
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
-from symlindley.methods.base import Method
+from symlindley.methods.base import Method, first_that_applies
 from symlindley.models.comparison import Comparison, compare
 from symlindley.numerics.exact.conversion import checked_digits, exact_integer, warn_if_rough
 from symlindley.numerics.number import Number
 from symlindley.specification import Specification
 
 if TYPE_CHECKING:
+    from symlindley.hooks import Outcome, Report, Simulation
+
+with lazy.imports():
     from symlindley.derivation.derivation import Derivation
     from symlindley.derivation.draft import Draft
+    from symlindley.derivation.notation import Operator, expectation, numeral, probability
+    from symlindley.derivation.steps import Line, say
+    from symlindley.models.sweep import Sweep
     from symlindley.models.table import Table
 
 
@@ -28,14 +34,17 @@ class Model(Specification):
 
     quantities: ClassVar[tuple[str, ...]]  # the values of ``of``; the first is the default
     methods: ClassVar[tuple[str, ...]] = ("exact",)  # likewise for ``method``
+    solvers: ClassVar[tuple[type[Method[Any]], ...]] = ()  # the first that applies is taken
 
-    def method(self, of: str) -> Method:
-        """The method that solves this model for one of its quantities."""
-        raise NotImplementedError
+    def method(self, of: str) -> Method[object]:
+        """The exact method that solves this model for one of its quantities."""
+        return first_that_applies(self.solvers, self, self.choice(of), self._refusal)
 
-    def chosen(self, choice: Choice) -> Method:
-        """The method for a choice. A model with one exact method for each quantity keeps this."""
-        return self.method(choice.of)
+    def chosen(self, choice: Choice) -> Method[object]:
+        """The method for a choice."""
+        if choice == self.choice(choice.of):
+            return self.method(choice.of)
+        return first_that_applies(self.solvers, self, choice, self._refusal)
 
     def choice(
         self,
@@ -113,8 +122,8 @@ class Model(Specification):
         chosen = self.chosen(choice)
         kind = chosen.law_class or self.law_class()
         law = kind(self, chosen.solution(), digits, chosen.name, choice.of)
-        law.solution.aim_at(digits)
-        law.choice = choice
+        law.solution.approximation.aim_at(digits)
+        law.choice, law._is_chosen = choice, True
         return law
 
     def compare(
@@ -144,8 +153,6 @@ class Model(Specification):
         is anything with ``submit``, as in ``concurrent.futures``. The options are those of
         ``solve``. A point without an answer holds a ``Refusal``.
         """
-        from symlindley.models.sweep import Sweep
-
         return Sweep(self, queries, over, digits, **options).run(executor)
 
     def derive(self, digits: int | None = None, **options: Any) -> Derivation:
@@ -153,8 +160,6 @@ class Model(Specification):
 
         The options are those of ``solve``.
         """
-        from symlindley.derivation.draft import Draft
-
         choice = self.choice(**options)
         digits = None if digits is None else checked_digits(digits)
         self.require_stable()
@@ -164,10 +169,10 @@ class Model(Specification):
             _state_values(draft, self.solve(digits, **options))
         return draft.finished(choice.of)
 
-    def verify(self, digits: int = 30, *, seed: int = 0, **options: Any) -> Any:
+    def verify(self, digits: int = 30, *, seed: int = 0, **options: Any) -> Report:
         """A report on the law and the derivation, by checks that share no formula with them."""
         choice = self.choice(**options)
-        return hooks.load("verify_model")(self, checked_digits(digits), choice, seed)
+        return hooks.verify_model(self, checked_digits(digits), choice, seed)
 
     def check(
         self,
@@ -179,7 +184,7 @@ class Model(Specification):
         digits: int = 30,
         of: str | None = None,
         slot: int | str | None = None,
-    ) -> Any:
+    ) -> Outcome:
         """Whether your own cdf in x, your density with its atom, or your number is right.
 
         A formula is text or a SymPy expression, and is read as holding on the support of W.
@@ -187,7 +192,7 @@ class Model(Specification):
         ``of`` and ``slot`` choose the law that values are claimed for.
         """
         claims, choice = (cdf, pdf, atom, value), self.choice(of, slot=slot)
-        return hooks.load("check_claim")(self, *claims, checked_digits(digits), choice)
+        return hooks.check_claim(self, *claims, checked_digits(digits), choice)
 
     def simulate(
         self,
@@ -197,9 +202,16 @@ class Model(Specification):
         level: float = 0.99,
         of: str | None = None,
         slot: int | str | None = None,
-    ) -> Any:
+    ) -> Simulation:
         """Estimates from about ``size`` steps, with confidence intervals at ``level``."""
-        return hooks.load("simulate")(self, size, seed, level, of, slot)
+        return hooks.simulate(self, size, seed, level, of, slot)
+
+    def _refusal(self, choice: Choice, obstacles: list[str]) -> str:
+        """What to tell the user if every method has an obstacle."""
+        if not obstacles:
+            return f"{type(self).__name__} lists no {choice.method} method for {choice.of}."
+        remedy = "Use simulate." if choice.method == "exact" else "Use the method exact."
+        return f"{obstacles[-1]}. {remedy}"
 
     def _slot(self, slot: Any, of: str) -> int | str | None:
         if slot is not None:
@@ -215,9 +227,6 @@ class Model(Specification):
 
 
 def _state_values(draft: Draft, law: Law) -> None:
-    from symlindley.derivation.notation import Operator, expectation, numeral, probability
-    from symlindley.derivation.steps import Line, say
-
     values = {
         probability(sympy.Eq(draft.W, 0, evaluate=False)): law.atom(),
         expectation(draft.W): law.mean(),

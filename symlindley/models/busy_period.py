@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy
 
+from symlindley import lazy
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError
-from symlindley.methods.base import Method
+from symlindley.methods.busy_period import KendallMethod
 from symlindley.models.base import Model
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import known_sign
 
-if TYPE_CHECKING:
-    from symlindley.methods.busy_period.kendall.iterations import Iterated, Schemes
+with lazy.imports():
+    from symlindley.derivation.draft import Draft
+    from symlindley.methods.busy_period import Iterated, Schemes, kendall_equation
 
 
 class BusyPeriod(Model):
@@ -33,6 +33,7 @@ class BusyPeriod(Model):
     keywords = ("rate", "B")
     assumptions = {"rate": "positive"}
     quantities = ("length",)
+    solvers = (KendallMethod,)
     rate: sympy.Expr
     B: Distribution
 
@@ -44,15 +45,7 @@ class BusyPeriod(Model):
 
     def equation(self) -> sympy.Eq:
         """Kendall's equation, for display."""
-        from symlindley.derivation.draft import Draft
-        from symlindley.methods.busy_period.kendall.derive import kendall
-
-        return kendall(Draft(self), self.rate)
-
-    def method(self, of: str) -> Method:
-        from symlindley.methods.busy_period.kendall import BusyPeriodMethod
-
-        return BusyPeriodMethod(self.rate, self.B)
+        return kendall_equation(Draft(self), self.rate)
 
     def iterate(
         self,
@@ -84,7 +77,5 @@ class BusyPeriod(Model):
         return self._schemes(tolerance, cap).grid(step, points, two_sided)
 
     def _schemes(self, tolerance: NumberLike, cap: int) -> Schemes:
-        from symlindley.methods.busy_period.kendall.iterations import Schemes
-
         self.require_numbers("iterate")
         return Schemes(self.rate, self.B, tolerance, cap)

@@ -1,20 +1,21 @@
 """Markov chains with a geometric tail: van Eenige (1996), chapter 3."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import as_list, positive, probability, shown
 from symlindley.errors import InvalidInputError, NoMethodError, UnstableModelError, abridged
-from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
-from symlindley.methods.base import Method
+from symlindley.methods.slotted import ErlangMethod, GeometricTailMethod, LadderMethod
 from symlindley.models.base import Model
 from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_integer
 from symlindley.numerics.exact.decide import is_zero, known_sign
@@ -22,8 +23,9 @@ from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import to_digits
 from symlindley.specification import Table
 
-if TYPE_CHECKING:
+with lazy.imports():
     from symlindley.derivation.derivation import Derivation
+    from symlindley.methods.slotted import ErlangStructure, TableStructure, has_unreached_classes
 
 
 class ChainModel(Model):
@@ -37,11 +39,6 @@ class ChainModel(Model):
 
     def law_class(self) -> type[Law]:
         return IntegerLaw
-
-    def chosen(self, choice: Choice) -> Method:
-        from symlindley.methods.slotted.chain.methods import chain_method
-
-        return chain_method(self.structure, choice)
 
     def roots(self, digits: int = 15) -> tuple[Number | ComplexNumber, ...]:
         """The roots of the characteristic equation inside the unit circle, by falling modulus.
@@ -87,6 +84,7 @@ class Chain(ChainModel):
     keywords = ("steps", "boundary")
     assumptions = {"steps": "positive", "boundary": "nonnegative"}
     quantities = ("state",)
+    solvers = (LadderMethod, GeometricTailMethod)
     steps: Table
     boundary: tuple[Table, ...] = ()
 
@@ -118,11 +116,11 @@ class Chain(ChainModel):
     def require_stable(self) -> None:
         super().require_stable()
         if self.boundary:  # else every state falls to 0
-            self._has_other_classes()
+            has_unreached_classes(self.structure)
 
-    def derive(self, digits: int | None = None, **options: Any) -> "Derivation":
+    def derive(self, digits: int | None = None, **options: Any) -> Derivation:
         self.require_stable()
-        if self.boundary and self._has_other_classes():
+        if self.boundary and has_unreached_classes(self.structure):
             raise NoMethodError(
                 "the chain has closed classes of states that it never reaches from 0, so the "
                 "balance equations do not determine its law. Use solve, or let the boundary rows "
@@ -133,16 +131,6 @@ class Chain(ChainModel):
     def root_accuracy(self) -> Accuracy:
         return Accuracy.PROVED
 
-    def _has_other_classes(self) -> bool:
-        """Whether there are closed classes out of reach of 0. Several within reach are an error."""
-        from symlindley.methods.slotted.chain.boundary import REMEDY, Boundary
-        from symlindley.methods.slotted.chain.classes import class_from_zero, leading_to
-
-        boundary = Boundary(self.structure)
-        edges = boundary.graph(map(self.structure.row, range(boundary.size)))
-        own, everything = class_from_zero(edges.__getitem__, REMEDY), (1 << len(edges)) - 1
-        return leading_to(edges.__getitem__, own, everything) != everything
-
     def _require_falling(self) -> None:
         if known_sign(self.drift()) in (0, 1) or self.steps[0][0] >= 0:
             raise UnstableModelError(
@@ -151,8 +139,6 @@ class Chain(ChainModel):
             )
 
     def _structure(self) -> Any:
-        from symlindley.methods.slotted.chain.table import TableStructure
-
         steps, *rows = ({int(k): q for k, q in part} for part in (self.steps, *self.boundary))
         return TableStructure(steps, rows)
 
@@ -170,6 +156,7 @@ class GIErlangQueue(ChainModel):
     keywords = ("A", "r", "rate")
     assumptions = {"rate": "positive"}
     quantities = ("phases",)
+    solvers = (ErlangMethod, GeometricTailMethod)
     A: Distribution
     r: int
     rate: sympy.Expr
@@ -188,8 +175,6 @@ class GIErlangQueue(ChainModel):
             )
 
     def _structure(self) -> Any:
-        from symlindley.methods.slotted.chain.erlang import ErlangStructure
-
         return ErlangStructure(self.A, self.r, self.rate)
 
     def root_accuracy(self) -> Accuracy:

@@ -1,23 +1,45 @@
 """The equation W = max(0, B − A + YW)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import sympy
 
+from symlindley import lazy
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import probability, shown, weighted_values
-from symlindley.errors import InvalidInputError, UnstableModelError
+from symlindley.errors import InvalidInputError, UnstableModelError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
-from symlindley.models import lindley_methods, sampling
+from symlindley.methods.lindley.base import factor_obstacle
+from symlindley.methods.lindley.discretised import BernsteinMethod, FittedMethod, MeasuredMethod
+from symlindley.methods.lindley.no_wait import NoWaitMethod
+from symlindley.methods.lindley.quantities import IdleMethod, SojournMethod
+from symlindley.methods.lindley.reflection import (
+    DeterministicMethod,
+    PiecewiseMethod,
+    PolynomialMethod,
+)
+from symlindley.methods.lindley.wiener_hopf import (
+    GeneralMethod,
+    PhaseTypeMethod,
+    RationalArrivalsMethod,
+)
+from symlindley.methods.moment_iteration import DeKokMethod
+from symlindley.models import sampling
 from symlindley.models.base import Model
 from symlindley.models.queue_law import QueueLaw
 from symlindley.numerics.exact.conversion import NumberLike
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.number import Number
 from symlindley.specification import Table
+
+with lazy.imports():
+    from symlindley.derivation.draft import Draft
+    from symlindley.methods.shared.calculus import recursion
 
 
 class Lindley(Model):
@@ -36,6 +58,21 @@ class Lindley(Model):
     assumptions = {"p": "nonnegative", "Y": "factors"}
     quantities = ("wait", "sojourn", "idle")
     methods = ("exact", "moment_iteration", "bernstein")
+    solvers = (
+        NoWaitMethod,
+        DeterministicMethod,
+        PolynomialMethod,
+        PhaseTypeMethod,
+        PiecewiseMethod,
+        MeasuredMethod,
+        RationalArrivalsMethod,
+        GeneralMethod,
+        FittedMethod,
+        SojournMethod,
+        IdleMethod,
+        DeKokMethod,
+        BernsteinMethod,
+    )
     A: Distribution
     B: Distribution
     p: sympy.Expr  # P(Y = 1)
@@ -61,11 +98,12 @@ class Lindley(Model):
 
     def equation(self) -> sympy.Eq:
         """The recursion, for display."""
-        from symlindley.derivation.draft import Draft
-        from symlindley.methods.shared.calculus import recursion
-
         draft = Draft(self)
         return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])
+
+    def with_service(self, B: Distribution) -> Lindley:
+        """The same equation with another B."""
+        return Lindley(self.A, B, Y=dict(self.Y))
 
     def law_class(self) -> type[Law]:
         return QueueLaw if self.p == 1 else Law
@@ -122,8 +160,27 @@ class Lindley(Model):
         product = self.p * alpha * beta
         return bool(product.is_real) and is_zero(product - 1)
 
-    def chosen(self, choice: Choice) -> Method:
-        return lindley_methods.chosen(self, choice)
+    def chosen(self, choice: Choice) -> Method[object]:
+        if choice.method == "moment_iteration" and self.p == 1:
+            is_constant = None not in (self.A.constant(), self.B.constant())
+            if is_constant or self.B.mean() == 0:
+                return self.method(choice.of)  # nobody waits, and there is nothing to fit
+        return super().chosen(choice)
 
-    def method(self, of: str) -> Method:
-        return lindley_methods.exact_method(self, of)
+    def _refusal(self, choice: Choice, obstacles: list[str]) -> str:
+        if choice.method == "bernstein" and obstacles:
+            remedy = "The classical methods serve there: drop" if self.p == 1 else "Drop"
+            return f"{obstacles[-1]}. {remedy} the method."
+        if choice.method != "exact" or not obstacles:
+            return super()._refusal(choice, obstacles)
+        if choice.of == "idle":
+            return f"{obstacles[-1]}. Ask for the wait or the sojourn, or lengthen A."
+        if obstacle := factor_obstacle(self):
+            return (
+                f"{obstacle}, and no method solves that. "
+                "Give Y only the value 1 and values that are 0 or negative."
+            )
+        return (
+            f"no method solves {abridged(repr(self), 100)}.\nBelow p = 1, solved are B with a "
+            "rational transform, and exponential A with Y = ±1. Use simulate for others."
+        )

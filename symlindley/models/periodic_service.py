@@ -1,5 +1,7 @@
 """The general queue with periodic service."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -13,6 +15,7 @@ from symlindley.errors import InvalidInputError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.methods.base import Method
 from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
+from symlindley.methods.slotted import ExtraCapacityMethod
 from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.exact.conversion import NumberLike, exact_flag, exact_integer
 from symlindley.specification import Specification, Table
@@ -52,6 +55,7 @@ class PeriodicService(SlottedModel):
     )
     assumptions = {"p": "nonnegative"}
     quantities = ("work", "phases", "sojourn", "extra_capacity")
+    solvers = (*SlottedModel.solvers, ExtraCapacityMethod)
 
     def __init__(
         self,
@@ -84,18 +88,14 @@ class PeriodicService(SlottedModel):
         )
         self._require_compatible(self.timetable)
 
-    def chosen(self, choice: Choice) -> Method:
-        if choice.of != "extra_capacity":
-            return super().chosen(choice)
-        from symlindley.methods.slotted.periodic.extra import ExtraCapacityMethod
-
-        if "regular" not in self.arguments:
+    def chosen(self, choice: Choice) -> Method[object]:
+        if choice.of == "extra_capacity" and "regular" not in self.arguments:
             raise InvalidInputError(
                 "extra_capacity is the regular work that a cycle leaves undone. Give regular."
             )
-        if choice.method != "exact":
+        if choice.of == "extra_capacity" and choice.method != "exact":
             raise InvalidInputError("extra_capacity needs no approximation. Drop method.")
-        return ExtraCapacityMethod(self.regular_work(), self.on_periods()[0])
+        return super().chosen(choice)
 
     def regular_work(self) -> Count:
         return as_count(self.arguments.get("regular", 0), "the regular work")

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, abridged
-from symlindley.methods.base import Method
+from symlindley.methods.busy_period import PriorityMethod
 from symlindley.models.base import Model
 from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_real
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.numerics.number import Number
 from symlindley.numerics.precision import to_digits
 
-if TYPE_CHECKING:
-    from symlindley.methods.busy_period.priority.classes import Classes
+with lazy.imports():
+    from symlindley.methods.busy_period import Classes, Stability, classes_of
 
 
 class PriorityBusyPeriod(Model):
@@ -39,6 +39,7 @@ class PriorityBusyPeriod(Model):
     keywords = ("rates", "B", "switchover")
     assumptions = {"rates": "positive"}
     quantities = ("length",)
+    solvers = (PriorityMethod,)
     rates: tuple[sympy.Expr, ...]
     B: tuple[Distribution, ...]
     switchover: tuple[Distribution, ...] | None
@@ -69,8 +70,6 @@ class PriorityBusyPeriod(Model):
 
     def is_stable(self) -> bool:
         """Whether every one of :meth:`loads` is below 1."""
-        from symlindley.methods.busy_period.priority.stability import Stability
-
         self.require_numbers("is_stable")
         return Stability(self._classes()).excess() < 0
 
@@ -80,21 +79,12 @@ class PriorityBusyPeriod(Model):
         That time includes an interruption and the switch back. It is infinite below a class whose
         load is 1 or more.
         """
-        from symlindley.methods.busy_period.priority.stability import Stability
-
         self.require_numbers("loads")
         digits, stability = checked_digits(digits), Stability(self._classes())
         loads = (functools.partial(stability.load, k) for k in range(len(self.rates)))
         return tuple(to_digits(f, digits, "the load", accuracy=stability.accuracy) for f in loads)
 
-    def method(self, of: str) -> Method:
-        from symlindley.methods.busy_period.priority import PriorityMethod
-
-        return PriorityMethod(self._classes())
-
     def _classes(self) -> Classes:
-        from symlindley.methods.busy_period.priority.classes import classes_of
-
         return classes_of(self.rates, self.B, self.switchover)
 
 

@@ -11,11 +11,15 @@ from typing import Any
 import sympy
 from flint import arb
 
+from symlindley import lazy
 from symlindley.errors import InvalidInputError, NoMethodError, abridged
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.decimals import decimal_text
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy, Number
+
+with lazy.imports():
+    from symlindley.distributions import doubles
 
 _DIGITS = 3
 
@@ -79,10 +83,8 @@ def _no_wait(A: Any, B: Any) -> arb:
     """At most P(B ≤ A)."""
     if (rate := A.exponential_rate()) is not None:
         return B.transform(ball(rate)).real.lower()
-    from symlindley.distributions.doubles import CDF_ERROR
-
     if A.sample_size() is not None:
         share = B.float_cdf(A.values).mean()
     else:
         share = 1 - A.float_cdf(B.values * (1 - 2.0**-51) - 1e-300).mean()
-    return arb(max(0.0, float(share) - 4 * CDF_ERROR))
+    return arb(max(0.0, float(share) - 4 * doubles.CDF_ERROR))

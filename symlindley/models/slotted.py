@@ -1,27 +1,38 @@
 """What the queues with periodic service share."""
 
+from __future__ import annotations
+
 import functools
-from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
+from symlindley import lazy
 from symlindley.distributions.parameters import shown
 from symlindley.errors import InvalidInputError, UnstableModelError
-from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw, IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method
+from symlindley.methods.moment_iteration import MomentIterationMethod
 from symlindley.methods.shared.timetable import Timetable
+from symlindley.methods.slotted import PeriodicMethod, PeriodicTailMethod
 from symlindley.models.base import Model
 from symlindley.numerics.exact.conversion import exact_integer
 from symlindley.numerics.exact.decide import is_zero, known_sign
+
+with lazy.imports():
+    from symlindley.methods.slotted import require_one_class
 
 
 class SlottedModel(Model):
     """A timetable of slots. ``solve`` takes ``of``, ``slot`` and ``method``."""
 
     methods = ("exact", "geometric_tail", "moment_iteration")
+    solvers: ClassVar[tuple[type[Method[Any]], ...]] = (
+        PeriodicMethod,
+        PeriodicTailMethod,
+        MomentIterationMethod,
+    )
 
     @functools.cached_property
     def timetable(self) -> Timetable:
@@ -52,8 +63,6 @@ class SlottedModel(Model):
             self._require_one_class()
 
     def _require_one_class(self) -> None:
-        from symlindley.methods.slotted.periodic.classes import require_one_class
-
         shared = self.timetable.shared
         if "one class" not in shared:
             require_one_class(self.timetable)
@@ -64,20 +73,11 @@ class SlottedModel(Model):
         slots = range(1, self.timetable.cycle + 1)
         return [self.solve(digits, slot=slot, **options) for slot in slots]
 
-    def chosen(self, choice: Choice) -> Method:
-        if choice.method == "moment_iteration":
-            from symlindley.methods.moment_iteration import MomentIterationMethod
-
-            return MomentIterationMethod(self.timetable, choice, self._has_cycle_recursion())
-        from symlindley.methods.slotted.periodic import PeriodicMethod
-
-        return PeriodicMethod(self.timetable, choice, start=self._start())
-
-    def _has_cycle_recursion(self) -> bool:
+    def has_cycle_recursion(self) -> bool:
         """Whether moment iteration takes a cycle in one step, as max(0, X + N − A)."""
         return False
 
-    def _start(self) -> Callable[[], IntegerSolution] | None:
+    def first_slot_solution(self) -> IntegerSolution | None:
         """A model may know a better way to the law at the cycle's start."""
         return None
 

@@ -66,7 +66,7 @@ class Table:
         return [row[place] for row in self.rows]
 
     def __repr__(self) -> str:
-        return hooks.load("table_text")(self)
+        return hooks.table_text(self)
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
@@ -85,27 +85,27 @@ class Table:
 
     def csv(self) -> str:
         """Comma-separated values, headed by the parameters and the queries."""
-        return hooks.load("table_csv")(self)
+        return hooks.table_csv(self)
 
     def markdown(self) -> str:
         """A Markdown table, with its notes."""
-        return hooks.load("table_markdown")(self)
+        return hooks.table_markdown(self)
 
     def latex(self, *, fragment: bool = False) -> str:
         """A document with a booktabs table, or with ``fragment`` the table alone."""
-        return hooks.load("table_latex")(self, fragment)
+        return hooks.table_latex(self, fragment)
 
     def to_json(self) -> dict[str, Any]:
         """Every value with its error and accuracy, and every refusal with its reason."""
-        return hooks.load("table_json")(self)
+        return hooks.table_json(self)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the queries against the first parameter, and return matplotlib's Axes."""
-        return hooks.load("plot_table")(self, ax)
+        return hooks.plot_table(self, ax)
 
     def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
         """Write a .csv, .json, .md, .tex or .txt file. A failure leaves an existing one intact."""
-        hooks.load("save_table")(self, path, fragment)
+        hooks.save_table(self, path, fragment)
 
 
 def is_bound(query: str) -> bool:

@@ -1,22 +1,23 @@
 """The fixed-cycle traffic light."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import arb
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.counts import Count, FiniteCount, as_count, stated
 from symlindley.distributions.parameters import probability
 from symlindley.errors import InvalidInputError
-from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.laws.traffic_light import TrafficLightLaw
-from symlindley.methods.base import Method
 from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
+from symlindley.methods.slotted import TrafficLightMethod
 from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.conversion import (
@@ -29,12 +30,8 @@ from symlindley.numerics.exact.conversion import (
 from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import proved_digits
 
-if TYPE_CHECKING:
-    from symlindley.methods.slotted.traffic_light import TrafficLightMethod
-    from symlindley.methods.slotted.traffic_light.solution import (
-        EmptySolution,
-        TrafficLightSolution,
-    )
+with lazy.imports():
+    from symlindley.methods.slotted import EmptySolution, TrafficLightSolution, listed_roots
 
 
 class TrafficLight(SlottedModel):
@@ -48,6 +45,7 @@ class TrafficLight(SlottedModel):
     keywords = ("cycle", "green", "p", "arrivals", "pass_through")
     assumptions = {"p": "positive", "cycle": "positive", "green": "positive"}
     quantities = ("work", "phases", "sojourn")
+    solvers = (TrafficLightMethod, *SlottedModel.solvers)
     cycle: sympy.Expr
     green: sympy.Expr
     count: Count  # the arrivals in one slot
@@ -89,12 +87,7 @@ class TrafficLight(SlottedModel):
     def law_class(self) -> type[Law]:
         return TrafficLightLaw
 
-    def chosen(self, choice: Choice) -> Method:
-        if choice.method == "exact" and choice.slot == 1:
-            return self._by_roots()
-        return super().chosen(choice)
-
-    def _has_cycle_recursion(self) -> bool:
+    def has_cycle_recursion(self) -> bool:
         return self.count.largest() in (0, 1)
 
     def roots(self, digits: int = 15) -> tuple[Number | ComplexNumber, ...]:
@@ -103,8 +96,6 @@ class TrafficLight(SlottedModel):
         If a slot can bring several vehicles, they are the A zeros of z^A − Y(z)^C in the closed
         unit disc instead, where Y is the pgf of the arrivals. A queue that never forms has none.
         """
-        from symlindley.methods.slotted.traffic_light.listing import listed_roots
-
         digits, solution = checked_digits(digits), self._solution
         if solution.upper == 0:
             return ()
@@ -136,22 +127,17 @@ class TrafficLight(SlottedModel):
         )
 
     def _proved(self, compute: Callable[[], arb], digits: int, what: str) -> Number:
-        loss = self._solution.expected_loss
+        loss = self._solution.costs.expected_loss
         return proved_digits(compute, checked_digits(digits), what, expected_loss=loss)
 
     @functools.cached_property
-    def _solution(self) -> "EmptySolution | TrafficLightSolution":
+    def _solution(self) -> EmptySolution | TrafficLightSolution:
         self.require_numbers("solve")
         self.require_stable()
-        return self._by_roots().solution()
+        return TrafficLightMethod(self, self.choice()).solution()
 
-    def _start(self) -> Callable[[], IntegerSolution]:
-        return lambda: self._solution
-
-    def _by_roots(self) -> "TrafficLightMethod":
-        from symlindley.methods.slotted.traffic_light import TrafficLightMethod
-
-        return TrafficLightMethod(self.cycle, self.green, self.count, self.pass_through)
+    def first_slot_solution(self) -> IntegerSolution:
+        return self._solution
 
     def _timetable(self) -> Timetable:
         cycle = exact_integer(self.cycle, "the cycle", 1, limits.SLOTS)

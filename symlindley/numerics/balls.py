@@ -24,10 +24,22 @@ class NeedsPrecision(Exception):
 
 
 class Cached:
-    """Holds what :func:`per_precision` remembers, and drops it when pickled (balls cannot be)."""
+    """Holds what :func:`per_precision` and ``cached_property`` remember. A pickle does not."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_balls"}
+        return self._without_caches(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(self._without_caches(state))  # a pickle of format 1 has them
+
+    @classmethod
+    def _without_caches(cls, state: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in state.items()
+            if name != "_balls"
+            and not isinstance(getattr(cls, name, None), functools.cached_property)
+        }
 
 
 def per_precision(method: Callable[..., Result]) -> Callable[..., Result]:

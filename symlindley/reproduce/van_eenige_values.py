@@ -10,9 +10,10 @@ from typing import Any
 import sympy
 from flint import arb
 
-import symlindley
 from symlindley import progress
+from symlindley.distributions import Deterministic, DiscreteFit, continuous_fit
 from symlindley.errors import FewerDigitsWarning, SymlindleyError
+from symlindley.models import GIErlangQueue, PeriodicService, Phases, TrafficLight
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.number import Number
 from symlindley.reproduce.comparisons import BITS, enclosure
@@ -106,20 +107,20 @@ def _model(kind: str, given: dict[str, Any]) -> Any:
     if kind == "gi_erlang":
         r, mean = int(given["r"]), 1 / sympy.Rational(given["rho"])
         spread = {"E10": sympy.Rational(1, 10), "H2": sympy.S(2)}.get(given["interarrival"])
-        A: Any = symlindley.Deterministic(mean)
-        A = A if spread is None else symlindley.continuous_fit(mean, spread)
-        return symlindley.GIErlangQueue(A, r, r)
+        A: Any = Deterministic(mean)
+        A = A if spread is None else continuous_fit(mean, spread)
+        return GIErlangQueue(A, r, r)
     cycle, on, p = int(given["C"]), int(given["A"]), given["p"]
     if kind == "traffic_light":
-        return symlindley.TrafficLight(cycle, on, p)
+        return TrafficLight(cycle, on, p)
     if kind != "incidental":
-        service = symlindley.Phases(int(given["phases"]), given["beta"])
+        service = Phases(int(given["phases"]), given["beta"])
         names = {"V": "stock", "OT": "overtime", "L": "overtime_from"}
         further: Any = {name: int(given[key]) for key, name in names.items() if key in given}
-        return symlindley.PeriodicService([(cycle, on)], p, service, **further)
-    fitted = symlindley.DiscreteFit(given["service_mean"], given["service_sd"], minimum=1)
+        return PeriodicService([(cycle, on)], p, service, **further)
+    fitted = DiscreteFit(given["service_mean"], given["service_sd"], minimum=1)
     if given["variant"] == "split":
-        return symlindley.PeriodicService([(cycle, on)], p, fitted, regular=given["regular_work"])
-    batch = symlindley.DiscreteFit(given["batch_mean"], given["batch_sd"])
+        return PeriodicService([(cycle, on)], p, fitted, regular=given["regular_work"])
+    batch = DiscreteFit(given["batch_mean"], given["batch_sd"])
     batches = {int(slot): batch for slot in given["batch_slots"].split(",")}
-    return symlindley.PeriodicService([(cycle, on)], p, fitted, batches=batches)
+    return PeriodicService([(cycle, on)], p, fitted, batches=batches)

@@ -123,7 +123,7 @@ def test_a_spoiled_answer_fails(model, answer, order, noticed_by):
     law = model.solve()
     true, law.solution = law.solution, copy.copy(law.solution)
     law.solution.exact_moment = lambda k: None
-    law.solution.exact_mass = None if answer == "mass" else true.exact_mass
+    law.solution.exact_mass = None if answer == "mass" else true.known.exact_mass
     setattr(law.solution, answer, lambda *a: getattr(true, answer)(*a) * (1 - arb(10) ** -order))
     assert noticed_by in failures(law)
 

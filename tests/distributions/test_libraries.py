@@ -185,7 +185,7 @@ def test_floats_draws_and_copies_agree_with_the_law(name):
     fresh = pickle.loads(pickle.dumps(law))
     x, draws = np.arange(320) / 128, law.rvs(4000, 1)
     some = [sympy.Rational(point) for point in x[::64]]
-    for query in ("cdf", "sf", "pmf" if law.solution.is_discrete else "pdf"):
+    for query in ("cdf", "sf", "pmf" if law.solution.discrete_part.is_discrete else "pdf"):
         expected = getattr(law, query)(some).astype(float)
         np.testing.assert_allclose(getattr(law.floats, query)(x)[::64], expected, rtol=2e-15)
     # Dvoretzky, Kiefer and Wolfowitz put the chance of a greater distance at 0.15%.

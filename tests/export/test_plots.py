@@ -189,7 +189,7 @@ def test_a_failed_write_leaves_the_file(tmp_path, monkeypatch):
 
 
 def test_without_matplotlib_the_error_says_how_to_install_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(SymlindleyError, match="pip install matplotlib"):
         plot(MD, "cdf")
 

@@ -66,13 +66,19 @@ def _agreement(pair, first, second, points, generic):
     scale = pair.scale
     queries = [("mean", 1), ("var", 2), ("lst", 0, Rational(3, 4), -1)]
     queries += [("cdf", 0, generic, 1), ("sf", 0, generic, 1)]
-    if not (first.law.solution.is_discrete or second.law.solution.is_discrete):
+    if not (
+        first.law.solution.discrete_part.is_discrete
+        or second.law.solution.discrete_part.is_discrete
+    ):
         queries.append(("pdf", -1, generic, 1))
     if pair.has_same_atoms:
         queries += [("atom", 0), *((name, 0, x, 1) for x in points for name in ("pmf", "cdf"))]
     elif pair.options.get("of") == "idle":  # a tie that is broken makes a short idle period
         return
-    if first.law.solution.has_quick_quantiles() and second.law.solution.has_quick_quantiles():
+    if (
+        first.law.solution.costs.has_quick_quantiles()
+        and second.law.solution.costs.has_quick_quantiles()
+    ):
         queries.append(("quantile", 1, Rational(9_137, 10_000), 0))
 
     def agree(name, power, x=None, degree=0):
@@ -123,7 +129,7 @@ def _consistency(answers, points, generic):
         return _meet(far := ask("cdf", 10**30), ask("mass") + iv.mpf([-1e-10, 0])), far
 
     yield from (("cdf + sf", complement), ("Markov", markov), ("mean by lst", mean_by_transform))
-    is_discrete = answers.law.solution.is_discrete
+    is_discrete = answers.law.solution.discrete_part.is_discrete
     yield ("mean by pmf", moments_by_masses) if is_discrete else ("pdf as a slope", slope)
     yield from ((f"pmf({x}) as a jump", functools.partial(jump, x)) for x in points)
     yield "cdf(1e30)", far_cdf

@@ -86,7 +86,7 @@ def moments_check(name: str, answers: Answers) -> Check:
 
 
 def cdf_check(name: str, answers: Answers) -> Check:
-    if answers.law.solution.is_discrete:
+    if answers.law.solution.discrete_part.is_discrete:
         return _staircase_check(name, answers)
     classes = classes_of(answers.model)
     if not all(_is_smooth(one.service) and _is_smooth(one.switch) for one in classes):
@@ -122,7 +122,7 @@ def _inverted(answers: Answers, x: sympy.Expr) -> arb:
 
 def _staircase_check(name: str, answers: Answers) -> Check:
     digits, end = min(answers.digits, _STAIRCASE_DIGITS), 40 * answers.scale
-    if (listed := answers.law.solution.listed_atoms(sympy.S.Zero, end)) is None:
+    if (listed := answers.law.solution.discrete_part.listed_atoms(sympy.S.Zero, end)) is None:
         return Check.inapplicable(name, "The jumps of the cdf are too many to list.")
     atoms = list(itertools.islice(listed, _STEPS))
     end = atoms[-1] if len(atoms) == _STEPS else end

@@ -20,6 +20,7 @@ from symlindley.checks.claims.result import Finding, Route
 from symlindley.checks.lindley.residual import bits_for_tolerance, fixed_point
 from symlindley.checks.report import shown
 from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.solution import largest_argument
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.interpolation.tabulated import sharp_value
 from symlindley.numerics.number import Accuracy, to_mpf
@@ -136,7 +137,7 @@ def _distance(
 
     gaps: dict[sympy.Rational, arb] = {}
     for x in values:
-        if x > solution.largest_argument() and ball(x) < negligible[0]:
+        if x > largest_argument(solution) and ball(x) < negligible[0]:
             break
         progress.report("the solved law at point %d of %d", len(gaps) + 1, len(values))
         gaps[x] = gap(x)

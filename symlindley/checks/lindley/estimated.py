@@ -5,7 +5,7 @@ import functools
 import sympy
 from flint import arb
 
-from symlindley.laws.closed_form import ClosedForm
+from symlindley.laws.capabilities import DiscretePart
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
 from symlindley.numerics.number import Accuracy, weakest
@@ -17,15 +17,15 @@ _BITS = 64
 def is_costly(solution: Solution, x: sympy.Expr) -> bool:
     """Whether the tail has no closed form out to x."""
     is_proved = solution.accuracy_at("sf", x) is Accuracy.PROVED
-    return not (is_proved or isinstance(solution, ClosedForm))
+    return not (is_proved or solution.form.is_closed)
 
 
-class Centres(Solution):
+class Centres(DiscretePart, Solution):
     """The centres of another solution's answers at a low precision, without their errors."""
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.upper = solution, solution.upper
-        self.is_discrete, self.facts = solution.is_discrete, solution.facts
+        self.is_discrete, self.facts = solution.discrete_part.is_discrete, solution.facts
         self.answer = functools.cache(self._answer)
 
     def _answer(self, name: str, *arguments: object) -> Ball:
@@ -35,7 +35,7 @@ class Centres(Solution):
                 raise NeedsPrecision
             return value
 
-        return rising(attempt, _BITS + self.solution.expected_loss, f"the {name}", 8 * _BITS)
+        return rising(attempt, _BITS + self.solution.costs.expected_loss, f"the {name}", 8 * _BITS)
 
     def accuracy(self, quantity: str) -> Accuracy:
         return weakest(Accuracy.ESTIMATED, self.solution.accuracy(quantity))

@@ -41,7 +41,7 @@ _CLOSED_RANGE = 40  # mean service times
 
 
 def lindley_checks(law: Law) -> list[Check]:
-    if law.solution.is_on_grid:
+    if law.solution.approximation.is_on_grid:
         return grid_checks(law)
     if law.of != "wait":
         return [*lindley_checks(law.model.solve(law.digits)), *quantity_checks(law)]
@@ -68,17 +68,17 @@ def _far(law: Law) -> sympy.Expr:
 def _planned(law: Law) -> _Plan:
     model, solution, far = law.model, law.solution, _far(law)
     # Atoms beside a density break the table at every one of them.
-    is_mixed = not solution.is_discrete and _may_have_atoms(solution, far)
+    is_mixed = not solution.discrete_part.is_discrete and _may_have_atoms(solution, far)
     if is_mixed or is_costly(solution, far):
         centres = Centres(solution)
         gaps = {b - a for a, b in product(breaks_of(model.A), breaks_of(model.B))}
         kinks = [x for x in gaps if sign(x) > 0 and compare(x, solution.upper) < 0][:4]
         kinks = kinks or [sympy.Min(model.B.mean(), 1)]
         reached = -math.log10(min(centres.error("sf", kinks), 1) + 1e-300)
-        most = _ESTIMATED_DIGITS if solution.has_quick_quantiles() else _SLOW_DIGITS
+        most = _ESTIMATED_DIGITS if solution.costs.has_quick_quantiles() else _SLOW_DIGITS
         digits = min(law.digits, most, int(reached) - 2)
         remark = f" The cdf is estimated or has many jumps, and is checked to {digits} digits."
-        is_quick = solution.has_quick_quantiles()
+        is_quick = solution.costs.has_quick_quantiles()
         has_density = is_quick and centres.error("pdf", kinks) < 10.0 ** -(digits + 2)
         return _Plan(centres, digits, remark, 1, has_density)
     most, reason = limits.VERIFIED_DIGITS, "the limit"
@@ -90,7 +90,10 @@ def _planned(law: Law) -> _Plan:
 
 def _precise_checks(law: Law) -> list[Check]:
     model, name = law.model, "fixed point"
-    if law.solution.is_discrete and law.solution.listed_atoms(sympy.S.Zero, _far(law)) is None:
+    if (
+        law.solution.discrete_part.is_discrete
+        and law.solution.discrete_part.listed_atoms(sympy.S.Zero, _far(law)) is None
+    ):
         return finite_sum_checks(law)
     try:
         plan = _planned(law)
@@ -109,7 +112,7 @@ def _precise_checks(law: Law) -> list[Check]:
             residual = fixed_point(
                 *(model, solution.sf, solution.upper, finer + plan.guard - GUARD_DIGITS),
                 most_values=_VALUES_PER_DIGIT * max(finer, _ESTIMATED_DIGITS),
-                atoms_between=law.solution.listed_atoms,
+                atoms_between=law.solution.discrete_part.listed_atoms,
             )
             has_density = plan.has_density and not _may_have_atoms(
                 law.solution, residual.points[-1]
@@ -139,7 +142,7 @@ def _precise_checks(law: Law) -> list[Check]:
 
 
 def _may_have_atoms(solution: Solution, end: sympy.Expr) -> bool:
-    atoms = solution.listed_atoms(sympy.S.Zero, end)
+    atoms = solution.discrete_part.listed_atoms(sympy.S.Zero, end)
     return atoms is None or bool(atoms)
 
 

@@ -113,7 +113,7 @@ def _short_of(model: Any, waits: Tabulated, increment: Increment, x: arb) -> arb
 
 def _density(name: str, law: Law, wait: Solution, digits: int) -> Check:
     solution = law.solution
-    if solution.is_discrete or solution.accuracy("sf") is not Accuracy.PROVED:
+    if solution.discrete_part.is_discrete or solution.accuracy("sf") is not Accuracy.PROVED:
         return Check.inapplicable(name, "A difference quotient needs a smooth and proved tail.")
     tolerance = _tolerance(2 * digits)
     increment = Increment(law.model, tolerance)
@@ -196,11 +196,11 @@ def _table(
         return _value(solution, "sf", midpoint(x), tolerance)
 
     end = ball(solution.upper).mid()
-    if solution.is_discrete:
+    if solution.discrete_part.is_discrete:
         reach = solution.upper
         if reach is sympy.oo:
             reach = midpoint(increment.coarse - 2 * tolerance.log() / solution.decay_rate())
-        if (atoms := solution.listed_atoms(solution.lower, reach)) is None:
+        if (atoms := solution.discrete_part.listed_atoms(solution.lower, reach)) is None:
             raise Unresolved("the atoms of the law lie too close together to be listed.")
         kinks = list(atoms[: _MOST_ATOMS + 1])
         if len(kinks) > _MOST_ATOMS:

@@ -40,7 +40,7 @@ class Probabilities:
                 raise NeedsPrecision
             return [value.mid() for value in values]
 
-        start = first_precision(self.digits, self.solution.expected_loss)
+        start = first_precision(self.digits, self.solution.costs.expected_loss)
         return rising(attempt, start, "the probabilities", 8 * start)
 
     def first(self, count: int) -> list[arb]:
@@ -125,7 +125,7 @@ class Probabilities:
         gaps = [(self.sharp(lambda: [solution.atom()])[0] - chances[0], 0)]
         for j in points:
             x, below = sympy.Integer(j), sum(chances[: j + 1], arb(0))
-            answers = (solution.cdf, solution.sf, solution.pmf)
+            answers = (solution.cdf, solution.sf, solution.discrete_part.pmf)
             cdf, sf, pmf = self.sharp(lambda: [answer(x) for answer in answers])  # noqa: B023
             gaps += [(cdf - below, j), (sf + below - 1, j), (pmf - chances[j], j)]
         gap, where = _largest(gaps)

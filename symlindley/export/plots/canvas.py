@@ -8,8 +8,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from symlindley import lazy
 from symlindley.errors import ExportError, InvalidInputError, abridged
 from symlindley.export.files import require_writable, write_atomically
+
+with lazy.imports():
+    from matplotlib import axes as mpl_axes
+    from matplotlib import figure as mpl_figure
+    from matplotlib.ticker import MaxNLocator
 
 Axes = Any
 SECOND, GUIDE = "#c44e00", "0.6"  # colours: of what is set against the law, and of guides
@@ -21,8 +27,7 @@ _DPI = 200
 def axes(ax: Any = None) -> Axes:
     """The given Axes, or those of a new figure that needs no display."""
     try:
-        from matplotlib.axes import Axes as Known
-        from matplotlib.figure import Figure
+        Known, Figure = mpl_axes.Axes, mpl_figure.Figure
     except ImportError:
         raise ExportError(
             "a plot needs matplotlib, which is not installed. Run pip install matplotlib, "
@@ -56,8 +61,6 @@ def dots(ax: Axes, xs: Sequence[float], ys: Sequence[float], color: Any, **style
 
 
 def whole_ticks(ax: Axes) -> None:
-    from matplotlib.ticker import MaxNLocator
-
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 

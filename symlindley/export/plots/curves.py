@@ -32,7 +32,7 @@ class Curve:
 
 def lattice(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
     """A discrete law at its atoms, and whether that is all of them or an even selection."""
-    atoms, budget = law.solution.atoms_between(sympy.S.Zero, end), Budget()
+    atoms, budget = law.solution.discrete_part.atoms_between(sympy.S.Zero, end), Budget()
     stride = max(1, math.ceil(len(atoms) / MOST_ATOMS))
     points = []
     for x in reversed([sympy.S.Zero, *atoms[::stride]]):  # a method's longest table serves all
@@ -43,7 +43,7 @@ def lattice(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
 
 def atoms_of(law: Law, end: sympy.Expr) -> list[sympy.Expr] | None:
     """Where atoms above 0 may lie, unless they are not known or too many to draw."""
-    atoms = law.solution.listed_atoms(sympy.S.Zero, end)
+    atoms = law.solution.discrete_part.listed_atoms(sympy.S.Zero, end)
     return list(atoms) if atoms is not None and len(atoms) <= MOST_ATOMS else None
 
 

@@ -27,8 +27,8 @@ def subject(law: Law) -> str:
 def draw(ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: Any) -> str:
     """Draws the cdf, sf, pdf or pmf, and returns its axis label. ``size`` is a simulation's."""
     letter, traced = _LETTERS.get(law.of, "X"), None
-    is_listed = law.solution.listed_atoms(sympy.S.Zero, end) is not None
-    if law.solution.is_discrete and (is_listed or name == "pmf"):
+    is_listed = law.solution.discrete_part.listed_atoms(sympy.S.Zero, end) is not None
+    if law.solution.discrete_part.is_discrete and (is_listed or name == "pmf"):
         points, is_whole = curves.lattice(law, name, end)
         if name == "pmf" or not is_whole:
             _masses(ax, [p for p in points if p.y > 0], label, is_whole)
@@ -113,7 +113,9 @@ def _masses(ax: Axes, points: list[Point], label: str, is_whole: bool) -> None:
 
 
 def _atoms(law: Law, end: sympy.Expr) -> list[Point]:
-    law.solution.atoms_between(sympy.S.Zero, end)  # which refuses if they are not known
+    law.solution.discrete_part.atoms_between(
+        sympy.S.Zero, end
+    )  # which refuses if they are not known
     places = curves.atoms_of(law, end)
     if places is None:
         raise LimitExceededError(

@@ -69,7 +69,7 @@ def simulation_size(simulate: Any) -> Any:
 def _function(law: Law, kind: str) -> str:
     if kind == "tail" and law.solution.upper == 0:
         raise NoMethodError("this law is always 0, so it has no tail. Plot its cdf.")
-    density = "pmf" if law.solution.is_discrete else "pdf"
+    density = "pmf" if law.solution.discrete_part.is_discrete else "pdf"
     return {"cdf": "cdf", "tail": "sf", "density": density}[kind]
 
 

@@ -9,6 +9,7 @@ import sympy
 from symlindley.errors import SymlindleyError
 from symlindley.export.plots.values import value_at
 from symlindley.laws.law import Law
+from symlindley.laws.solution import typical_size
 from symlindley.methods.lindley.wiener_hopf.general.delays import breakpoints
 from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
 from symlindley.numerics.precision import rising
@@ -31,7 +32,11 @@ def right_end(law: Law, *, tail: bool) -> sympy.Expr:
     share, rounds = _TAIL if tail else _BODY
     endless = 1 - float(law.mass())
     floor = endless + share * (float(law.sf(0)) - endless)
-    size = float(rising(solution.typical_size, 64 + solution.expected_loss, "the plot's range"))
+    size = float(
+        rising(
+            lambda: typical_size(solution), 64 + solution.costs.expected_loss, "the plot's range"
+        )
+    )
     size = max(size if 0 < size < math.inf else 1.0, _GROWTH * float(solution.lower))
     end = short(size, 2)
     with suppress(SymlindleyError):  # the plot ends where the method does

@@ -5,23 +5,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
 from flint import acb
 
+from symlindley import lazy
 from symlindley.errors import NoMethodError
 from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots
 from symlindley.laws.law import Law
-from symlindley.methods.lindley.reflection.deterministic.formulas import Formulas
-from symlindley.methods.lindley.reflection.deterministic.solution import DelaySolution
-from symlindley.methods.lindley.reflection.polynomial.solution import PolynomialSolution
-from symlindley.methods.lindley.wiener_hopf.phase_type.solution import RationalSolution
-from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
-    RationalArrivalsSolution,
-)
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball
+from symlindley.laws.solution import Solution
+from symlindley.numerics.balls import Ball, NeedsPrecision
 from symlindley.numerics.precision import rising
 
-_BRANCHES = 4  # conjugate pairs shown, of infinitely many
+with lazy.imports():
+    from matplotlib.patches import Circle
+
 _BITS = 96
 
 
@@ -41,35 +37,12 @@ def roots_of(law: Law) -> Roots:
         return Roots("z", {"roots of the characteristic equation": found})
     is_wait = law.of == "wait" or "wait" not in law.model.quantities
     solution = (law if is_wait else law.model.solve(law.digits)).solution
-    return rising(lambda: _of_solution(solution), _BITS + solution.expected_loss, "the roots")
+    return rising(lambda: _of_solution(solution), _BITS + solution.costs.expected_loss, "the roots")
 
 
-def _of_solution(solution: object) -> Roots:
-    if isinstance(solution, PolynomialSolution):
-        found: Counter[complex] = Counter()
-        for pair in solution.pairs():
-            r = _double(pair.r)
-            found.update(dict.fromkeys({r, -r, r.conjugate(), -r.conjugate()}, pair.multiplicity))
-        return Roots("r", {"roots of the characteristic polynomial": found})
-    if isinstance(solution, DelaySolution):
-        model = solution.formulas()
-        plane = Formulas(acb(ball(solution.rate)), model.b, model.p)
-        upper = [_double(plane.zero(k)) for k in range(1, _BRANCHES + 1)]
-        zeros = [0j if solution.p == sympy.S.One else _double(model.zero(0))]
-        zeros += [_double(model.zero(-1)), *upper, *(z.conjugate() for z in upper)]
-        sets = {r"first zeros of $s - \lambda + \lambda p e^{-sb}$": Counter(zeros)}
-        if solution.p != 1:
-            r = _double(model.root())
-            sets[r"exponents $\pm r$ on $[0, b]$"] = Counter([r, -r])
-        return Roots("s", sets)
-    if isinstance(solution, RationalSolution):
-        poles = {"poles of the transform of $B$": _counted(solution.beta.poles())}
-        zeros_too = {"zeros of the kernel": _counted(solution.zeros()), **poles}
-        return Roots("s", poles if solution.p == 0 else zeros_too)
-    if isinstance(solution, RationalArrivalsSolution):
-        kernel = _counted([(acb(0), 1), *solution.omega.zeros()])
-        mirrored = _counted((-pole, count) for pole, count in solution.omega.alpha.poles())
-        return Roots("s", {"zeros of the kernel": kernel, r"poles of $E\,e^{sA}$": mirrored})
+def _of_solution(solution: Solution) -> Roots:
+    if (found := solution.form.root_sets()) is not None:
+        return Roots(found.letter, {name: _counted(roots) for name, roots in found.sets.items()})
     raise NoMethodError(
         "this law is not built on roots that can be plotted. Those of a polynomial or phase-type "
         "B, of M/D with p > 0, of a rational A at p = 1, of a traffic light and of a chain are."
@@ -80,8 +53,6 @@ def draw(ax: Axes, roots: Roots) -> None:
     ax.axhline(0, color=GUIDE, lw=0.6, zorder=1)
     ax.axvline(0, color=GUIDE, lw=0.6, zorder=1)
     if roots.letter == "z":
-        from matplotlib.patches import Circle
-
         ax.add_patch(Circle((0, 0), 1, fill=False, color=GUIDE, ls="--", label="unit circle"))
         ax.set_aspect("equal", adjustable="datalim")
     styles: list[dict[str, Any]] = [{"color": None}, {"color": SECOND, "marker": "x", "ms": 6}]

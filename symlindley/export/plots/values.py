@@ -55,7 +55,10 @@ def value_at(law: Law, name: str, x: sympy.Expr) -> Point:
     """An estimate is made once and at a low precision: settling its last digit costs far more."""
     solution = law.solution
     if is_estimated(law, name, x):
-        with working_precision(_ROUGH_BITS + solution.expected_loss), suppress(NeedsPrecision):
+        with (
+            working_precision(_ROUGH_BITS + solution.costs.expected_loss),
+            suppress(NeedsPrecision),
+        ):
             value = getattr(solution, name)(x)
             if value.is_finite() and value.rad() <= _ROUGH_ERROR * abs(value.mid()):
                 return Point(float(x), float(value.mid()), float(value.rad()))

@@ -1,35 +1,30 @@
 """If B never exceeds A, then W = 0 solves W = max(0, B − A + YW)."""
 
 import sympy
-from flint import arb
 
-from symlindley.derivation.draft import Draft
-from symlindley.derivation.notation import expectation, named
-from symlindley.derivation.steps import Line, say
-from symlindley.laws.solution import Proved, Solution
-from symlindley.methods.base import Method
-from symlindley.numerics.balls import Ball
+from symlindley import lazy
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+)
+from symlindley.numerics.exact.decide import known_sign
 
-
-class Zero(Proved):
-    upper = sympy.S.Zero
-    exact_atom = sympy.S.One
-
-    def atom(self) -> arb:
-        return arb(1)
-
-    def moment(self, k: int) -> arb:
-        return arb(0)
-
-    def exact_moment(self, k: int) -> sympy.Expr:
-        return sympy.S.Zero
-
-    def transform(self, s: Ball) -> arb:
-        return arb(1)
+with lazy.imports():
+    from symlindley.derivation.draft import Draft
+    from symlindley.derivation.notation import expectation, named
+    from symlindley.derivation.steps import Line, say
+    from symlindley.laws.zero import Zero
 
 
-class NoWait(Method):
+class NoWaitMethod(WaitMethod):
     name = "no wait: B never exceeds A"
+    nobody_waits = True
+
+    def obstacle(self) -> str | None:
+        longest = self.B.support()[1]
+        if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
+            return None
+        return "B may exceed A"
 
     def solution(self) -> Solution:
         return Zero()

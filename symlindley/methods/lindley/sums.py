@@ -17,9 +17,15 @@ from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.laws.solution import Solution
-from symlindley.methods.lindley.no_wait import Zero
-from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
-from symlindley.methods.shared.measures import ZERO, density_at, is_elementary, measure_of, tail_at
+from symlindley.methods.shared.measures import (
+    ZERO,
+    density_at,
+    has_closed_form,
+    is_elementary,
+    measure_of,
+    measure_of_solution,
+    tail_at,
+)
 from symlindley.numerics.balls import (
     Ball,
     Cached,
@@ -37,22 +43,17 @@ from symlindley.numerics.series.convolution import Measure, within
 _MOST_SHIFTS = 32
 
 
-def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work":
-    """B + yW by the most exact route that there is."""
-    if y == 0:
-        return work(B, Zero())
-    if hasattr(wait, "own_work"):  # a fit brings its own averages, with its bound
-        return wait.own_work(y)
+# How a wait's method finds the law of B + yW, from B, the wait and y.
+SumRoute = Callable[[Distribution, Solution, sympy.Expr], "SumLaw"]
+
+
+def sum_law(B: Distribution, wait: Solution, y: sympy.Expr) -> "SumLaw":
+    """B + yW for y ≠ 0, by the most exact route that serves any wait."""
     if B.is_discrete() and not (y == 1 and _needs_many_inversions(B, wait)):
         return Shifted(B, wait, y)
     if wait.upper == 0:
         return ServiceAlone(B, wait, y)
-    if isinstance(wait, PiecewiseSolution):
-        from symlindley.methods.lindley.reflection.piecewise.sums import PiecewiseWork
-
-        # The idle period needs only the atoms and the range of B − W.
-        return (PiecewiseWork if y == 1 else Work)(B, wait, y)
-    if is_elementary(wait) and is_elementary(B):
+    if has_closed_form(wait) and is_elementary(B):
         return Convolved(B, wait, y)
     if y != 1:
         raise NoMethodError("B + YW has no closed form here. Use simulate, or take p = 1.")
@@ -61,11 +62,12 @@ def work(B: Distribution, wait: Solution, y: sympy.Expr = sympy.S.One) -> "Work"
 
 def _needs_many_inversions(B: Distribution, wait: Solution) -> bool:
     """One for each shift, where one of the product serves."""
-    if not isinstance(wait, InvertedSolution) or len(B.atoms()) <= _MOST_SHIFTS:
+    if wait.form.inversion() is None or len(B.atoms()) <= _MOST_SHIFTS:
         return False
     end = B.support()[1]
     return (
-        wait.listed_atoms(ZERO, end) in ((), []) and wait.accuracy_at("sf", end) != Accuracy.PROVED
+        wait.discrete_part.listed_atoms(ZERO, end) in ((), [])
+        and wait.accuracy_at("sf", end) != Accuracy.PROVED
     )
 
 
@@ -74,7 +76,7 @@ def moment_of_sum(k: int, first: Callable[[int], Any], second: Callable[[int], A
     return sum(math.comb(k, j) * first(j) * second(k - j) for j in range(k + 1))
 
 
-class Work(Cached):
+class SumLaw(Cached):
     """Every value is defined for all real x. The density is continuous from the right."""
 
     def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
@@ -127,13 +129,13 @@ class Work(Cached):
         if sign(high) < 0:
             return []
         if sign(low) > 0:
-            return list(self.wait.atoms_between(low, high))
-        return [ZERO, *self.wait.atoms_between(ZERO, high)]
+            return list(self.wait.discrete_part.atoms_between(low, high))
+        return [ZERO, *self.wait.discrete_part.atoms_between(ZERO, high)]
 
     def _wait_pmf(self, w: sympy.Expr) -> arb:
         if sign(w) == 0:
             return self.wait.atom()
-        return self.wait.pmf(w) if self._wait_atoms(w, w) else arb(0)
+        return self.wait.discrete_part.pmf(w) if self._wait_atoms(w, w) else arb(0)
 
     def _sf(self, x: sympy.Expr) -> arb:
         raise NotImplementedError
@@ -145,7 +147,7 @@ class Work(Cached):
         raise NotImplementedError
 
 
-class Shifted(Work):
+class Shifted(SumLaw):
     """B is discrete, so the law is a mixture of shifts of yW."""
 
     def _sf(self, x: sympy.Expr) -> arb:
@@ -160,7 +162,7 @@ class Shifted(Work):
         wait, from_left = self.wait, from_left != (sign(self.y) < 0)
 
         def density(w: sympy.Expr) -> arb:
-            inside = not wait.is_discrete and within(w, ZERO, wait.upper, from_left)
+            inside = not wait.discrete_part.is_discrete and within(w, ZERO, wait.upper, from_left)
             return wait.pdf(w) if inside else arb(0)
 
         return self._mixed(x, density) / abs(ball(self.y))
@@ -182,12 +184,12 @@ class Shifted(Work):
         return self._at_most(w) - self._wait_pmf(w) if sign(w) > 0 else arb(0)
 
 
-class Convolved(Work):
+class Convolved(SumLaw):
     """Both laws are elementary."""
 
     @per_precision
     def measures(self) -> tuple[Measure, Measure]:
-        return measure_of(self.B), measure_of(self.wait).scaled(self.y)
+        return measure_of(self.B), measure_of_solution(self.wait).scaled(self.y)
 
     @per_precision
     def parts(self) -> tuple[Measure, Measure]:
@@ -220,7 +222,7 @@ class Convolved(Work):
         return self.wait.atom() * density_at(self.B, x, from_left) + delayed
 
 
-class ServiceAlone(Work):
+class ServiceAlone(SumLaw):
     """Nobody waits."""
 
     def _sf(self, x: sympy.Expr) -> arb:
@@ -230,7 +232,7 @@ class ServiceAlone(Work):
         return density_at(self.B, x, from_left)
 
 
-class Inverted(Work):
+class Inverted(SumLaw):
     """Those who do not wait are counted exactly. The rest have a smoother law to invert."""
 
     def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
@@ -265,8 +267,8 @@ class _Delayed(InvertedSolution):
     def __init__(self, B: Distribution, wait: Solution) -> None:
         self.B, self.wait, self.start = B, wait, B.support()[0]
         self.service = B
-        if isinstance(wait, InvertedSolution):
-            self.arrivals, self.most_terms = wait.arrivals, wait.most_terms
+        if (inverted := wait.form.inversion()) is not None:
+            self.arrivals, self.most_terms = inverted.arrivals, inverted.most_terms
 
     def atom(self) -> arb:
         return arb(0)
@@ -288,8 +290,8 @@ class _Delayed(InvertedSolution):
         return slowest(self.wait.decay_rate(), self.B.decay_rate())
 
     def abscissa(self) -> arb:
-        if isinstance(self.wait, InvertedSolution):
-            return self.wait.abscissa().max(super().abscissa())
+        if (inverted := self.wait.form.inversion()) is not None:
+            return inverted.abscissa().max(super().abscissa())
         return super().abscissa()
 
     def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:

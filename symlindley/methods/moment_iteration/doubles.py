@@ -14,6 +14,7 @@ from flint import acb, arb
 
 from symlindley.distributions.doubles import EPSILON, Floats
 from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.capabilities import Approximation
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.moment_iteration.discrete_fit import Masses
 from symlindley.numerics.balls import Ball
@@ -85,7 +86,7 @@ class Tabulated(IntegerSolution):
         parts = (functools.partial(_power, part, point) for part in (np.real, np.imag))
         return acb(*map(self._mean_of, parts))
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return arb(1) + self.moment(1).mid()
 
     def decay_rate(self) -> arb:
@@ -129,7 +130,7 @@ def _power(part: Callable[[Any], Floats], z: complex, k: Floats) -> Floats:
     return part(z**k)
 
 
-class EmptyOrNot(IntegerSolution):
+class EmptyOrNot(Approximation, IntegerSolution):
     """Of the phases, where these are not the work: they are zero together."""
 
     facts = Accuracy.APPROXIMATE

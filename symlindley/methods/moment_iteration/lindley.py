@@ -16,6 +16,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats
 from symlindley.distributions.fit_formulas import DOUBLES, continuous_parts
 from symlindley.errors import NoMethodError
+from symlindley.laws.capabilities import DiscretePart
 from symlindley.laws.solution import Solution
 from symlindley.methods.moment_iteration import discrete_fit
 from symlindley.methods.moment_iteration.doubles import out_of_range, spread
@@ -30,7 +31,7 @@ _PLAIN_ROUNDS = 1_000
 Phases = list[tuple[float, Floats]]  # for each rate, the probabilities of 1, 2, … phases
 
 
-class DeKok(Solution):
+class DeKok(DiscretePart, Solution):
     """The law of max(0, U − A) at the limit, or for the sojourn time that of U."""
 
     facts = Accuracy.APPROXIMATE

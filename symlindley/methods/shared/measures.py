@@ -8,7 +8,6 @@ from flint import arb
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.segments import Segment
-from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.decide import compare, sign
@@ -20,19 +19,25 @@ ZERO = sympy.S.Zero
 ExactTerms = dict[sympy.Expr, list[sympy.Expr]]  # for each rate, the coefficients of 1, x, ...
 
 
-def is_elementary(law: Distribution | Solution) -> bool:
+def has_closed_form(law: Solution) -> bool:
+    """Whether :func:`measure_of_solution` accepts it."""
+    return law.upper == 0 or law.form.is_closed
+
+
+def measure_of_solution(law: Solution) -> Measure:
+    """Its atom and density at the working precision."""
+    if law.form.is_closed:
+        return Measure([(ZERO, law.atom())], [Span(ZERO, law.upper, law.form.terms().density)])
+    return Measure([(ZERO, arb(1))], [])
+
+
+def is_elementary(law: Distribution) -> bool:
     """Whether :func:`measure_of` accepts it."""
-    if isinstance(law, Solution):
-        return law.upper == 0 or isinstance(law, ClosedForm)
     return law.rational_transform() is not None or _exact_density(law) is not None
 
 
-def measure_of(law: Distribution | Solution) -> Measure:
+def measure_of(law: Distribution) -> Measure:
     """Its atoms and density at the working precision."""
-    if isinstance(law, ClosedForm):
-        return Measure([(ZERO, law.atom())], [Span(ZERO, law.upper, law.terms().density)])
-    if isinstance(law, Solution):
-        return Measure([(ZERO, arb(1))], [])
     atoms = [(value, ball(mass)) for value, mass in law.atoms()]
     if (rational := law.rational_transform()) is not None:
         return Measure(atoms, [Span(ZERO, sympy.oo, rational.density())])

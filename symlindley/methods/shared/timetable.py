@@ -6,11 +6,12 @@ on-slot one phase ends with probability 1 − beta.
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import sympy
 
 from symlindley.distributions.counts import Count
+from symlindley.laws.integers import IntegerSolution
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,14 @@ class Timetable:
 
     def capacity(self) -> sympy.Expr:
         return sympy.Add(self.overtime, *(part.on.mean() for part in self.subcycles))
+
+
+class Timetabled(Protocol):
+    """What the methods read of a queue with periodic service. A ``SlottedModel`` is one."""
+
+    @property
+    def timetable(self) -> Timetable: ...
+
+    def first_slot_solution(self) -> IntegerSolution | None: ...
+
+    def has_cycle_recursion(self) -> bool: ...

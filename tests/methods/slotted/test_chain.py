@@ -26,8 +26,11 @@ from symlindley import (
 )
 from symlindley.checks.steps import step_checks
 from symlindley.cli.language import read_model
-from symlindley.methods.slotted.chain import Structure, exact_solution, ladder
+from symlindley.methods.slotted.chain import ladder
+from symlindley.methods.slotted.chain.solution import exact_solution
+from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.numerics.balls import NeedsPrecision, working_precision
+from tests.support import ROOT
 
 ROWS = (ROOT / "tests" / "reference" / "gi_erlang.jsonl").read_text().splitlines()
 WALK = {3: F(1, 8), 1: F(1, 8), -2: F(3, 4)}
@@ -60,7 +63,7 @@ def test_against_truncated_chains(steps, boundary, period):
             model.solve().mean()
         return
     law, states = model.solve(15), np.arange(len(expected))
-    if (known := law.solution.exact_cdf(sympy.S(6))) is not None:
+    if (known := law.solution.known.exact_cdf(sympy.S(6))) is not None:
         assert float(known) == pytest.approx(expected[:7].sum(), abs=1e-10)
     assert [float(law.pmf(j)) for j in range(14)] == pytest.approx(expected[:14], abs=1e-11)
     assert float(law.sf(5)) == pytest.approx(expected[6:].sum(), abs=1e-10)

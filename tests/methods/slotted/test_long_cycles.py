@@ -85,7 +85,7 @@ def test_spitzers_integral_holds_the_mean_from_the_roots(green, red, load, bits)
         patch.setattr(spitzer, "_POINTS_PER_ROOT", 10**6)
         chance = arb(p.numerator) / p.denominator
         mean = spitzer.mean_queue(green + red, green, chance, 1 - chance)
-    with working_precision(256 + solution.expected_loss):
+    with working_precision(256 + solution.costs.expected_loss):
         assert mean.overlaps(solution.slot_means()[0])
     assert mean.rel_accuracy_bits() > bits - 32
 

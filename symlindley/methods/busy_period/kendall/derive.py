@@ -43,7 +43,7 @@ class _Root:
         return [value]
 
 
-def kendall(draft: Draft, rate: sympy.Expr) -> sympy.Eq:
+def kendall_equation(draft: Draft, rate: sympy.Expr) -> sympy.Eq:
     pi, beta = (named(draft.letter(name).name) for name in ("pi", "beta"))
     return equation(pi(draft.s), beta(draft.s + rate * (1 - pi(draft.s))))
 
@@ -66,7 +66,7 @@ def derive(draft: Draft, rate: sympy.Expr, B: Distribution) -> None:
         [*beta_lines, *draft.stated(lam)],
         formula=beta_lines[0].left,
     )
-    functional = kendall(draft, lam)
+    functional = kendall_equation(draft, lam)
     draft.step(
         "kendall",
         say(

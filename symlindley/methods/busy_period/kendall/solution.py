@@ -6,6 +6,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.busy_period.kendall import formulas
 from symlindley.methods.busy_period.kendall.root import KendallRoot
@@ -29,7 +30,7 @@ _WRITTEN_ORDER = 4  # of any other
 _MASS_DENOMINATOR = 10**9
 
 
-class BusySolution(InvertedSolution):
+class BusySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
     """The first service is the whole period if it takes no time, so B's atom at 0 is Π's."""
 
     facts = Accuracy.PROVED
@@ -86,7 +87,7 @@ class BusySolution(InvertedSolution):
             return ball(known)
         return formulas.moment(ball(self.rate), [ball(self.B.moment(j + 1)) for j in range(k)])
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return 1 / ball(self.rate) if self.root.mean is sympy.oo else ball(self.root.mean)
 
     def continuous_transform(self, s: Ball) -> Ball:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import sympy
 from flint import acb, arb
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.mixtures import Discrete
 from symlindley.errors import LimitExceededError
@@ -18,6 +18,9 @@ from symlindley.numerics.balls import Ball, ball, per_precision, precision, work
 from symlindley.numerics.exact import decide
 from symlindley.numerics.inversion import MOST_TERMS, Transform, inverse
 from symlindley.numerics.number import Accuracy
+
+with lazy.imports():
+    import numpy as np
 
 _LONGEST = 2**62  # steps of the lattice that a sequence can count
 _SCAN = 2**21  # frequencies times atoms
@@ -96,8 +99,6 @@ class StaircaseSolution(_WithAtoms):
 
         A swing at the angle ω has the size exp(−λx·E e^(−z*B)·(1 − cos ωB)).
         """
-        import numpy as np
-
         steps = self.atoms.steps
         if len(steps) == 1:
             return 0

@@ -10,6 +10,7 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
+from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.busy_period.priority import expansion, tree
 from symlindley.methods.busy_period.priority.atoms import Atoms, atoms_up_to, has_atoms
@@ -25,7 +26,7 @@ _MOST_TERMS = 1_024  # each costs a solution of the whole tree
 _QUICK_LAWS = 2
 
 
-class PrioritySolution(InvertedSolution):
+class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
     most_terms = _MOST_TERMS
 
     def __init__(self, classes: Classes) -> None:
@@ -85,7 +86,7 @@ class PrioritySolution(InvertedSolution):
         is_smooth = all(law.rational_transform() or law.gamma_parameters() for law in laws)
         return self.is_discrete or (is_smooth and len(laws) <= _QUICK_LAWS)
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         if self.exact_moment(1) is None:
             return self.moment(1)
         return ball(self.lower + 1 / (self.classes[-1].sigma + self.classes[-1].rate))
@@ -160,10 +161,6 @@ class PrioritySolution(InvertedSolution):
     def ripples(self, x: arb) -> list[arb]:
         laws = (law for own in self.classes for law in own.laws)
         return [ripple for law in laws for ripple in law.ripples(x, precision())]
-
-
-class _Ripple:
-    """Laws that were pickled by the first release hold these. They are not read."""
 
 
 def _start(law: Distribution) -> tuple[arb, arb]:

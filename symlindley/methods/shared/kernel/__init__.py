@@ -55,11 +55,6 @@ class Kernel(Cached):
         self._known: list[Zero] = []  # from the last precision
         self._failures = 0
 
-    def __getstate__(self) -> dict[str, Any]:
-        dropped = ("_polynomial", "_numerator")  # flint's objects do not pickle
-        kept = {key: value for key, value in super().__getstate__().items() if key not in dropped}
-        return {**kept, "_known": []}
-
     @cached_property
     def count(self) -> int:
         """The number of zeros with Re s < 0, with their multiplicities."""

@@ -7,10 +7,14 @@ from typing import Any
 
 from flint import arb, arb_poly
 
-from symlindley import limits
-from symlindley.methods.slotted.chain.classes import class_from_zero, members
+from symlindley import lazy, limits
+from symlindley.methods.slotted.chain.classes import class_from_zero, leading_to, members
 from symlindley.methods.slotted.chain.structure import Structure
+from symlindley.methods.slotted.chain.table import TableStructure
 from symlindley.numerics.balls import Cached, per_precision, precision, working_precision
+
+with lazy.imports():
+    import numpy as np
 
 REMEDY = "Change a boundary row so that the classes join."
 _SUPPORT_BITS = 128
@@ -74,8 +78,6 @@ class Boundary(Cached):
 
     def in_doubles(self) -> Any:
         """The rows, with at least ``size`` columns."""
-        import numpy as np
-
         if self.is_implicit:
             rough = self.structure.rough_rows(self.width())
             return np.pad(rough, ((0, 0), (0, max(0, self.size - rough.shape[1]))))
@@ -149,6 +151,14 @@ class Boundary(Cached):
     def _is_whole(self, laws: list[arb_poly]) -> bool:
         tolerance = arb(2) ** (_SLACK_BITS - precision())
         return not any(1 - law(arb(1)) > tolerance for law in laws)
+
+
+def has_unreached_classes(structure: TableStructure) -> bool:
+    """Whether there are closed classes out of reach of 0. Several within reach are an error."""
+    boundary = Boundary(structure)
+    edges = boundary.graph(map(structure.row, range(boundary.size)))
+    own, everything = class_from_zero(edges.__getitem__, REMEDY), (1 << len(edges)) - 1
+    return leading_to(edges.__getitem__, own, everything) != everything
 
 
 def _bits(nodes: set[int]) -> int:

@@ -4,11 +4,14 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly
 
-from symlindley import progress
+from symlindley import lazy, progress
 from symlindley.methods.slotted.chain.boundary import Boundary
 from symlindley.methods.slotted.chain.renewal import Renewal
 from symlindley.numerics.balls import NeedsPrecision, precision
 from symlindley.numerics.series.taylor import padded
+
+with lazy.imports():
+    import numpy as np
 
 _DENSE_STATES = 24  # up to here, elimination in balls is quicker than loading NumPy
 _LEAST_GAIN = 2**-8  # a refinement that shrinks the residual by less has ended
@@ -69,8 +72,6 @@ class Censored:
         Pin the likeliest state's weight at 1, and let T be the chain without it. If v ≥ 0 and
         v·(I − T) ≥ 1/2, the error is at most 2v times the largest residual.
         """
-        import numpy as np
-
         count = len(self.states)
         system = np.eye(count) - self._in_doubles()
         try:
@@ -100,8 +101,6 @@ class Censored:
         return [w + error for w, error in zip(weights, errors, strict=True)]
 
     def _in_doubles(self) -> Any:
-        import numpy as np
-
         rows = self.boundary.in_doubles()[self.states]
         width = rows.shape[1]
         low = rows[:, : self.size]

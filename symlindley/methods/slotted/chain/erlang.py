@@ -8,6 +8,7 @@ from flint import acb, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.gamma import Erlang
+from symlindley.laws.capabilities import KnownValues
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.shared.kernel import Kernel
 from symlindley.methods.slotted.chain.fractions import Ratio, exact_cdf
@@ -68,7 +69,7 @@ class ErlangStructure(Structure):
         return ErlangStructure(self.A.subs(own), self.up, self.rate.xreplace(values))
 
 
-class ErlangSolution(IntegerSolution):
+class ErlangSolution(KnownValues, IntegerSolution):
     """Π(z) = ∏ (1 − z_k)/(1 − z_k·z), which needs no distinct roots."""
 
     facts = Accuracy.PROVED

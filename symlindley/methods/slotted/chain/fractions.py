@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from symlindley.laws.capabilities import KnownValues
 from symlindley.methods.slotted.chain.solution import ChainSolution
 from symlindley.methods.slotted.chain.table import TableStructure
 from symlindley.numerics import series
@@ -25,7 +26,7 @@ def exact_cdf(pgf: Ratio | None, x: sympy.Expr) -> sympy.Expr | None:
     return from_fmpq(sum(masses, fmpq(0)))
 
 
-class TableSolution(ChainSolution):
+class TableSolution(KnownValues, ChainSolution):
     structure: TableStructure
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from flint import arb, arb_mat, arb_poly
 
-from symlindley import limits, progress
+from symlindley import lazy, limits, progress
 from symlindley.errors import UndecidedError
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.slotted.chain.boundary import Boundary
@@ -23,6 +23,9 @@ from symlindley.numerics.balls import (
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import rising
 from symlindley.numerics.series.taylor import widened
+
+with lazy.imports():
+    import numpy as np
 
 _BITS = 128  # of the entries that are rounded to doubles
 _SETTLED = 1e-11  # the relative change of the tail at which the threshold stops doubling
@@ -232,8 +235,6 @@ class SettledTail(_Tail):
         return found
 
     def _solved(self, start: int) -> list[float]:
-        import numpy as np
-
         size = start + self.structure.period
         flows = np.zeros((size, size))
         for unknown, weight, row in self._flows(start, lambda r: np.array(list(map(float, r)))):

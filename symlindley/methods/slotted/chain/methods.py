@@ -1,63 +1,80 @@
 """The methods of the public chains."""
 
-from symlindley.derivation.draft import Draft
-from symlindley.laws.choice import Choice
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+from symlindley import lazy
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.slotted.chain.erlang import ErlangSolution, ErlangStructure
-from symlindley.methods.slotted.chain.fractions import TableSolution
-from symlindley.methods.slotted.chain.geometric_tail import geometric_tail
-from symlindley.methods.slotted.chain.table import TableStructure
 
-Given = TableStructure | ErlangStructure
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.slotted.chain.derive import (
+        derive_chain,
+        derive_erlang,
+        derive_geometric_tail,
+    )
+    from symlindley.methods.slotted.chain.erlang import ErlangSolution, ErlangStructure
+    from symlindley.methods.slotted.chain.fractions import TableSolution
+    from symlindley.methods.slotted.chain.geometric_tail import geometric_tail
+    from symlindley.methods.slotted.chain.table import TableStructure
 
 
-def chain_method(structure: Given, choice: Choice) -> Method:
-    if choice.method == "geometric_tail":
-        return GeometricTailMethod(structure, choice.tail_from)
-    return ErlangMethod(structure) if isinstance(structure, ErlangStructure) else Ladder(structure)
+class TableChain(Protocol):
+    """What these methods read of the model ``Chain``."""
+
+    @property
+    def structure(self) -> TableStructure: ...
 
 
-class Ladder(Method):
+class ErlangChain(Protocol):
+    """What they read of the model ``GIErlangQueue``."""
+
+    @property
+    def structure(self) -> ErlangStructure: ...
+
+
+class LadderMethod(Method[TableChain]):
     name = "ladder heights and the censored chain"
+    quantities = ("state",)
 
-    def __init__(self, structure: TableStructure) -> None:
-        self.structure = structure
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> Solution:
-        return TableSolution(self.structure)
+        return TableSolution(self.model.structure)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.slotted.chain.derive import derive_chain
-
-        derive_chain(draft, self.structure)
+        derive_chain(draft, self.model.structure)
 
 
-class ErlangMethod(Method):
+class ErlangMethod(Method[ErlangChain]):
     name = "roots of the characteristic equation"
+    quantities = ("phases",)
 
-    def __init__(self, structure: ErlangStructure) -> None:
-        self.structure = structure
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> Solution:
-        return ErlangSolution(self.structure)
+        return ErlangSolution(self.model.structure)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.slotted.chain.derive import derive_erlang
-
-        derive_erlang(draft, self.structure)
+        derive_erlang(draft, self.model.structure)
 
 
-class GeometricTailMethod(Method):
+class GeometricTailMethod(Method[TableChain | ErlangChain]):
     name = "geometric tail"
+    family = "geometric_tail"
+    quantities = ("state", "phases")
 
-    def __init__(self, structure: Given, tail_from: int | None) -> None:
-        self.structure, self.tail_from = structure, tail_from
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> Solution:
-        return geometric_tail(self.structure, self.tail_from)
+        return geometric_tail(self.model.structure, self.choice.tail_from)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.slotted.chain.derive import derive_geometric_tail
-
-        derive_geometric_tail(draft, self.structure, self.tail_from)
+        derive_geometric_tail(draft, self.model.structure, self.choice.tail_from)

@@ -1,36 +1,41 @@
 """The general queue with periodic service, from the chain at the start of its cycles."""
 
-from collections.abc import Callable
-from typing import Any
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from symlindley import lazy
 from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.base import Method
-from symlindley.methods.shared.timetable import Timetable
-from symlindley.methods.slotted.chain import exact_solution, geometric_tail
-from symlindley.methods.slotted.periodic.at_slot import PhasesAtSlot, Work
-from symlindley.methods.slotted.periodic.boundaries import Boundaries, FiniteChain
-from symlindley.methods.slotted.periodic.cycle import Cycle
-from symlindley.methods.slotted.periodic.sojourn import Sojourn
-from symlindley.methods.slotted.periodic.structure import TimetableChain
-from symlindley.methods.slotted.periodic.support import Support
+from symlindley.methods.shared.timetable import Timetabled
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.slotted.chain.geometric_tail import geometric_tail
+    from symlindley.methods.slotted.chain.solution import exact_solution
+    from symlindley.methods.slotted.periodic import derive
+    from symlindley.methods.slotted.periodic.at_slot import PhasesAtSlot, Work
+    from symlindley.methods.slotted.periodic.boundaries import Boundaries, FiniteChain
+    from symlindley.methods.slotted.periodic.cycle import Cycle
+    from symlindley.methods.slotted.periodic.sojourn import Sojourn
+    from symlindley.methods.slotted.periodic.structure import TimetableChain
+    from symlindley.methods.slotted.periodic.support import Support
 
 
-class PeriodicMethod(Method):
-    """``start`` may give the exact law of X_1 from a solver that knows more of the model."""
-
+class PeriodicMethod(Method[Timetabled]):
     name = "the stationary law of the chain at the cycle's start"
+    quantities = ("work", "phases", "sojourn")
 
-    def __init__(
-        self,
-        timetable: Timetable,
-        choice: Choice,
-        start: Callable[[], IntegerSolution] | None = None,
-    ) -> None:
-        self.timetable, self.choice, self.start = timetable, choice, start
-        if choice.method == "geometric_tail":
-            self.name = "a geometric tail for the chain at the cycle's start"  # type: ignore[misc]
+    def __init__(self, model: Timetabled, choice: Choice) -> None:
+        super().__init__(model, choice)
+        self.timetable = model.timetable
+
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> IntegerSolution:
         boundaries = self.boundaries()
@@ -41,9 +46,7 @@ class PeriodicMethod(Method):
         return phases if is_same else Work(phases)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.slotted.periodic.derive import derive
-
-        derive(draft, self)
+        derive.derive(draft, self)
 
     def support(self) -> Support:
         return self._shared("support", lambda: Support(Cycle(self.timetable)))
@@ -57,8 +60,8 @@ class PeriodicMethod(Method):
         return self._shared(self._key(), lambda: Boundaries(support.cycle, support, self._first()))
 
     def _first(self) -> IntegerSolution:
-        if self.choice.method == "exact" and self.start is not None:
-            return self.start()
+        if self.family == "exact" and (known := self.model.first_slot_solution()) is not None:
+            return known
         if self.support().is_finite:
             return FiniteChain(self.chain(), self.support())
         if self.choice.method == "exact":
@@ -74,3 +77,8 @@ class PeriodicMethod(Method):
         if name not in shared:
             shared[name] = build()
         return shared[name]
+
+
+class PeriodicTailMethod(PeriodicMethod):
+    name = "a geometric tail for the chain at the cycle's start"
+    family = "geometric_tail"

@@ -5,6 +5,7 @@ from itertools import accumulate
 import sympy
 from flint import arb, arb_poly
 
+from symlindley.laws.capabilities import KnownValues
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.slotted.periodic.boundaries import (
     ROUGH_BITS,
@@ -21,14 +22,14 @@ from symlindley.numerics.number import Accuracy
 from symlindley.numerics.series.taylor import padded
 
 
-class FromStart(IntegerSolution):
+class FromStart(KnownValues, IntegerSolution):
     """A law that follows from that of X_1 without further approximation."""
 
     facts = Accuracy.PROVED  # which states occur is decided apart from that law, in whole numbers
 
     def __init__(self, boundaries: Boundaries) -> None:
         self.boundaries, self.cycle, self.support = boundaries, boundaries.cycle, boundaries.support
-        self.expected_loss = boundaries.start.expected_loss
+        self.expected_loss = boundaries.start.costs.expected_loss
 
     def accuracy(self, quantity: str) -> Accuracy:
         return self.boundaries.start.accuracy(quantity)
@@ -46,7 +47,7 @@ class FromStart(IntegerSolution):
         """What the cdf at x adds to the denominator of the laws at the slots."""
         return self.cycle.length
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return self.moment(1) + 1
 
 
@@ -94,7 +95,7 @@ class PhasesAtSlot(FromStart):
     def pmf(self, x: sympy.Expr) -> arb:
         if self.slot != 1:
             return super().pmf(x)
-        return self.boundaries.start.pmf(x) if self.support.holds(int(x)) else arb(0)
+        return self.boundaries.start.discrete_part.pmf(x) if self.support.holds(int(x)) else arb(0)
 
     def sf(self, x: sympy.Expr) -> arb:
         return self.boundaries.start.sf(x) if self.slot == 1 else super().sf(x)
@@ -120,7 +121,7 @@ class Work(FromStart):
 
     def __init__(self, phases: PhasesAtSlot) -> None:
         super().__init__(phases.boundaries)
-        self.phases, self.lower, self.exact_atom = phases, phases.lower, phases.exact_atom
+        self.phases, self.lower, self.exact_atom = phases, phases.lower, phases.known.exact_atom
 
     def further_denominator(self, x: int) -> int:
         return self.cycle.length * self.cycle.timetable.beta.q**x

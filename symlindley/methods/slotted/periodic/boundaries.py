@@ -122,7 +122,7 @@ class Boundaries(Cached):
 
     def useful_bits(self) -> int:
         """How many bits the law of X_1 has at this precision."""
-        bits = precision() - self.start.expected_loss
+        bits = precision() - self.start.costs.expected_loss
         mean = self.start.moment(1)
         if mean.rad() > 0:
             bits = min(bits, (1 + mean).rel_accuracy_bits() + 8)

@@ -1,22 +1,28 @@
 """The extra capacity E = max(0, R − A) that regular work needs: van Eenige (1996), section 7.3."""
 
 import math
+from typing import Protocol
 
 import sympy
 from flint import arb
 
-from symlindley.derivation.draft import Draft
-from symlindley.derivation.notation import Maximum, equation, expectation, probability
-from symlindley.derivation.steps import Line, say
+from symlindley import lazy
 from symlindley.distributions.counts import Count
+from symlindley.laws.capabilities import KnownValues
+from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
 from symlindley.methods.base import Method
-from symlindley.methods.slotted.periodic.cycle import head_of
 from symlindley.numerics.balls import Ball, ball, integer_power
 
+with lazy.imports():
+    from symlindley.derivation.draft import Draft
+    from symlindley.derivation.notation import Maximum, equation, expectation, probability
+    from symlindley.derivation.steps import Line, say
+    from symlindley.methods.slotted.periodic.cycle import head_of
 
-class ExtraCapacity(Proved, IntegerSolution):
+
+class ExtraCapacity(KnownValues, Proved, IntegerSolution):
     """Moments are those of R − A, less a finite sum over the values of R below A."""
 
     def __init__(self, regular: Count, on: Count) -> None:
@@ -74,11 +80,24 @@ class ExtraCapacity(Proved, IntegerSolution):
         return ball(sympy.log(self.regular.radius()))
 
 
-class ExtraCapacityMethod(Method):
-    name = "finite sums over the on-period"
+class HasRegularWork(Protocol):
+    """What this method reads of a ``PeriodicService``."""
 
-    def __init__(self, regular: Count, on: Count) -> None:
-        self.regular, self.on = regular, on
+    def regular_work(self) -> Count: ...
+
+    def on_periods(self) -> list[Count]: ...
+
+
+class ExtraCapacityMethod(Method[HasRegularWork]):
+    name = "finite sums over the on-period"
+    quantities = ("extra_capacity",)
+
+    def __init__(self, model: HasRegularWork, choice: Choice) -> None:
+        super().__init__(model, choice)
+        self.regular, self.on = model.regular_work(), model.on_periods()[0]
+
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> ExtraCapacity:
         return ExtraCapacity(self.regular, self.on)

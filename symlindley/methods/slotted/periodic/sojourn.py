@@ -286,6 +286,6 @@ class Sojourn(Customers):
         ratio = ends(ratio_of(self._found_decay())).max(self._stalled())
         return arb.pos_inf() if ratio.is_zero() else -ratio.log() / self.cycle.length
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         pace = ball(self.cycle.timetable.capacity() * (1 - self.cycle.timetable.beta))
         return self.cycle.length * (self.boundaries.start.moment(1) / pace + 0.5)

@@ -5,13 +5,16 @@ from typing import Any
 
 from flint import acb_mat, arb, arb_mat, arb_poly
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.methods.slotted.periodic.cycle import Cycle, View
 from symlindley.methods.slotted.periodic.polynomials import Poly, polynomial, power
 from symlindley.methods.slotted.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.series.taylor import padded
+
+with lazy.imports():
+    from symlindley.methods.slotted.periodic.doubles import cycle_rows
 
 _REMEDY = 'Take fewer, longer slots, or use method="moment_iteration" or simulate.'
 _FEW_ROWS = 24  # so many are quicker to build than to do without
@@ -93,8 +96,6 @@ class TimetableChain(Structure):
         return sum(bent, free[0] * weights(z)).real
 
     def rough_rows(self, count: int) -> Any:
-        from symlindley.methods.slotted.periodic.doubles import cycle_rows
-
         rows = cycle_rows(self.cycle, self._view(count), self._off_periods(count), self.free_rows)
         return rows[:, :count]
 

@@ -64,7 +64,7 @@ class Setting:
     def value(self, compute: Callable[[TrafficLightSolution], arb]) -> sympy.Expr | None:
         if not self.draft.is_numeric:
             return None
-        loss = self.solution.expected_loss
+        loss = self.solution.costs.expected_loss
         return numeral(
             proved_digits(
                 lambda: compute(self.solution), SHOWN_DIGITS, "a value", expected_loss=loss

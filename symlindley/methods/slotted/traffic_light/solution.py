@@ -9,6 +9,7 @@ from flint import acb, arb, fmpq, fmpz
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
+from symlindley.laws.capabilities import KnownValues
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
 from symlindley.methods.slotted.traffic_light import formulas, fractions, spitzer
@@ -37,7 +38,7 @@ def is_always_empty(cycle: int, green: int, count: Count, pass_through: bool) ->
     return count.largest() == 0 or (cycle == green and (pass_through or count.largest() == 1))
 
 
-class EmptySolution(Proved, IntegerSolution):
+class EmptySolution(KnownValues, Proved, IntegerSolution):
     """Nobody ever waits."""
 
     upper = sympy.S.Zero
@@ -62,7 +63,7 @@ class EmptySolution(Proved, IntegerSolution):
         return [arb(0)] * self.cycle
 
 
-class TrafficLightSolution(Proved, IntegerSolution):
+class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
     def __init__(self, cycle: int, green: int, count: Count, pass_through: bool) -> None:
         self.cycle, self.count, self.pass_through = cycle, count, pass_through
         if cycle == green:  # all slots are alike
@@ -138,7 +139,7 @@ class TrafficLightSolution(Proved, IntegerSolution):
     def largest_argument(self) -> sympy.Expr:
         return sympy.Integer(limits.STATES if self.roots.is_bernoulli else limits.LIGHT_STATES)
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return 1 + 1 / self.decay_rate()
 
     def has_quick_quantiles(self) -> bool:

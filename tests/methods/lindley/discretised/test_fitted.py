@@ -21,7 +21,6 @@ from symlindley import (
     limits,
 )
 from symlindley.errors import InvalidInputError, NoMethodError, UndecidedError
-from symlindley.laws.law import Law
 from symlindley.methods.lindley.discretised.fitted import FittedMethod
 from symlindley.methods.lindley.quantities.idle import IdleMethod
 from symlindley.methods.lindley.quantities.sojourn import SojournMethod
@@ -33,15 +32,13 @@ QUERIES = [
 ]
 
 
+class AlwaysFitted(Lindley):
+    solvers = (FittedMethod, SojournMethod, IdleMethod)
+
+
 def fitted(model, digits, of="wait"):
     """The fit of a model that ``solve`` would give to an exact method."""
-    method = FittedMethod(model.A.exponential_rate(), model.B, model.p, "a test")
-    others = {"sojourn": (SojournMethod, model.B), "idle": (IdleMethod, model.A, model.B, model.Y)}
-    if of in others:
-        method = others[of][0](method, *others[of][1:])
-    solution = method.solution()
-    solution.aim_at(digits)
-    return Law(model, solution, digits, method.name, of)
+    return AlwaysFitted(model.A, model.B, model.p).solve(digits, of=of)
 
 
 def assert_within(law, exact, queries, most=mpmath.inf):

@@ -28,11 +28,11 @@ DATA = Empirical(DRAWS)
 
 def assert_encloses(grid, model, widest):
     exact = model.solve().solution
-    assert not exact.is_on_grid
+    assert not exact.approximation.is_on_grid
     asked = [("moment", 1), ("moment", 3), ("lst", R(2)), ("lst", R(-1, 20))]
     asked += [("lst", 1 + 3 * sympy.I)]
     for x in (x for x in POINTS if x < exact.upper):
-        asked += [("sf", x)] if exact.is_discrete else [("sf", x), ("pdf", x)]
+        asked += [("sf", x)] if exact.discrete_part.is_discrete else [("sf", x), ("pdf", x)]
         assert grid.sf(x).rad() < widest
     with working_precision(256):
         for name, argument in asked:

@@ -12,6 +12,7 @@ from symlindley.checks.steps import step_checks
 from symlindley.cli.language import read_model
 from symlindley.derivation.draft import Draft
 from symlindley.errors import LimitExceededError
+from symlindley.laws.choice import Choice
 from symlindley.methods.lindley.reflection.piecewise import PiecewiseMethod
 from tests.support import agree, complaints, fractions, needs_tex, reference_cases, spoiled, verdict
 
@@ -30,7 +31,7 @@ UNRULED |= {"atom", "cdf", "density"}
 def by_lattice(model):
     """Also where another method comes first."""
     draft = Draft(model)
-    PiecewiseMethod(model.A.exponential_rate(), model.B, model.p).derive(draft)
+    PiecewiseMethod(model, Choice("wait")).derive(draft)
     return draft.finished("wait")
 
 

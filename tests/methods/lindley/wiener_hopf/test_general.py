@@ -21,6 +21,7 @@ from symlindley import (
     Pareto,
     Uniform,
 )
+from symlindley.laws.choice import Choice
 from symlindley.methods.lindley.wiener_hopf.general import GeneralMethod, window
 from symlindley.methods.lindley.wiener_hopf.general.contour import Line
 from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
@@ -46,7 +47,7 @@ def covers(estimate, truth, bits=56):
 
 
 def general(A, B):
-    return GeneralMethod(A, B).solution()
+    return GeneralMethod(Lindley(A, B), Choice("wait")).solution()
 
 
 @pytest.mark.parametrize(

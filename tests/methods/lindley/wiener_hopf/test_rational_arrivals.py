@@ -25,6 +25,7 @@ from symlindley import (
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.derivation.notation import equation
+from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
 from symlindley.methods.shared.decay import decay_rate
@@ -43,8 +44,8 @@ def model(A, B):
 
 def forced(queue, digits=25):
     """The law by this method, even where the model would choose another."""
-    method = RationalArrivalsMethod(queue.A, queue.B)
-    return Law(queue, method.solution(), digits, method.name, "wait")
+    method = RationalArrivalsMethod(queue, Choice("wait"))
+    return Law(queue, method.by_transform(), digits, method.name, "wait")
 
 
 @cache
@@ -132,8 +133,8 @@ def test_pollaczek_and_khinchine(load, shape):
     B = Gamma(shape, rate=shape / load)
     w = forced(Lindley(Exponential(1), B))
     second = load**2 * (shape + 1) / shape
-    assert w.solution.exact_atom == 1 - load
-    assert w.solution.exact_moment(1) == second / (2 * (1 - load))
+    assert w.solution.known.exact_atom == 1 - load
+    assert w.solution.known.exact_moment(1) == second / (2 * (1 - load))
     assert agree(w.pdf(0), 1 - load, 24)
     with mpmath.workdps(40):
         theta, r, rate = w.decay_rate(), mpmath.mpmathify(shape), mpmath.mpmathify(shape / load)

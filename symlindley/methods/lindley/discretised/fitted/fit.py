@@ -24,7 +24,7 @@ _MOST_UNKNOWNS = 2_500
 class Fit:
     """G on [0, ``reach``]. Use it under ``working_precision(fit.precision)``.
 
-    Work is counted in quadrature nodes and not in seconds, so that results can be repeated.
+    SumLaw is counted in quadrature nodes and not in seconds, so that results can be repeated.
     """
 
     def __init__(self, rate: sympy.Expr, B: Distribution, p: sympy.Expr, bits: int) -> None:

@@ -8,12 +8,12 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Solution
 from symlindley.methods.lindley.discretised.fitted.cells import weighted
 from symlindley.methods.lindley.discretised.fitted.decay import tail_rate
 from symlindley.methods.lindley.discretised.fitted.fit import Fit
-from symlindley.methods.lindley.discretised.fitted.sums import FittedWork, average
-from symlindley.methods.lindley.sums import Work
+from symlindley.methods.lindley.discretised.fitted.sums import average
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.decimals import bits_for
@@ -24,7 +24,7 @@ from symlindley.numerics.series.taylor import widened
 _SPARE_BITS = 26  # for the sum over cells, and for values well below 1
 
 
-class FittedSolution(Solution):
+class FittedSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
     facts = Accuracy.PROVED
     is_continuous = True  # since A is exponential
 
@@ -50,9 +50,6 @@ class FittedSolution(Solution):
 
     def error_bound(self) -> arb:
         return self.fit.bound()
-
-    def own_work(self, y: sympy.Expr) -> Work:
-        return FittedWork(self.B, self, y)
 
     def atom(self) -> arb:
         return self.fit.law.atom + arb(0, self.fit.bound())
@@ -120,7 +117,7 @@ class FittedSolution(Solution):
         """Past the end of B they need further blocks, each about as dear as the first."""
         return self.p == 0 or self.fit.table.is_cut or self.fit.spent < limits.FIT_NODES / 4
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return self.fit.table.median
 
     def _known(self) -> dict[Any, Any]:

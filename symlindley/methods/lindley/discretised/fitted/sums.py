@@ -8,7 +8,7 @@ from flint import arb
 
 from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.lindley.discretised.fitted.fit import Fit
-from symlindley.methods.lindley.sums import Work
+from symlindley.methods.lindley.sums import SumLaw
 from symlindley.methods.shared.measures import density_at, tail_at
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.points import in_order
@@ -24,7 +24,7 @@ def average(
     return fit.law.total([t for c in fit.law.series for t in terms(x, y, c, finer, kernel)], {})
 
 
-class FittedWork(Work):
+class FittedSum(SumLaw):
     """An average over B is no further from the truth than the cdf of W is."""
 
     wait: Any

@@ -4,41 +4,58 @@ For exponential A and p < 1 the contraction bounds the grid's error. Where there
 too weak, two grids estimate the error. NumPy is imported only once a grid is needed.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley import limits
-from symlindley.derivation.draft import Draft
+from symlindley import lazy, limits
 from symlindley.distributions.base import Distribution
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.solution import Solution
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    reflection_obstacle,
+)
+from symlindley.methods.lindley.wiener_hopf import GeneralMethod, RationalArrivalsMethod
 
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span
+    from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution
+    from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
+    from symlindley.methods.lindley.discretised.measured.sojourn import GridSojourn
+
+
+_FEW_ATOMS = 8  # with more, a grid serves better than a fit on cells between the kinks
 _LIGHT_ORDER = 20  # a tail that falls like a lower power is too long for a grid
 _USEFUL_BOUND = 1e-5
 _WEAKEST_GAP = 1e-5  # of 1 − p; below it no grid reaches a useful bound
 
 
-@dataclass(frozen=True)
-class MeasuredMethod(Method):
+class MeasuredMethod(WaitMethod):
     """Exponential A with discrete B; at p = 1, any A and any B without a power tail."""
 
     name = "measured data and many atoms (on a grid)"
-    A: Distribution
-    B: Distribution
-    p: sympy.Expr
 
-    def solution(self) -> Solution:
-        from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution
-        from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
+    def obstacle(self) -> str | None:
+        B = self.B
+        if self.p == 1:
+            return None if needs_grid(self.A, B) else "there are no data that need a grid"
+        if obstacle := reflection_obstacle(self.model):
+            return obstacle
+        if not B.is_discrete() or B.free_symbols:
+            return "B is no table of numbers"
+        return None if B.sample_size() or len(B.atoms()) > _FEW_ATOMS else "B has few atoms"
 
+    def solution(self) -> BoundedSolution | EstimatedSolution:
         A, B, p = self.A, self.B, self.p
         if p == 1:
-            is_rational = A.rational_transform() is not None
-            exact = RationalArrivalsMethod(A, B).solution() if is_rational else None
-            return EstimatedSolution(A, B, p, exact)
+            exact = RationalArrivalsMethod(self.model, self.choice)
+            return EstimatedSolution(A, B, p, None if exact.obstacle() else exact.by_transform())
         if 1 - p < _WEAKEST_GAP:
             return EstimatedSolution(A, B, p)
         bounded = BoundedSolution(A, B, p)
@@ -59,6 +76,23 @@ class MeasuredMethod(Method):
             "solve; or derive the model with a fitted law or a few rounded values in their place."
         )
 
+    def own_sojourn(self) -> Solution:
+        if not self.B.is_discrete():
+            raise NoMethodError(
+                "a wait on a grid gives the sojourn time only for a discrete B. Use simulate."
+            )
+        return GridSojourn(self.B, self.solution())
+
+    def for_idle_period(self) -> WaitMethod:
+        A, B = self.A, self.B
+        if self.p == 1 and A.rational_transform() is not None:
+            return self  # that idle period does not depend on the wait
+        if self.p == 1 and A.is_discrete() and B.is_discrete():
+            pairs = len(A.atoms()) * len(B.atoms())
+            if pairs <= limits.SAMPLE_IDLE_PAIRS:
+                return GeneralMethod(self.model, self.choice)
+        raise NoMethodError("a wait on a grid gives no idle period. Use simulate for it.")
+
 
 def needs_grid(A: Distribution, B: Distribution) -> bool:
     """Whether the data of a queue at p = 1 have too many values for its exact cdf."""
@@ -67,8 +101,6 @@ def needs_grid(A: Distribution, B: Distribution) -> bool:
         return False
     if not B.decay_rate() > 0 and B.moment(_LIGHT_ORDER) is sympy.oo:
         return False
-    from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span
-
     span = common_span(*(part for part in (A, B) if part.is_discrete()))
     steps = max(part.support()[1] for part in data) / span if span else sympy.oo
     if A.is_discrete() and B.is_discrete():
@@ -78,21 +110,3 @@ def needs_grid(A: Distribution, B: Distribution) -> bool:
     return bool(steps > limits.SAMPLE_STEPS) and any(
         len(atoms_of(part).values) > limits.EXACT_SAMPLE for part in data
     )
-
-
-@dataclass(frozen=True)
-class MeasuredSojournMethod(Method):
-    name = f"sojourn time from {MeasuredMethod.name}"
-    wait: MeasuredMethod
-
-    def solution(self) -> Solution:
-        from symlindley.methods.lindley.discretised.measured.sojourn import GridSojourn
-
-        if not self.wait.B.is_discrete():
-            raise NoMethodError(
-                "a wait on a grid gives the sojourn time only for a discrete B. Use simulate."
-            )
-        return GridSojourn(self.wait.B, self.wait.solution())  # type: ignore[arg-type]
-
-    def derive(self, draft: Draft) -> None:
-        self.wait.derive(draft)

@@ -18,6 +18,7 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import EPSILON, Floats, double, scale
+from symlindley.laws.capabilities import Approximation, Costs, DiscretePart
 from symlindley.laws.solution import Solution
 from symlindley.methods.lindley.discretised.measured.atoms import (
     Atoms,
@@ -38,7 +39,7 @@ _QUICK_SIZE = 2**17
 _TAIL_EXPONENT = 27
 
 
-class BoundedSolution(Solution):
+class BoundedSolution(DiscretePart, Costs, Approximation, Solution):
     facts = Accuracy.PROVED
     is_continuous = True  # since A is exponential
     is_on_grid = True
@@ -131,7 +132,7 @@ class BoundedSolution(Solution):
     def decay_rate(self) -> arb:
         return arb.pos_inf() if self.p == 0 else arb(*self._tail_rate)
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return arb(float(self.data.values @ self.data.weights))
 
     @functools.cached_property

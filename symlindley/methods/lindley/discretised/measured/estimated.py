@@ -13,7 +13,8 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double, scale
 from symlindley.errors import LimitExceededError, UnknownAtomsError
-from symlindley.laws.solution import Multiples, Solution
+from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
+from symlindley.laws.solution import Multiples, Solution, typical_size
 from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span, tail_rate
 from symlindley.methods.lindley.discretised.measured.bounded import as_point, disc
 from symlindley.methods.lindley.discretised.measured.grid import GridMap, classical_tail
@@ -55,7 +56,7 @@ class _Grid:
         return self.u * np.diff(function(self.step * np.arange(len(self.u) + 1, dtype=np.float64)))
 
 
-class EstimatedSolution(Solution):
+class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
     """``exact`` answers all but the cdf, the density and quantiles, if it is given."""
 
     facts = Accuracy.PROVED
@@ -66,7 +67,7 @@ class EstimatedSolution(Solution):
     ) -> None:
         self.A, self.B, self.p, self.exact = A, B, double(p), exact
         self.upper = B.support()[1] if p == 0 else sympy.oo
-        self.exact_atom = exact.exact_atom if exact else None
+        self.exact_atom = exact.known.exact_atom if exact else None
         self.has_atoms = all(part.is_discrete() or part.atoms() for part in (A, B))
         span = common_span(A, B)
         self.span = span if span and self._length / float(span) < _LARGEST_SIZE else None
@@ -102,7 +103,7 @@ class EstimatedSolution(Solution):
         return arb(float(u[min(floor(x / self.span), len(u) - 1)]), self._noise)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        noise = self._noise * 100 / float(self.typical_size())
+        noise = self._noise * 100 / float(typical_size(self))
         value = self._compared(_Grid.densities, x, noise + self._hidden_jump(x))
         return value + arb(0, value.abs_upper()) if self.has_atoms else value
 
@@ -119,7 +120,7 @@ class EstimatedSolution(Solution):
         return self.sf(x - self.span) - self.sf(x)
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
-        return self.exact.exact_moment(k) if self.exact else None
+        return self.exact.known.exact_moment(k) if self.exact else None
 
     def moment(self, k: int) -> arb:
         if self.exact:
@@ -147,7 +148,7 @@ class EstimatedSolution(Solution):
             return arb(0)
         return arb(*self._tail_rate) if self.p else arb.pos_inf()
 
-    def typical_size(self) -> arb:
+    def size_hint(self) -> arb | None:
         return arb(double(self.B.mean()))
 
     def _compared(

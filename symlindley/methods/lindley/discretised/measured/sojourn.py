@@ -8,6 +8,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.laws.solution import typical_size
 from symlindley.methods.lindley.discretised.measured.atoms import atoms_of
 from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution, as_point
 from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
@@ -29,7 +30,7 @@ class GridSojourn(SojournSolution):
         self.B, self.wait, self.data = B, wait, atoms_of(B)
         self.lower, self.upper = B.support()[0], B.support()[1] + wait.upper
         self._sums: dict[sympy.Expr, tuple[float, float]] = {}
-        self.is_discrete = wait.is_discrete
+        self.is_discrete = wait.discrete_part.is_discrete
         self.exact_atom = None if self.lower == 0 else sympy.S.Zero
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -37,7 +38,11 @@ class GridSojourn(SojournSolution):
 
     def error_bound(self) -> arb | None:
         wait = self.wait
-        return wait.error_bound() + 2 * _SLACK if isinstance(wait, BoundedSolution) else None
+        return (
+            wait.approximation.error_bound() + 2 * _SLACK
+            if isinstance(wait, BoundedSolution)
+            else None
+        )
 
     def atom(self) -> arb:
         return self.wait.atom() * ball(self.B.cdf(0))
@@ -63,7 +68,7 @@ class GridSojourn(SojournSolution):
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         if getattr(self.wait, "has_atoms", False):
-            return self.wait.atoms_between(low, high)
+            return self.wait.discrete_part.atoms_between(low, high)
         atoms = self.B.atoms()
         first = bisect_left(atoms, 0, key=lambda atom: compare(atom[0], low) if atom[0] else -1)
         last = bisect_right(atoms, 0, key=lambda atom: compare(atom[0], high))
@@ -79,5 +84,5 @@ class GridSojourn(SojournSolution):
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
         return None
 
-    def typical_size(self) -> arb:
-        return self.wait.typical_size()
+    def size_hint(self) -> arb | None:
+        return typical_size(self.wait)

@@ -4,71 +4,68 @@ With I⁺ = max(0, A − B − YW) the recursion reads W − I⁺ = B − A + YW
 the moments and the transform. The tail is that of A, averaged over B + YW.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley.derivation.draft import Draft
-from symlindley.distributions.base import Distribution
-from symlindley.errors import NoMethodError
+from symlindley import lazy
+from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.lindley.no_wait import NoWait
-from symlindley.methods.lindley.quantities.idle.averaged import AveragedIdle
-from symlindley.methods.lindley.quantities.idle.closed import ConvolvedIdle, DelayIdle, RationalIdle
-from symlindley.methods.lindley.quantities.idle.derive import derive
-from symlindley.methods.lindley.reflection.deterministic.solution import DelaySolution
-from symlindley.methods.lindley.reflection.piecewise.idle import PiecewiseIdle
-from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
-from symlindley.methods.lindley.wiener_hopf.general.idle import GeneralIdle
-from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
-from symlindley.methods.shared.measures import is_elementary, may_resonate
+from symlindley.methods.lindley.base import (
+    Recursion,
+    wait_method,
+)
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.specification import Table
 
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
-@dataclass(frozen=True)
-class IdleMethod(Method):
-    wait: Method
-    A: Distribution
-    B: Distribution
-    Y: Table
+with lazy.imports():
+    from symlindley.methods.lindley.quantities.idle import derive
+    from symlindley.methods.lindley.quantities.idle.averaged import AveragedIdle
+    from symlindley.methods.lindley.quantities.idle.closed import ConvolvedIdle, RationalIdle
+    from symlindley.methods.shared.measures import has_closed_form, is_elementary, may_resonate
 
-    def __post_init__(self) -> None:
-        vars(self)["name"] = f"idle period from {self.wait.name}"
-        longest = self.A.support()[1]
+
+class IdleMethod(Method[Recursion]):
+    quantities = ("idle",)
+
+    def __init__(self, model: Recursion, choice: Choice) -> None:
+        super().__init__(model, choice)
+        self.wait = wait_method(model).for_idle_period()
+        # Y plays no part if nobody waits.
+        self.Y = Table([(sympy.S.One, sympy.S.One)]) if self.wait.nobody_waits else model.Y
+
+    @property
+    def name(self) -> str:
+        return f"idle period from {self.wait.name}"
+
+    def obstacle(self) -> str | None:
         # A wait that is sometimes positive makes room for idling if a factor is negative.
-        may_turn = any(known_sign(y) not in (0, 1) for y, _ in self._factors())
-        is_short = longest is not sympy.oo and known_sign(longest - self.B.support()[0]) in (-1, 0)
-        if is_short and not may_turn:
-            raise NoMethodError(
-                "A never exceeds B, so the server is never idle, and there is no idle period. "
-                "Ask for the wait or the sojourn, or lengthen A."
-            )
+        if any(known_sign(y) not in (0, 1) for y, _ in self.Y):
+            return None
+        longest, shortest = self.model.A.support()[1], self.model.B.support()[0]
+        if longest is not sympy.oo and known_sign(longest - shortest) in (-1, 0):
+            return "A never exceeds B, so the server is never idle, and there is no idle period"
+        return None
 
     def solution(self) -> Solution:
-        A, B, Y = self.A, self.B, self._factors()
+        A, B, Y = self.model.A, self.model.B, self.Y
         if Y == ((1, 1),) and (rational := A.rational_transform()) is not None:
             return RationalIdle(A, rational, B)
+        if (own := self.wait.own_idle()) is not None:
+            return own
         wait = self.wait.solution()
-        if isinstance(wait, DelaySolution):
-            return DelayIdle(A, B, Y, wait)
-        if isinstance(wait, PiecewiseSolution):
-            return PiecewiseIdle(A, B, Y, wait)
-        if isinstance(wait, PollaczekSolution):
-            return GeneralIdle(A, B, Y)
-        averaged = AveragedIdle(A, B, Y, wait)
-        is_closed = is_elementary(wait) and is_elementary(A) and is_elementary(B)
-        return (
-            ConvolvedIdle(A, B, Y, wait)
-            if is_closed and not (averaged.is_finite_sum or may_resonate(A, B))
-            else averaged
-        )
+        averaged = AveragedIdle(A, B, Y, wait, self.wait.sum_law)
+        is_closed = has_closed_form(wait) and is_elementary(A) and is_elementary(B)
+        if is_closed and not (averaged.is_finite_sum or may_resonate(A, B)):
+            return ConvolvedIdle(A, B, Y, wait)
+        return averaged
 
     def derive(self, draft: Draft) -> None:
         self.wait.derive(draft)
-        derive(draft, self.A, self.B, self._factors())
-
-    def _factors(self) -> Table:
-        """Y plays no part if nobody waits."""
-        return Table([(sympy.S.One, sympy.S.One)]) if isinstance(self.wait, NoWait) else self.Y
+        derive.derive(draft, self.model.A, self.model.B, self.Y)

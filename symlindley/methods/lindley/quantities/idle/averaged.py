@@ -14,8 +14,14 @@ from symlindley.distributions.breaks import breaks_of, peaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.solution import Solution
 from symlindley.methods.lindley.quantities.idle.base import Idle
-from symlindley.methods.lindley.sums import Work
-from symlindley.methods.shared.measures import ZERO, density_at, is_elementary, tail_at
+from symlindley.methods.lindley.sums import SumLaw, SumRoute, sum_law
+from symlindley.methods.shared.measures import (
+    ZERO,
+    density_at,
+    has_closed_form,
+    is_elementary,
+    tail_at,
+)
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.exact.points import in_order
@@ -31,9 +37,11 @@ _MOST_KINKS = 16
 
 
 class AveragedIdle(Idle):
-    def __init__(self, A: Distribution, B: Distribution, Y: Table, wait: Solution) -> None:
-        super().__init__(A, B, Y, wait)
-        self.has_closed_work = is_elementary(wait) and (wait.upper == 0 or is_elementary(B))
+    def __init__(
+        self, A: Distribution, B: Distribution, Y: Table, wait: Solution, route: SumRoute = sum_law
+    ) -> None:
+        super().__init__(A, B, Y, wait, route)
+        self.has_closed_work = has_closed_form(wait) and (wait.upper == 0 or is_elementary(B))
         self.is_finite_sum = A.is_discrete() or (wait.upper == 0 and B.is_discrete())
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -48,7 +56,7 @@ class AveragedIdle(Idle):
     def exceeds(self, x: sympy.Expr) -> arb:
         if self.is_finite_sum and not self.A.is_discrete():
             return sum((ball(q) * tail_at(self.A, x + b) for b, q in self.B.atoms()), arb(0))
-        return self._over_atoms(x, Work.below) + self._over_density(x, "cdf")
+        return self._over_atoms(x, SumLaw.below) + self._over_density(x, "cdf")
 
     def slope(self, x: sympy.Expr) -> arb:
         total = self._over_atoms(x, lambda v, point: v.pdf(point, from_left=True))
@@ -74,7 +82,7 @@ class AveragedIdle(Idle):
         points = self.atoms_between(ZERO, self.upper)
         return sum((self.pmf(x) * (-s * ball(x)).exp() for x in points), 0 * s)
 
-    def _over_atoms(self, x: sympy.Expr, value: Callable[[Work, sympy.Expr], arb]) -> arb:
+    def _over_atoms(self, x: sympy.Expr, value: Callable[[SumLaw, sympy.Expr], arb]) -> arb:
         pairs = product(self.A.atoms(), self.works)
         return sum((ball(p * q) * value(v, a - x) for (a, p), (v, q) in pairs), arb(0))
 

@@ -10,9 +10,11 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import plateaus_of, stretches_of
 from symlindley.errors import LimitExceededError
+from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Solution
+from symlindley.laws.zero import Zero
 from symlindley.methods.lindley.quantities.idle import formulas
-from symlindley.methods.lindley.sums import Work, slowest, work
+from symlindley.methods.lindley.sums import SumLaw, SumRoute, slowest, sum_law
 from symlindley.methods.shared.measures import ZERO, density_at
 from symlindley.numerics.balls import Ball, ball, per_precision, precision
 from symlindley.numerics.exact.decide import compare, sign
@@ -23,18 +25,25 @@ from symlindley.specification import Table
 _SHRINK_BITS = 4  # the circle's radius is this many halvings of the distance to Re s = 0
 
 
-class Idle(Solution):
+class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
     """A subclass gives ``exceeds`` and ``slope``, the tail and density of A − B − YW."""
 
     exact_atom = ZERO
 
-    def __init__(self, A: Distribution, B: Distribution, Y: Table, wait: Solution) -> None:
+    def __init__(
+        self, A: Distribution, B: Distribution, Y: Table, wait: Solution, route: SumRoute = sum_law
+    ) -> None:
         self.A, self.B, self.Y, self.wait = A, B, Y, wait
-        self.works: list[tuple[Work, sympy.Expr]] = [(work(B, wait, y), q) for y, q in Y]
-        self.expected_loss = wait.expected_loss
+        self.works: list[tuple[SumLaw, sympy.Expr]] = [
+            (route(B, wait, y) if y != 0 else sum_law(B, Zero(), sympy.S.One), q) for y, q in Y
+        ]
+        self.expected_loss = wait.costs.expected_loss
         self.upper = A.support()[1] - in_order(v.lower for v, _ in self.works)[0]
         self.is_discrete = A.is_discrete() and B.is_discrete()
         self.lower = self._least_atom() if self.is_discrete else self._start()
+
+    def aim_at(self, digits: int) -> None:
+        self.wait.approximation.aim_at(digits)
 
     def exceeds(self, x: sympy.Expr) -> arb:
         raise NotImplementedError

@@ -5,23 +5,21 @@ import math
 import sympy
 from flint import acb, arb
 
-from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.rational import RationalTransform
-from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.laws.capabilities import KnownValues, Terms
+from symlindley.laws.closed_form import ClosedForm
 from symlindley.methods.lindley.quantities.idle.base import Idle
-from symlindley.methods.lindley.reflection.deterministic.solution import DelaySolution
 from symlindley.methods.shared.kernel import Kernel
-from symlindley.methods.shared.measures import measure_of
+from symlindley.methods.shared.measures import measure_of, measure_of_solution
 from symlindley.numerics.balls import ball, per_precision
-from symlindley.numerics.exact import decide
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.series import taylor
 from symlindley.numerics.series.convolution import Measure
 from symlindley.numerics.series.expsum import ExpSum
 
 
-class RationalIdle(ClosedForm):
+class RationalIdle(KnownValues, ClosedForm):
     """p = 1, and α = N/D. The transform is 1 − s·Π(s − z)/D(s), whatever the wait's law is.
 
     One less the transform is the factor of 1 − α(s)·β(−s) that has no zero or pole in Re s > 0.
@@ -65,7 +63,7 @@ class ConvolvedIdle(Idle):
     def measures(self) -> tuple[Measure, list[tuple[Measure, arb]]]:
         """A − B, and each −yW with its weight."""
         slack = measure_of(self.A).convolved(measure_of(self.B).scaled(-sympy.S.One))
-        wait = measure_of(self.wait)
+        wait = measure_of_solution(self.wait)
         return slack, [(wait.scaled(-y), ball(weight)) for y, weight in self.Y]
 
     def exceeds(self, x: sympy.Expr) -> arb:
@@ -75,44 +73,3 @@ class ConvolvedIdle(Idle):
     def slope(self, x: sympy.Expr) -> arb:
         slack, waits = self.measures()
         return sum((q * wait.density_of_sum(slack, x) for wait, q in waits), arb(0))
-
-
-class DelayIdle(Idle):
-    """M/D with 0 < p < 1.
-
-    After Y = 1 the period is exponential. After Y = −1 its tail is K(x + b), where
-    K(z) = P(A + W > z) solves K' = λ·(P(W > z) − K) from K(0) = 1, cell by cell.
-    """
-
-    wait: DelaySolution
-
-    @per_precision
-    def cell_tail(self, cell: int) -> ExpSum:
-        """K on a cell, from its left end."""
-        model = self.wait.formulas()
-        start = self.cell_tail(cell - 1)(model.b) if cell else arb(1)
-        return (self.wait.cell_tail(cell) * model.lam).solution(-model.lam, start)
-
-    def exceeds(self, x: sympy.Expr) -> arb:
-        tail, t = self._located(x)
-        return self._memoryless(x) + ball(1 - self.wait.p) * tail(t)
-
-    def slope(self, x: sympy.Expr) -> arb:
-        tail, t = self._located(x)
-        turned = ball(1 - self.wait.p) * tail.derivative()(t)
-        return ball(self.wait.rate) * self._memoryless(x) - turned
-
-    def largest_argument(self) -> sympy.Expr:
-        return limits.IDLE_CELLS * self.wait.b
-
-    def _memoryless(self, x: sympy.Expr) -> arb:
-        model = self.wait.formulas()
-        return model.p * self.wait.transform(model.lam) * (-model.lam * (ball(x) + model.b)).exp()
-
-    def _located(self, x: sympy.Expr) -> tuple[ExpSum, arb]:
-        cell = decide.floor(x / self.wait.b)
-        limits.require_at_most(
-            cell, limits.IDLE_CELLS, "x over the constant B", "Ask at a smaller x."
-        )
-        tails = [self.cell_tail(k) for k in range(cell + 2)]  # in order, so that none recurses
-        return tails[-1], ball(x - cell * self.wait.b)

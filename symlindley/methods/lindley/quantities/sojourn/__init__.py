@@ -1,26 +1,45 @@
 """The sojourn time W + B, where B is independent of the wait W."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
-from symlindley.distributions.base import Distribution
+from typing import TYPE_CHECKING
+
+from symlindley import lazy
+from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.lindley.quantities.sojourn.derive import derive
-from symlindley.methods.lindley.quantities.sojourn.solution import SojournSolution
+from symlindley.methods.lindley.base import (
+    Recursion,
+    wait_method,
+)
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.lindley.quantities.sojourn import derive
+    from symlindley.methods.lindley.quantities.sojourn.solution import SojournSolution
 
 
-@dataclass(frozen=True)
-class SojournMethod(Method):
-    wait: Method
-    B: Distribution
+class SojournMethod(Method[Recursion]):
+    quantities = ("sojourn",)
 
-    def __post_init__(self) -> None:
-        vars(self)["name"] = f"sojourn time from {self.wait.name}"
+    def __init__(self, model: Recursion, choice: Choice) -> None:
+        super().__init__(model, choice)
+        self.wait = wait_method(model)
+
+    @property
+    def name(self) -> str:
+        return f"sojourn time from {self.wait.name}"
+
+    def obstacle(self) -> None:
+        return None
 
     def solution(self) -> Solution:
-        return SojournSolution(self.B, self.wait.solution())
+        if (own := self.wait.own_sojourn()) is not None:
+            return own
+        return SojournSolution(self.model.B, self.wait.solution(), self.wait.sum_law)
 
     def derive(self, draft: Draft) -> None:
         self.wait.derive(draft)
-        derive(draft, self.B)
+        derive.derive(draft, self.model.B)

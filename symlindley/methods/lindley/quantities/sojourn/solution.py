@@ -7,22 +7,23 @@ from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import plateaus_of, stretches_of
-from symlindley.laws.solution import Solution
-from symlindley.methods.lindley.sums import moment_of_sum, slowest, work
+from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
+from symlindley.laws.solution import Solution, largest_argument, typical_size
+from symlindley.methods.lindley.sums import SumRoute, moment_of_sum, slowest, sum_law
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy, weakest
 
 
-class SojournSolution(Solution):
-    def __init__(self, B: Distribution, wait: Solution) -> None:
-        self.B, self.wait, self.work = B, wait, work(B, wait)
+class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
+    def __init__(self, B: Distribution, wait: Solution, route: SumRoute = sum_law) -> None:
+        self.B, self.wait, self.work = B, wait, route(B, wait, sympy.S.One)
         self.lower, self.upper = self.work.lower, self.work.upper
-        self.is_discrete = B.is_discrete() and (wait.is_discrete or wait.upper == 0)
-        self.expected_loss = wait.expected_loss
+        self.is_discrete = B.is_discrete() and (wait.discrete_part.is_discrete or wait.upper == 0)
+        self.expected_loss = wait.costs.expected_loss
         at_zero = sympy.Add(*(mass for b, mass in B.atoms() if sign(b) == 0))
-        if at_zero == 0 or wait.exact_atom is not None:
-            self.exact_atom = at_zero * (wait.exact_atom or 0)
+        if at_zero == 0 or wait.known.exact_atom is not None:
+            self.exact_atom = at_zero * (wait.known.exact_atom or 0)
 
     @property
     def facts(self) -> Accuracy:  # type: ignore[override]
@@ -37,9 +38,12 @@ class SojournSolution(Solution):
             return weakest(self.wait.accuracy("pmf"), self.wait.accuracy("atom"))
         return self.wait.accuracy(quantity)
 
+    def aim_at(self, digits: int) -> None:
+        self.wait.approximation.aim_at(digits)
+
     def error_bound(self) -> arb | None:
         """An average over B keeps the wait's error, and a fit of B adds no more than that."""
-        bound = self.wait.error_bound()
+        bound = self.wait.approximation.error_bound()
         return None if bound is None else 2 * bound
 
     def atom(self) -> arb:
@@ -68,7 +72,11 @@ class SojournSolution(Solution):
             return None
         reached = [(mass, x - b) for b, mass in self.B.atoms() if compare(b, x) <= 0]
         known = [
-            1 if compare(w, wait.upper) >= 0 else wait.exact_cdf(w) if sign(w) else wait.exact_atom
+            1
+            if compare(w, wait.upper) >= 0
+            else wait.known.exact_cdf(w)
+            if sign(w)
+            else wait.known.exact_atom
             for _, w in reached
         ]
         if None in known:
@@ -79,11 +87,11 @@ class SojournSolution(Solution):
         return plateaus_of(stretches_of(self.B)) if self.wait.upper == 0 else ()
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
-        if self.B.moment(k) is sympy.oo or (last := self.wait.exact_moment(k)) is sympy.oo:
+        if self.B.moment(k) is sympy.oo or (last := self.wait.known.exact_moment(k)) is sympy.oo:
             return sympy.oo
         if last is None:
             return None
-        of_wait = [sympy.S.One, *(self.wait.exact_moment(j) for j in range(1, k)), last]
+        of_wait = [sympy.S.One, *(self.wait.known.exact_moment(j) for j in range(1, k)), last]
         return None if None in of_wait else moment_of_sum(k, of_wait.__getitem__, self.B.moment)
 
     def moment(self, k: int) -> arb:
@@ -104,14 +112,14 @@ class SojournSolution(Solution):
 
     def largest_argument(self) -> sympy.Expr:
         if self.wait.upper is sympy.oo:
-            return self.wait.largest_argument() + self.lower
+            return largest_argument(self.wait) + self.lower
         return self.upper
 
     def has_quick_quantiles(self) -> bool:
-        return self.wait.has_quick_quantiles() and (
-            self.is_discrete or self.wait.has_quick_density()
+        return self.wait.costs.has_quick_quantiles() and (
+            self.is_discrete or self.wait.costs.has_quick_density()
         )
 
-    def typical_size(self) -> arb:
-        waiting = self.wait.typical_size() if self.wait.upper != 0 else 0
+    def size_hint(self) -> arb | None:
+        waiting = typical_size(self.wait) if self.wait.upper != 0 else 0
         return waiting + ball(self.B.mean() if self.B.mean().is_finite else self.lower + 1)

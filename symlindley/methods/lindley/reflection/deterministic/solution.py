@@ -3,10 +3,11 @@
 import math
 
 import sympy
-from flint import arb
+from flint import acb, arb
 
 from symlindley import limits
-from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.laws.capabilities import Costs, DiscretePart, Form, KnownValues, RootSets, Terms
+from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Proved
 from symlindley.methods.lindley.reflection.deterministic.far_tail import far_tail
 from symlindley.methods.lindley.reflection.deterministic.formulas import Formulas
@@ -26,9 +27,10 @@ _NEAR_CELLS = 32  # the closed form costs the square of the cell's number
 _NEAR_LOSS = 1024  # bits
 _FEW_CELLS = 16  # up to here, the residues fall too slowly
 _PAIR_COST = 16  # of a pair of residues, in terms of Erlang's sum
+_SHOWN_BRANCHES = 4  # conjugate pairs of zeros that a plot shows, of infinitely many
 
 
-class AlternatingSolution(Proved, ClosedForm):
+class AlternatingSolution(KnownValues, Proved, ClosedForm):
     """p = 0."""
 
     def __init__(self, rate: sympy.Expr, b: sympy.Expr) -> None:
@@ -40,7 +42,7 @@ class AlternatingSolution(Proved, ClosedForm):
         return Terms(ball(self.exact_atom), ExpSum.constant(ball(self.rate * self.exact_atom)))
 
 
-class DelaySolution(Proved):
+class DelaySolution(DiscretePart, KnownValues, Costs, Form, Proved):
     """0 < p ≤ 1. Cell i is the interval [ib, (i + 1)·b)."""
 
     is_continuous = True  # since A is exponential
@@ -122,6 +124,17 @@ class DelaySolution(Proved):
 
     def largest_argument(self) -> sympy.Expr:
         return limits.CELLS * self.b
+
+    def root_sets(self) -> RootSets:
+        model = self.formulas()
+        plane = Formulas(acb(ball(self.rate)), model.b, model.p)
+        upper = [plane.zero(k) for k in range(1, _SHOWN_BRANCHES + 1)]
+        zeros = [acb(0) if self.p == 1 else model.zero(0), model.zero(-1)]
+        zeros += [*upper, *(z.conjugate() for z in upper)]
+        sets = {r"first zeros of $s - \lambda + \lambda p e^{-sb}$": [(z, 1) for z in zeros]}
+        if self.p != 1:
+            sets[r"exponents $\pm r$ on $[0, b]$"] = [(model.root(), 1), (-model.root(), 1)]
+        return RootSets("s", sets)
 
     def _numerator(self, first_cell: ExpSum, s: Ball) -> Ball:
         model = self.formulas()

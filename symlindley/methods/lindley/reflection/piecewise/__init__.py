@@ -5,30 +5,54 @@ and their reflections solve one linear system with constant coefficients. The tr
 at the positive zero of its denominator takes the place of the normalisation.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import sympy
 
-from symlindley.derivation.draft import Draft
+from symlindley import lazy
 from symlindley.distributions.base import Distribution
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.reflection.piecewise.obstacles import obstacle
-from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    reflection_obstacle,
+)
 
-__all__ = ["PiecewiseMethod", "obstacle"]
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.lindley.reflection.piecewise import derive, obstacles
+    from symlindley.methods.lindley.reflection.piecewise.idle import PiecewiseIdle
+    from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
+    from symlindley.methods.lindley.reflection.piecewise.sums import PiecewiseSum
+    from symlindley.methods.lindley.sums import SumLaw, sum_law
 
 
-@dataclass(frozen=True)
-class PiecewiseMethod(Method):
+class PiecewiseMethod(WaitMethod):
     name = "piecewise polynomial B"
-    rate: sympy.Expr
-    B: Distribution
-    p: sympy.Expr
 
-    def solution(self) -> PiecewiseSolution:
+    def obstacle(self) -> str | None:
+        if self.p == 1:
+            return "at p = 1 the formula of Pollaczek and Khinchine comes first"
+        return self.cells_obstacle()
+
+    def cells_obstacle(self) -> str | None:
+        """Why there is no system on cells. Without an obstacle it solves p = 1 too."""
+        return reflection_obstacle(self.model) or obstacles.obstacle(self.rate, self.B)
+
+    def solution(self) -> Solution:
         return PiecewiseSolution(self.rate, self.B, self.p)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.lindley.reflection.piecewise.derive import derive
+        derive.derive(draft, self.rate, self.B, self.p)
 
-        derive(draft, self.rate, self.B, self.p)
+    def sum_law(self, B: Distribution, wait: Solution, y: sympy.Expr) -> SumLaw:
+        if B.is_discrete():
+            return sum_law(B, wait, y)
+        # The idle period needs only the atoms and the range of B − W.
+        return PiecewiseSum(B, wait, y) if y == 1 else SumLaw(B, wait, y)
+
+    def own_idle(self) -> Solution:
+        return PiecewiseIdle(self.A, self.B, self.Y, self.solution(), self.sum_law)

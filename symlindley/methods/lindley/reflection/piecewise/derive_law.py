@@ -15,7 +15,6 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.distributions.base import Distribution
-from symlindley.methods.lindley.reflection.piecewise import PiecewiseMethod
 from symlindley.methods.lindley.reflection.piecewise.derive_closed import ClosedForm
 from symlindley.methods.lindley.reflection.piecewise.derive_setting import ONE, ZERO, Place, Setting
 from symlindley.methods.lindley.reflection.piecewise.derive_values import (
@@ -24,6 +23,7 @@ from symlindley.methods.lindley.reflection.piecewise.derive_values import (
     stated_values,
 )
 from symlindley.methods.lindley.reflection.piecewise.formulas import Formulas
+from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
@@ -42,7 +42,7 @@ class _PositiveZero:
 
     def __call__(self, at: Values) -> list[tuple[acb, int]]:
         rate, p = (v.xreplace(values_for(v.free_symbols, at)) for v in (self.rate, self.p))
-        solution = PiecewiseMethod(rate, with_values(self.B, at), p).solution()
+        solution = PiecewiseSolution(rate, with_values(self.B, at), p)
         return [(acb(solution.zero()), 1)]
 
 

@@ -43,9 +43,6 @@ class Setting:
         self.places = [(j, k) for j in range(self.m) for k in range(self.n + 1)]
         self.size = len(self.places)  # of u, and of v
 
-    def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "evaluations": []}  # they hold balls, which do not pickle
-
     def G(self, k: int | str, x: sympy.Expr) -> Named:
         """The k-fold integral of the cdf."""
         return F(x) if k == 0 else Named(self.draft.letter(f"G_{k}").name, 0, x)

@@ -5,6 +5,7 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Proved
 from symlindley.methods.lindley.reflection.piecewise.cells import Cell, Grid, Window
 from symlindley.methods.lindley.reflection.piecewise.far_tail import FarLine, Known
@@ -32,7 +33,7 @@ _STEPPING_BITS = 2_048
 _SPARE_BITS = 16
 
 
-class PiecewiseSolution(Proved):
+class PiecewiseSolution(DiscretePart, KnownValues, Costs, Proved):
     is_continuous = True  # since A is exponential
 
     def __init__(self, rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> None:

@@ -6,13 +6,13 @@ import sympy
 from flint import arb
 
 from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
-from symlindley.methods.lindley.sums import Work
+from symlindley.methods.lindley.sums import SumLaw
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.decide import compare, sign
 
 
-class PiecewiseWork(Work):
+class PiecewiseSum(SumLaw):
     wait: PiecewiseSolution
 
     def _sf(self, x: sympy.Expr) -> arb:

@@ -6,29 +6,43 @@ argument, (2.9), and so is a sum of exponentials over the roots of (2.14).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import sympy
-
+from symlindley import lazy, limits
 from symlindley.distributions.base import PolynomialCdf
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.reflection.polynomial.solution import PolynomialSolution
+from symlindley.laws.solution import Solution
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    reflection_obstacle,
+)
 
 if TYPE_CHECKING:
     from symlindley.derivation.draft import Draft
 
+with lazy.imports():
+    from symlindley.methods.lindley.reflection.polynomial import derive
+    from symlindley.methods.lindley.reflection.polynomial.solution import PolynomialSolution
 
-@dataclass(frozen=True)
-class PolynomialMethod(Method):
+
+class PolynomialMethod(WaitMethod):
     name = "polynomial B (Vlasiou and Adan)"
-    rate: sympy.Expr
-    cdf: PolynomialCdf
 
-    def solution(self) -> PolynomialSolution:
-        return PolynomialSolution(self.rate, self.cdf)
+    def obstacle(self) -> str | None:
+        if obstacle := reflection_obstacle(self.model):
+            return obstacle
+        if self.p != 0:
+            return "p is not 0"
+        if (cdf := self.B.polynomial_cdf()) is None:
+            return "the cdf of B is no polynomial"
+        return f"the degree is past {limits.DEGREE}" if cdf.degree > limits.DEGREE else None
+
+    def solution(self) -> Solution:
+        return PolynomialSolution(self.rate, self._cdf())
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.lindley.reflection.polynomial.derive import derive
+        derive.derive(draft, self.rate, self._cdf())
 
-        derive(draft, self.rate, self.cdf)
+    def _cdf(self) -> PolynomialCdf:
+        cdf = self.B.polynomial_cdf()
+        assert cdf is not None
+        return cdf

@@ -128,11 +128,11 @@ class NumericForm:
         return self._numeral(lambda: getattr(self.solution.pairs()[place].r, part))
 
     def _numeral(self, compute: Callable[[], arb]) -> sympy.Expr:
-        loss = self.solution.expected_loss + bits_for(30 - SHOWN_DIGITS)
+        loss = self.solution.costs.expected_loss + bits_for(30 - SHOWN_DIGITS)
         return numeral(proved_digits(compute, SHOWN_DIGITS, "a constant", expected_loss=loss))
 
     def _rising(self, attempt: Callable[[], Result], what: str) -> Result:
-        return rising(attempt, first_precision(30, self.solution.expected_loss), what)
+        return rising(attempt, first_precision(30, self.solution.costs.expected_loss), what)
 
 
 def _term(term: RealTerm, a: sympy.Expr, b: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:

@@ -9,12 +9,14 @@ from flint import acb, acb_poly, arb, arb_mat
 
 from symlindley import progress
 from symlindley.distributions.base import PolynomialCdf
-from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.laws.capabilities import Costs, RootSets, Terms
+from symlindley.laws.closed_form import ClosedForm
 from symlindley.laws.solution import Proved
 from symlindley.methods.lindley.reflection.polynomial import formulas
 from symlindley.methods.lindley.reflection.polynomial.formulas import Kind
 from symlindley.numerics import series
 from symlindley.numerics.balls import (
+    Ball,
     NeedsPrecision,
     ball,
     from_fmpq,
@@ -48,7 +50,7 @@ class _Mode:
     phases: list[acb]  # the c for which Re(c·φ) is used
 
 
-class PolynomialSolution(Proved, ClosedForm):
+class PolynomialSolution(Costs, Proved, ClosedForm):
     density_vanishes_at_upper = True  # the first of formulas.conditions
 
     def __init__(self, mu: sympy.Expr, cdf: PolynomialCdf) -> None:
@@ -66,6 +68,16 @@ class PolynomialSolution(Proved, ClosedForm):
 
     def atom(self) -> arb:
         return self._solved()[1][-1]
+
+    def root_sets(self) -> RootSets:
+        roots: list[tuple[Ball, int]] = []
+        for pair in self.pairs():
+            r = acb(pair.r)
+            images = [r] if r.is_zero() else [r, -r]
+            if not (r.real.is_zero() or r.imag.is_zero()):
+                images += [r.conjugate(), -r.conjugate()]
+            roots += [(image, pair.multiplicity) for image in images]
+        return RootSets("r", {"roots of the characteristic polynomial": roots})
 
     @per_precision
     def _solved(self) -> tuple[list[list[_Mode]], list[arb]]:

@@ -7,28 +7,42 @@ With φ(z) = α(−z)·β(z), the Wiener–Hopf factor of 1 − φ is Pollaczek'
 upwards along a line just left of the origin. On a lattice the factor is a polynomial.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
+from typing import TYPE_CHECKING
+
+from symlindley import lazy
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import Solution
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.wiener_hopf.general.derive import derive
-from symlindley.methods.lindley.wiener_hopf.general.lattice import Lattice, LatticeSolution
-from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    queue_obstacle,
+)
+
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
+
+with lazy.imports():
+    from symlindley.methods.lindley.wiener_hopf.general import derive
+    from symlindley.methods.lindley.wiener_hopf.general.idle import GeneralIdle
+    from symlindley.methods.lindley.wiener_hopf.general.lattice import Lattice, LatticeSolution
+    from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
 
 
-@dataclass(frozen=True)
-class GeneralMethod(Method):
+class GeneralMethod(WaitMethod):
     name = "G/G/1 (Pollaczek and Spitzer)"
-    A: Distribution
-    B: Distribution
+
+    def obstacle(self) -> str | None:
+        return queue_obstacle(self.model)
 
     def solution(self) -> Solution:
         return _solved(self.A, self.B)
 
     def derive(self, draft: Draft) -> None:
-        derive(draft, self.A, self.B, _solved)
+        derive.derive(draft, self.A, self.B, _solved)
+
+    def own_idle(self) -> Solution | None:
+        return None if Lattice.of(self.A, self.B) else GeneralIdle(self.A, self.B, self.Y)
 
 
 def _solved(A: Distribution, B: Distribution) -> Solution:

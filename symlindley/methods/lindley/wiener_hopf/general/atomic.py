@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symlindley import limits
+from symlindley import lazy, limits
 from symlindley.errors import LimitExceededError, UnknownAtomsError
 from symlindley.laws.solution import Multiples
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment, differences
@@ -17,6 +17,9 @@ from symlindley.numerics.exact.ruler import Ruler
 
 if TYPE_CHECKING:
     from symlindley.methods.lindley.wiener_hopf.general.masses import Masses
+    from symlindley.methods.lindley.wiener_hopf.general.walk import Walk
+
+with lazy.imports():
     from symlindley.methods.lindley.wiener_hopf.general.walk import Walk
 
 # The bits from which the walk is trusted to beat Pollaczek's integral, and its inversion.
@@ -39,8 +42,6 @@ class AtomicPart(Cached):
 
     @property
     def walk(self) -> "Walk":
-        from symlindley.methods.lindley.wiener_hopf.general.walk import Walk
-
         return self._once("walk", lambda: Walk(self.ruler, self.steps))
 
     @property

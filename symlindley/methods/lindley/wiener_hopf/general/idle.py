@@ -6,7 +6,6 @@ also where neither of its factors exists.
 """
 
 import math
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -82,12 +81,6 @@ class GeneralIdle(AveragedIdle):
     def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:
         super().__init__(A, B, Y, _BothFactors(A, B))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """The first release stored a lower end that missed the atoms of the wait."""
-        vars(self).update(state)
-        if self.is_discrete:
-            self.lower = self._least_atom()
-
     @property
     def facts(self) -> Accuracy:  # type: ignore[override]
         """That the atoms lie on no lattice, and so reach down to 0, is not always proved."""
@@ -98,8 +91,8 @@ class GeneralIdle(AveragedIdle):
         return Accuracy.ESTIMATED
 
     def has_quick_quantiles(self) -> bool:
-        return self.wait.has_quick_quantiles() and (
-            self.is_discrete or self.wait.has_quick_density()
+        return self.wait.costs.has_quick_quantiles() and (
+            self.is_discrete or self.wait.costs.has_quick_density()
         )
 
     def exceeds(self, x: sympy.Expr) -> arb:

@@ -13,6 +13,7 @@ from flint import acb_poly, arb, arb_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.solution import Multiples, Proved
 from symlindley.methods.lindley.wiener_hopf.general.increment import differences
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
@@ -53,7 +54,7 @@ class Lattice:
         return tuple(coefficients)
 
 
-class LatticeSolution(Proved):
+class LatticeSolution(DiscretePart, Costs, Proved):
     is_discrete = True
 
     def __init__(self, lattice: Lattice) -> None:

@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -12,6 +11,7 @@ from flint import acb, arb
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.errors import NoMethodError
+from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.inverted import InvertedSolution
 from symlindley.methods.lindley.wiener_hopf.general import delays, window
 from symlindley.methods.lindley.wiener_hopf.general.atomic import (
@@ -34,7 +34,7 @@ _EVALUATIONS = 60_000  # of φ on one part of the contour
 _SLOW_EVALUATIONS = 12_000  # if φ needs quadrature
 
 
-class PollaczekSolution(InvertedSolution):
+class PollaczekSolution(DiscretePart, Costs, InvertedSolution):
     """Where W has atoms above zero, the sums over the paths of B − A are mostly the sharper."""
 
     facts = Accuracy.PROVED
@@ -167,9 +167,6 @@ class PollaczekSolution(InvertedSolution):
         # Plain inversion cancels a third of the table's bits, so it aims no higher than the rest.
         with working_precision(min(precision(), _AIM + 2 * self._cap // 3 - 4)):
             return super()._inverted(name, transform, x, abscissa)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in super().__getstate__().items() if key != "_kinks"}
 
     def _forked(self, name: str, x: sympy.Expr) -> arb | None:
         """The value by a forked line, if W has kinks and x lies among them."""

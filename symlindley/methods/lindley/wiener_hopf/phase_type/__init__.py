@@ -7,35 +7,38 @@ take the place of the paper's infinite sums (3.9) to (3.13).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from symlindley.distributions.base import Distribution
+from symlindley import lazy
 from symlindley.laws.solution import Solution
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.wiener_hopf.phase_type.solution import (
-    ClassicalSolution,
-    ReflectedSolution,
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    factor_obstacle,
 )
-from symlindley.specification import Table
 
 if TYPE_CHECKING:
     from symlindley.derivation.draft import Draft
 
+with lazy.imports():
+    from symlindley.methods.lindley.wiener_hopf.phase_type import derive
+    from symlindley.methods.lindley.wiener_hopf.phase_type.solution import (
+        QueueSolution,
+        ReflectedSolution,
+    )
 
-@dataclass(frozen=True)
-class PhaseTypeMethod(Method):
+
+class PhaseTypeMethod(WaitMethod):
     name = "GI/PH: B has a rational transform (Boxma and Vlasiou)"
-    A: Distribution
-    B: Distribution
-    Y: Table
+
+    def obstacle(self) -> str | None:
+        if obstacle := factor_obstacle(self.model):
+            return obstacle
+        return "B has no rational transform" if self.B.rational_transform() is None else None
 
     def solution(self) -> Solution:
         if all(y == 1 for y, _ in self.Y):
-            return ClassicalSolution(self.A, self.B)
+            return QueueSolution(self.A, self.B)
         return ReflectedSolution(self.A, self.B, self.Y)
 
     def derive(self, draft: Draft) -> None:
-        from symlindley.methods.lindley.wiener_hopf.phase_type.derive import derive
-
-        derive(draft, self.A, self.B, self.Y)
+        derive.derive(draft, self.A, self.B, self.Y)

@@ -103,7 +103,7 @@ class Setting:
         """A large linear system takes seconds, so only ``solve``'s mass at zero is shown."""
         if self.sampled and self.n > _SOLVED_FOR_VALUES and self.p != 1:
             solution = ReflectedSolution(self.A, self.B, Table(self.Y))
-            loss, self.sampled = solution.expected_loss, False
+            loss, self.sampled = solution.costs.expected_loss, False
             with contextlib.suppress(UndecidedError, LimitExceededError):
                 value = to_digits(
                     solution.atom,

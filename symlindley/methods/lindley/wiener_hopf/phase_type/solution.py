@@ -8,7 +8,8 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq_mat
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.laws.closed_form import ClosedForm, Terms
+from symlindley.laws.capabilities import Costs, KnownValues, RootSets, Terms
+from symlindley.laws.closed_form import ClosedForm
 from symlindley.methods.lindley.wiener_hopf.phase_type import formulas
 from symlindley.methods.shared.kernel import Kernel
 from symlindley.numerics import series
@@ -51,6 +52,10 @@ class RationalSolution(ClosedForm):
 
     def zeros(self) -> list[Zero]:
         return self.beta.poles() if self.p == 0 else self.kernel.left_zeros()
+
+    def root_sets(self) -> RootSets:
+        sets = {} if self.p == 0 else {"zeros of the kernel": list(self.zeros())}
+        return RootSets("s", {**sets, "poles of the transform of $B$": list(self.beta.poles())})
 
     def _rational_roots(self) -> tuple[formulas.Roots, formulas.Roots] | None:
         """The poles and the zeros, if they are few and rational. Then the atom is rational too."""
@@ -100,7 +105,7 @@ class RationalSolution(ClosedForm):
         return -functools.reduce(arb.max, (xi.real for xi, _ in self.zeros()))
 
 
-class ClassicalSolution(RationalSolution):
+class QueueSolution(KnownValues, Costs, RationalSolution):
     """p = 1: the G/PH/1 queue. Only the density needs more than the product formula."""
 
     def __init__(self, A: Distribution, B: Distribution) -> None:
@@ -130,7 +135,7 @@ class ClassicalSolution(RationalSolution):
         return formulas.classical_moments(self.beta.poles(), self.zeros(), k)[k].real
 
 
-class ReflectedSolution(RationalSolution):
+class ReflectedSolution(KnownValues, Costs, RationalSolution):
     """p < 1: a linear system gives Q."""
 
     def __init__(self, A: Distribution, B: Distribution, Y: Table) -> None:

@@ -6,25 +6,48 @@ is the formula of Pollaczek and Khinchine. The Wiener–Hopf equation is that of
 Introduction to Queueing Theory, lecture 44.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from symlindley.derivation.draft import Draft
-from symlindley.distributions.base import Distribution
+from typing import TYPE_CHECKING
+
+import sympy
+
+from symlindley import lazy
 from symlindley.laws.solution import Solution
-from symlindley.methods.base import Method
-from symlindley.methods.lindley.wiener_hopf.rational_arrivals.derive import Steps
-from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
-    RationalArrivalsSolution,
+from symlindley.methods.lindley.base import (
+    WaitMethod,
+    queue_obstacle,
 )
 
+if TYPE_CHECKING:
+    from symlindley.derivation.draft import Draft
 
-@dataclass(frozen=True)
-class RationalArrivalsMethod(Method):
+with lazy.imports():
+    from symlindley.methods.lindley.reflection import PiecewiseMethod
+    from symlindley.methods.lindley.wiener_hopf.rational_arrivals.bounded_service import (
+        BoundedServiceSolution,
+    )
+    from symlindley.methods.lindley.wiener_hopf.rational_arrivals.derive import Steps
+    from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
+        RationalArrivalsSolution,
+    )
+
+
+class RationalArrivalsMethod(WaitMethod):
     name = "rational A (Wiener–Hopf; Pollaczek–Khinchine for exponential A)"
-    A: Distribution
-    B: Distribution
+
+    def obstacle(self) -> str | None:
+        if obstacle := queue_obstacle(self.model):
+            return obstacle
+        return "A has no rational transform" if self.A.rational_transform() is None else None
 
     def solution(self) -> Solution:
+        if self.A.exponential_rate() is not None and self.B.support()[1] is not sympy.oo:
+            return BoundedServiceSolution(self.A, self.B, PiecewiseMethod(self.model, self.choice))
+        return self.by_transform()
+
+    def by_transform(self) -> Solution:
+        """The law from its transform alone, without the help of a system on cells."""
         return RationalArrivalsSolution(self.A, self.B)
 
     def derive(self, draft: Draft) -> None:

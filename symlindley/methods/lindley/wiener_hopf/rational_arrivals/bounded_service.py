@@ -6,9 +6,8 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
-from symlindley.methods.lindley.reflection.piecewise.obstacles import obstacle
-from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
-from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
+from symlindley.laws.solution import Solution, largest_argument
+from symlindley.methods.lindley.reflection import PiecewiseMethod
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
     RationalArrivalsSolution,
 )
@@ -16,23 +15,14 @@ from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy
 
 
-class ClassicalMethod(RationalArrivalsMethod):
-    """A is exponential and B is bounded."""
-
-    def solution(self) -> "ClassicalSolution":
-        return ClassicalSolution(self.A, self.B)
-
-
-class ClassicalSolution(RationalArrivalsSolution):
-    def __init__(self, A: Distribution, B: Distribution) -> None:
+class BoundedServiceSolution(RationalArrivalsSolution):
+    def __init__(self, A: Distribution, B: Distribution, cells: PiecewiseMethod) -> None:
         super().__init__(A, B)
-        self.rate = A.exponential_rate()
+        self.cells = cells
 
     @cached_property
-    def by_cells(self) -> PiecewiseSolution | None:
-        if obstacle(self.rate, self.service):
-            return None
-        return PiecewiseSolution(self.rate, self.service, sympy.S.One)
+    def by_cells(self) -> Solution | None:
+        return None if self.cells.cells_obstacle() else self.cells.solution()
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
         if quantity in ("cdf", "sf", "pdf", "quantile") and self._cells_at(x):
@@ -48,7 +38,7 @@ class ClassicalSolution(RationalArrivalsSolution):
     def pdf(self, x: sympy.Expr) -> arb:
         return cells.pdf(x) if (cells := self._cells_at(x)) else super().pdf(x)
 
-    def _cells_at(self, x: sympy.Expr) -> PiecewiseSolution | None:
+    def _cells_at(self, x: sympy.Expr) -> Solution | None:
         if sign(x) == 0 or self._sum_at(x) or not (cells := self.by_cells):
             return None
-        return cells if compare(x, cells.largest_argument()) <= 0 else None
+        return cells if compare(x, largest_argument(cells)) <= 0 else None

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import sympy
-from flint import arb
+from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.laws.capabilities import DiscretePart, KnownValues, RootSets
 from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.batches import Batches
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.delays import DelayExpansion
@@ -22,7 +23,7 @@ _EXACT_ORDER = 6  # a moment of higher order is too long a formula, unless it is
 _RATIONAL_ORDER = 60
 
 
-class RationalArrivalsSolution(InvertedSolution):
+class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
     facts = Accuracy.PROVED
 
     def __init__(self, A: Distribution, B: Distribution) -> None:
@@ -118,6 +119,11 @@ class RationalArrivalsSolution(InvertedSolution):
             smooth = self._inverted("pdf", self._without_jumps, x, self.abscissa())
             return smooth + self._jump_height() * tail_at(self.service, x)
         return super().pdf(x)
+
+    def root_sets(self) -> RootSets:
+        zeros = [(acb(0), 1), *self.omega.zeros()]
+        poles = [(-pole, count) for pole, count in self.omega.alpha.poles()]
+        return RootSets("s", {"zeros of the kernel": zeros, r"poles of $E\,e^{sA}$": poles})
 
     def _density_transform(self, s: Ball) -> Ball:
         """ω without its atoms, which have no density to invert."""

@@ -1,0 +1,53 @@
+"""A stored derivation keeps its formulas, and derives again for its numerical routines."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symlindley.derivation.definitions import Definitions, ZerosOf
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model
+
+
+@dataclass(frozen=True)
+class Rederived:
+    """Stands for the routine behind a named function or root, until it is first called."""
+
+    model: Model
+    of: str
+    key: str | sympy.Symbol  # the function's name, or the root
+
+    def __call__(self, *arguments: Any) -> Any:
+        fresh = _definitions(self.model, self.of)
+        if isinstance(self.key, str):
+            return {**fresh.computed, **fresh.solved}[self.key](*arguments)
+        zeros = fresh.constants[self.key]
+        assert isinstance(zeros, ZerosOf)
+        return zeros.locate(*arguments)
+
+
+def without_routines(definitions: Definitions, model: Model, of: str) -> Definitions:
+    """A copy that holds nothing of a solver."""
+    stand_in = functools.partial(Rederived, model, of)
+    zeros = {
+        meaning.symbols[0]: replace(meaning, locate=stand_in(meaning.symbols[0]))
+        for meaning in definitions.constants.values()
+        if isinstance(meaning, ZerosOf)
+    }
+    constants = {
+        symbol: zeros[meaning.symbols[0]] if isinstance(meaning, ZerosOf) else meaning
+        for symbol, meaning in definitions.constants.items()
+    }
+    computed = {name: stand_in(name) for name in definitions.computed}
+    solved = {name: stand_in(name) for name in definitions.solved}
+    return replace(definitions, constants=constants, computed={**computed}, solved={**solved})
+
+
+@functools.lru_cache(maxsize=16)
+def _definitions(model: Model, of: str) -> Definitions:
+    return model.derive(of=of).definitions
