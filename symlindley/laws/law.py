@@ -23,7 +23,7 @@ from symlindley.laws.guards import (
 )
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
-from symlindley.numerics.balls import NeedsPrecision, ball, integer_power, working_precision
+from symlindley.numerics.balls import Cached, NeedsPrecision, ball, integer_power, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact.conversion import (
     NumberLike,
@@ -46,10 +46,10 @@ with lazy.imports():
     from symlindley.laws.floats import Floats, draws
 
 SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0.99)")
-_OWN_ATTRIBUTES = ("model", "solution", "digits", "method", "of", "choice", "_is_chosen")
+_OWN_ATTRIBUTES = ("model", "digits", "method", "of", "choice", "_is_chosen")
 
 
-class Law(Answers):
+class Law(Answers, Cached):
     """A probability law whose every answer has ``digits`` correct significant digits.
 
     The names have SciPy's meanings. Each answer is a :class:`Number`, with its ``error`` and
@@ -84,14 +84,17 @@ class Law(Answers):
         if not self._is_chosen:  # built by hand, around a solution of the caller's
             return super().__reduce_ex__(protocol)
         stored = migration.FORMAT, self.model, self.choice.options(), self.digits
-        added = {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}
+        kept = self._without_caches(vars(self))
+        added = {name: value for name, value in kept.items() if name not in _OWN_ATTRIBUTES}
         return restored_law, stored, added or None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
         if isinstance(state.get("solution"), migration.Retired):  # format 1
-            del self.solution
-            self._is_chosen = True
+            state = {**self._without_caches(state), "_is_chosen": True}
+        vars(self).update(state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "solution": self.solution}
 
     def __repr__(self) -> str:
         return f"<law of {self.of} in {self.model!r}, {self.digits} digits>"
@@ -197,7 +200,7 @@ class Law(Answers):
         search.accuracy = self.solution.accuracy_at("quantile", end)
         if search.accuracy is not Accuracy.PROVED:
             with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
-                search()  # a cheap start for the dear steps
+                search()  # a cheap start for the costly steps
         return self._number("quantile", search, self._powers(1), search.accuracy)
 
     ppf = quantile

@@ -14,6 +14,7 @@ import sympy
 from flint import arb, arb_poly
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import breadth_first_order
 
 from symlindley import (
     Chain,
@@ -37,12 +38,15 @@ WALK = {3: F(1, 8), 1: F(1, 8), -2: F(3, 4)}
 
 
 def truncated(steps, boundary, size=400):
-    """The stationary law by least squares on the balance equations; None if it is not unique."""
+    """The law that follows a start at 0, from the balance equations; None if chance decides."""
     matrix = np.zeros((size, size))
     for i in range(size):
         moves = boundary[i].items() if i < len(boundary) else ((i + h, steps[h]) for h in steps)
         for j, p in moves:
             matrix[i, min(max(j, 0), size - 1)] += float(p)
+    unreached = np.ones(size, bool)
+    unreached[breadth_first_order(matrix, 0, return_predecessors=False)] = False
+    matrix[unreached] = np.eye(size)[0]
     system = matrix.T - np.eye(size) + 1
     return np.linalg.solve(system, np.ones(size)) if np.linalg.cond(system, 1) < 1e11 else None
 
