@@ -5,13 +5,12 @@ from typing import Any
 
 from symlindley import progress
 from symlindley.checks.approximation import approximation_checks
-from symlindley.checks.busy_period.classes import BUSY_MODELS
-from symlindley.checks.busy_period.law import busy_period_checks
-from symlindley.checks.lindley.law import lindley_checks
+from symlindley.checks.busy_period import busy_period_checks
+from symlindley.checks.lindley import lindley_checks
 from symlindley.checks.report import Check, Report, Verdict
+from symlindley.checks.shared.priority_classes import BUSY_MODELS
 from symlindley.checks.simulation import simulation_check
-from symlindley.checks.slotted.chains import chain_checks
-from symlindley.checks.slotted.laws import slotted_checks
+from symlindley.checks.slotted import chain_checks, slotted_checks
 from symlindley.checks.steps import step_checks, too_large_for_steps
 from symlindley.errors import (
     ImpossibleValueError,

@@ -12,9 +12,9 @@ import sympy
 from flint import acb, arb
 
 from symlindley import limits, progress
-from symlindley.checks.busy_period.classes import classes_of
 from symlindley.checks.busy_period.transform import Answers, cdf_check, moments_check, worst
 from symlindley.checks.report import Check
+from symlindley.checks.shared.priority_classes import classes_of
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.law import Law
 from symlindley.models import BusyPeriod, PriorityBusyPeriod

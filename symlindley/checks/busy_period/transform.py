@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from flint import acb, arb
 
-from symlindley.checks.busy_period.classes import classes_of
 from symlindley.checks.report import Check
+from symlindley.checks.shared.priority_classes import classes_of
 from symlindley.distributions.base import Distribution
 from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law

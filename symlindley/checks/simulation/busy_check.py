@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from symlindley.checks.busy_period.classes import classes_of
 from symlindley.checks.report import Check
+from symlindley.checks.shared.priority_classes import classes_of
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.result import at_most
 from symlindley.errors import FewerDigitsWarning, LimitExceededError, NoMethodError, UndecidedError

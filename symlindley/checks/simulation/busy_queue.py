@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symlindley import progress
-from symlindley.checks.busy_period.classes import classes_of
+from symlindley.checks.shared.priority_classes import classes_of
 from symlindley.distributions.doubles import Floats, double
 
 _BLOCK = 2**16  # services drawn at once, over all periods

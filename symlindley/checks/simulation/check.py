@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symlindley.checks.busy_period.classes import BUSY_MODELS
 from symlindley.checks.report import Check
+from symlindley.checks.shared.priority_classes import BUSY_MODELS
 from symlindley.checks.simulation.busy_check import busy_simulation_check
 from symlindley.checks.simulation.estimates import Average, Estimator
 from symlindley.checks.simulation.result import at_most, sampler_for

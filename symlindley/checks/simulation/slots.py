@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from symlindley.checks.slotted.doubles import places_in_batch
+from symlindley.checks.shared.counts import places_in_batch
 from symlindley.distributions.counts import Count
 from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import InvalidInputError, LimitExceededError

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from symlindley import limits
-from symlindley.checks.busy_period.classes import BUSY_MODELS
+from symlindley.checks.shared.priority_classes import BUSY_MODELS
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.busy_result import BusySimulation
 from symlindley.checks.simulation.result import Simulation, real_number, sampler_for

@@ -4,34 +4,15 @@ A joint law is an array by status (off, on), slot and phases at the slot's openi
 its first values are held, and nothing that is computed from them depends on the rest.
 """
 
-import functools
-import math
 from typing import Any
 
 import numpy as np
 
-from symlindley.distributions.counts import Count
+from symlindley.checks.shared.counts import chances, places_in_batch
 from symlindley.distributions.doubles import Floats, double
 from symlindley.laws.choice import Choice
-from symlindley.numerics.balls import working_precision
 
-_BITS = 96
 _SOJOURN_WORK = 40_000_000  # states times slots
-
-
-def chances(count: Count, length: int) -> Floats:
-    with working_precision(_BITS):
-        return np.array([float(q) for q in count.probabilities(length)])
-
-
-@functools.lru_cache(maxsize=64)
-def places_in_batch(customers: Count) -> Floats:
-    """P(a customer has j others of its slot ahead) = P(N > j)/E N."""
-    mean, most = double(customers.mean()), customers.largest()
-    if most is None:
-        spread = math.sqrt(max(double(customers.moment(2)) - mean**2, 0))
-        most = int(mean + 60 * (spread + spread**2 / mean)) + 60
-    return np.cumsum(chances(customers, most + 1)[:0:-1])[::-1] / mean
 
 
 def compound(counts: Floats, each: Floats) -> Floats:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from symlindley.checks.slotted.doubles import Clock, chances
+from symlindley.checks.shared.counts import chances
+from symlindley.checks.slotted.doubles import Clock
 from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import LimitExceededError, NoMethodError
 

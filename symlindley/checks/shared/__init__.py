@@ -1,0 +1,1 @@
+"""What several groups of checks read from a model in the same way."""
