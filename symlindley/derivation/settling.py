@@ -1,4 +1,8 @@
-"""Raises mpmath's precision until the digits of an expression settle."""
+"""Raises mpmath's precision until the digits of an expression settle.
+
+The precisions are those of ``numerics.precision``, but the loop is not: mpmath's numbers carry no
+radius, so the error is estimated from two successive precisions and not read off one ball.
+"""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction

@@ -16,9 +16,11 @@ from symlindley.distributions.segments import Segment
 from symlindley.errors import NoMethodError
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, ball_function, per_precision
+from symlindley.numerics.enclosures import undefined, widened
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.precision import sharpened
 from symlindley.numerics.series import taylor
 from symlindley.specification import Specification, Table
 
@@ -157,7 +159,7 @@ class Distribution(Specification):
         """The first Taylor coefficients of the transform at ``s``. They are real if ``s`` is."""
         s = s if isinstance(s, arb | acb) else arb(s)
         if length < 1 or not s.is_finite():
-            return [taylor.undefined(s)] * length
+            return [undefined(s)] * length
         return self._series(s, length)
 
     def transform_accuracy(self) -> Accuracy:
@@ -248,7 +250,7 @@ class Distribution(Specification):
             return self._bounded_series(s, length)
         centre, radius = s.mid(), s.rad()
         if self._is_closed_form():
-            values = taylor.sharpened(lambda: self._bounded_series(centre, length))
+            values = sharpened(lambda: self._bounded_series(centre, length))
         else:
             values = self._bounded_series(centre, length)
         if radius.is_zero():
@@ -257,7 +259,7 @@ class Distribution(Specification):
         low, high = map(ball, self.support())
         step = radius * high * (-s.real.lower() * low).exp().max((-s.real.lower() * high).exp())
         bounds = series.exponential(high, length)
-        values = [taylor.widened(v, step * bound) for v, bound in zip(values, bounds, strict=True)]
+        values = [widened(v, step * bound) for v, bound in zip(values, bounds, strict=True)]
         if radius * high > _WIDE and self._is_closed_form():
             pairs = zip(values, self._bounded_series(s, length), strict=True)
             return [b if b.is_finite() and b.rad() < a.rad() else a for a, b in pairs]

@@ -13,6 +13,7 @@ from symlindley.distributions.parameters import as_list, positive, probabilities
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.enclosures import undefined
 from symlindley.numerics.exact.conversion import NumberLike, exact_integer
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.series import taylor
@@ -82,7 +83,7 @@ class GammaLaw(Distribution):
         shape, rate = map(ball, self.gamma_parameters())
         base = rate + s
         if base.imag.contains(0) and not base.real > 0:  # on the cut
-            return [taylor.undefined(s)] * length
+            return [undefined(s)] * length
         return [rate**shape * c for c in taylor.binomial(base, -shape, length)]
 
     def _tail(self, x: arb) -> arb:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb, fmpq_mat
+from flint import fmpq_mat
 
 from symlindley import lazy, limits
 from symlindley.distributions import coefficients as exact
@@ -21,6 +21,7 @@ from symlindley.distributions.parameters import (
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.balls import Ball, ball_function, to_fmpq, to_fmpq_poly
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import is_zero, known_sign
 
@@ -185,7 +186,7 @@ class InverseTransform(sympy.Function):
 
         def enclose(at: Mapping[sympy.Symbol, Ball]) -> Ball:
             x = place(at)
-            return ratio.density()(x) if isinstance(x, acb) else ratio.density()(x).real
+            return real_like(ratio.density()(x), x)
 
         return enclose
 

@@ -12,6 +12,7 @@ from flint import acb, arb, arb_poly
 
 from symlindley.distributions.pieces import VARIABLE, Piece
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.quadrature.integrals import ShareIntegral, share_integrals
 from symlindley.numerics.series import taylor
@@ -51,7 +52,7 @@ class Segment(Cached):
             result = [type(s)(0)] * length
             for part in self._closed_parts(s, length):
                 result = [a + b for a, b in zip(result, part, strict=True)]
-        return result if isinstance(s, acb) else [c.real for c in result]
+        return [real_like(c, s) for c in result]
 
     def expression(self, s: sympy.Expr) -> sympy.Expr | None:
         """The transform in closed form. At s = 0 it may have only a limit."""

@@ -13,9 +13,11 @@ from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import positive
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
+from symlindley.numerics.enclosures import real_like, undefined, widened
 from symlindley.numerics.exact.conversion import NumberLike, exact_real, require_number
 from symlindley.numerics.exact.decide import is_zero, known_sign, sign
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.precision import sharpened
 from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
@@ -57,13 +59,13 @@ class _Skewed(Distribution):
             moments = [type(s)(ball(self.moment(k))) for k in range(length)]
             return taylor.from_moments(moments)
         if self.decay_rate().is_zero() and s.imag.contains(0) and not s.real >= 0:
-            return [taylor.undefined(s)] * length  # on the cut
+            return [undefined(s)] * length  # on the cut
         if s.rad() < abs(s.mid()) * _NARROW:
             with working_precision(precision() + _GUARD_BITS):
                 values = self._weighted(acb(s), length)
         else:
             values = self._on_wide_ball(s, length)
-        return taylor.from_moments(values if isinstance(s, acb) else [v.real for v in values])
+        return taylor.from_moments([real_like(value, s) for value in values])
 
     def _on_wide_ball(self, s: Ball, length: int) -> list[acb]:
         """The value at the centre, and a bound on the slope from the real axis."""
@@ -75,7 +77,7 @@ class _Skewed(Distribution):
         bounds = [c * f for c, f in zip(self._series(edge, length + 1), factors, strict=True)]
         steps = [s.rad() * bound if bound.is_finite() else bound for bound in bounds[1:]]
         return [
-            taylor.widened(value, step if step < 2 * bound else 2 * bound)
+            widened(value, step if step < 2 * bound else 2 * bound)
             for value, step, bound in zip(centre, steps, bounds, strict=False)
         ]
 
@@ -212,11 +214,11 @@ class Pareto(_Skewed):
 
         if not s.rad() < abs(s.mid()) * _NARROW:
             return at(s, length)
-        values = taylor.sharpened(lambda: at(s.mid(), length))
+        values = sharpened(lambda: at(s.mid(), length))
         # With z = s·scale, z·E_ν'(z) = (ν − 1)·E_ν(z) − e^(−z).
         shape, scale = ball(self.shape), ball(self.scale)
         edge = shape * (-s * scale).exp()
         return [
-            taylor.widened(v, 2 * s.rad() * abs(((shape - k) * v - edge * scale**k) / s))
+            widened(v, 2 * s.rad() * abs(((shape - k) * v - edge * scale**k) / s))
             for k, v in enumerate(values)
         ]

@@ -11,10 +11,10 @@ from symlindley.laws.guards import transform_range
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics.balls import Ball, ball, precision
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.exact import decide
 from symlindley.numerics.exact.conversion import NumberLike, exact, exact_real, require_number
 from symlindley.numerics.number import ComplexNumber, Number
-from symlindley.numerics.series.taylor import widened
 
 
 class IntegerSolution(DiscretePart, Costs, Solution):

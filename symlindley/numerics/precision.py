@@ -1,8 +1,24 @@
-"""The precision loop: recompute a ball at rising precision until its digits are known."""
+"""The precision loops: compute again with more bits until the result is good enough.
+
+================  ==============================================  ========================
+Loop              Stops when                                      At the last precision
+================  ==============================================  ========================
+``rising``        the attempt no longer raises NeedsPrecision     raises UndecidedError
+``to_digits``     the ball holds the digits (by ``rising``)       raises UndecidedError
+``recomputed``    the caller's test accepts the result            returns what it has
+``sharpened``     little has cancelled (by ``recomputed``)        returns what it has
+================  ==============================================  ========================
+
+The first two are for a result that must be had. The last two are for a step that may fall short:
+a wide ball is still a true one, and the caller decides whether to go on.
+
+Newton's iterations also raise their precision, but each step starts from the last one's result.
+They keep their own loops, as do tests with several ways out, such as ``exact.decide.sign``.
+"""
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import permutations
 from typing import Any, TypeVar
 
@@ -11,8 +27,9 @@ from flint import acb, arb
 
 from symlindley import limits, progress
 from symlindley.errors import FewerDigitsWarning, UndecidedError
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, working_precision
+from symlindley.numerics.balls import Ball, NeedsPrecision, ball, precision, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text, rounds_one_way
+from symlindley.numerics.enclosures import parts_of
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 
 Result = TypeVar("Result")
@@ -21,6 +38,8 @@ GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
 ESTIMATE_BITS = 2_048  # the cap for estimates, whose cost grows much faster with the precision
 _VANISHED = 8_192  # bits by which one part of a complex number may lie below the other
+_SHARP_GUARD_BITS = 16  # that ``sharpened`` adds at first, and that it lets a result lose
+_SHARP_GROWTH = 8  # of the precision in ``sharpened``
 _STALL = 256  # an error that doubling the precision shrinks by less has reached its floor
 
 
@@ -28,14 +47,24 @@ def first_precision(digits: int, expected_loss: int = 0) -> int:
     return bits_for(digits) + 2 * GUARD_BITS + expected_loss
 
 
+def doubling(first: int, most: int) -> Iterator[int]:
+    """``first``, and then its doubles as far as they are at most ``most``.
+
+    >>> list(doubling(50, 400)), list(doubling(50, 10))
+    ([50, 100, 200, 400], [50])
+    """
+    yield first
+    bits = 2 * first
+    while bits <= most:
+        yield bits
+        bits *= 2
+
+
 def ladder(least: int, cap: int = limits.PRECISION_BITS) -> Iterator[int]:
     """Precisions from ``least`` up to the cap, from one fixed set so that caches are hit."""
     cap = max(cap, limits.PRECISION_GROWTH * least)
     step = max(32, 1 << max(least.bit_length() - 3, 0))
-    bits = -(-least // step) * step
-    while bits <= cap:
-        yield bits
-        bits *= 2
+    return doubling(-(-least // step) * step, cap)
 
 
 def rising(
@@ -53,6 +82,32 @@ def rising(
         f"{what} is undecided at {bits:,} bits, the highest working precision: it is an exact "
         "zero or tie, or cancels further than that. Move the argument or the parameters a little."
     )
+
+
+def recomputed(
+    compute: Callable[[], Result], precisions: Iterable[int], is_enough: Callable[[Result], bool]
+) -> Result:
+    """The result at the first of the precisions at which it is good enough, or else at the last.
+
+    >>> recomputed(lambda: (arb(2) ** 100 + 1) - 2**100, [64, 128], arb.is_exact) == 1
+    True
+    """
+    for bits in precisions:
+        with working_precision(bits):
+            result = compute()
+        if is_enough(result):
+            break
+    return result
+
+
+def sharpened(compute: Callable[[], list[Ball]]) -> list[Ball]:
+    """Repeat a computation on exact inputs with more bits, a few times, while it cancels."""
+    first, wanted = precision() + _SHARP_GUARD_BITS, precision() - _SHARP_GUARD_BITS
+
+    def is_sharp(values: list[Ball]) -> bool:
+        return all(value.is_finite() and value.rel_accuracy_bits() >= wanted for value in values)
+
+    return recomputed(compute, doubling(first, _SHARP_GROWTH * first), is_sharp)
 
 
 def to_digits(
@@ -75,7 +130,7 @@ def to_digits(
     def attempt() -> Any:
         nonlocal retries, previous
         value = compute()
-        parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
+        parts = parts_of(value)
         if accuracy is not Accuracy.PROVED and value.is_finite():
             before, previous = previous, value
             if before is not None and value.rad() * _STALL > before.rad():
@@ -124,7 +179,7 @@ def _refuse_vanishing_part(value: acb, digits: int, what: str) -> None:
 
 
 def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Any:
-    parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
+    parts = parts_of(value)
     reached = min(_certain_digits(part, digits) for part in parts)
     if not reached:
         part = min(parts, key=lambda part: _certain_digits(part, digits))

@@ -15,6 +15,7 @@ from flint import acb, acb_mat, arb, arb_mat
 from symlindley.distributions.data.sample import Sample
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, per_precision, precision, working_precision
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.series import taylor
 
 _REACH = 8  # the largest |s|·h
@@ -125,7 +126,7 @@ class BinnedTransform:
         largest = (-s.real.lower() * first).exp().max((-s.real.lower() * last).exp())
         rest = largest * reach.upper() ** terms * reach.exp() / arb.fac_ui(terms)
         bounds = series.exponential(last + arb(level.half) / self.sample.denominator, length)
-        return [taylor.widened(total, rest * b) for total, b in zip(totals, bounds, strict=True)]
+        return [widened(total, rest * b) for total, b in zip(totals, bounds, strict=True)]
 
     def _by_values(self, s: Ball, length: int, near: int) -> list[Ball]:
         sample, unit = self.sample, arb(self.sample.denominator)
@@ -151,4 +152,4 @@ def _terms(reach: float, bits: int) -> int:
 
 def _summed(rows: list[list[Ball]], errors: list[arb]) -> list[Ball]:
     columns = zip(*rows, strict=True)
-    return [taylor.widened(sum(c), error) for c, error in zip(columns, errors, strict=True)]
+    return [widened(sum(c), error) for c, error in zip(columns, errors, strict=True)]

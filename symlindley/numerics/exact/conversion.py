@@ -18,11 +18,12 @@ from symlindley.errors import (
     RoughFloatWarning,
     abridged,
 )
-from symlindley.numerics.balls import ball, working_precision
+from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.points import plain
 from symlindley.numerics.exact.reader import read_formula, require_modest
 from symlindley.numerics.exact.source import source
 from symlindley.numerics.exact.sympy_roots import repair_factor_cache
+from symlindley.numerics.precision import recomputed
 
 NumberLike: TypeAlias = int | float | Fraction | Decimal | str | sympy.Expr
 
@@ -182,8 +183,5 @@ def _from_binary(raw: tuple[int, int, int, int]) -> sympy.Expr:
 
 
 def _is_real(value: sympy.Expr) -> bool:
-    for bits in (128, 4096, 131_072):
-        with working_precision(bits):
-            if ball(value).is_finite():  # a real ball is not finite outside a function's domain
-                return True
-    return False
+    """A real ball is not finite outside a function's domain."""
+    return recomputed(lambda: ball(value).is_finite(), (128, 4096, 131_072), bool)

@@ -17,6 +17,9 @@ _TRIAL_DIVISORS = 2**16  # of the argument of a logarithm
 def sign(value: sympy.Expr) -> int:
     """The sign of a real number, as -1, 0 or 1. An algebraic zero is always recognised.
 
+    No precision shows that a number is zero. So this loop, unlike those of ``numerics.precision``,
+    stops on its way to look for a proof.
+
     >>> sign(sympy.sqrt(2) + sympy.sqrt(3) - sympy.sqrt(5 + 2 * sympy.sqrt(6)))
     0
     """

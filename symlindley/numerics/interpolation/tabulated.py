@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
 
 from symlindley.errors import LimitExceededError
-from symlindley.numerics.balls import NeedsPrecision, precision, working_precision
+from symlindley.numerics.balls import NeedsPrecision, precision
 from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.precision import doubling, recomputed
 
 Function = Callable[[arb], arb]
 
@@ -160,17 +161,20 @@ class Tabulated:
 
 def sharp_value(function: Function, x: arb, tolerance: arb) -> arb:
     """The centre of ``function(x)``, computed until its radius is far below the tolerance."""
-    bits = precision()
-    while bits <= max(_MOST_BITS, precision()):
+
+    def attempt() -> arb:
         try:
-            with working_precision(bits):
-                value = function(x)
-            if value.is_finite() and value.rad() * 256 <= tolerance:
-                return (+value).mid()
+            return function(x)
         except NeedsPrecision:
-            pass
-        bits *= 2
-    raise NotFinite(f"the function has no finite real value at x = {float(x):.6g}.")
+            return arb.nan()
+
+    def is_sharp(value: arb) -> bool:
+        return value.is_finite() and value.rad() * 256 <= tolerance
+
+    value = recomputed(attempt, doubling(precision(), _MOST_BITS), is_sharp)
+    if not is_sharp(value):
+        raise NotFinite(f"the function has no finite real value at x = {float(x):.6g}.")
+    return (+value).mid()
 
 
 def doubling_edges(

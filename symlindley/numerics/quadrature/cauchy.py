@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.enclosures import box
 from symlindley.numerics.quadrature.far_field import MARGIN_BITS, Expansion, Group
-from symlindley.numerics.series.taylor import box
+from symlindley.numerics.quadrature.rules import enclosed_gauss
 
 Function = Callable[[acb], acb]
 Value = TypeVar("Value")
@@ -30,9 +31,7 @@ class GaussRule:
     """Gauss's rule on [−1, 1], with the matrices that panels apply to their values."""
 
     def __init__(self, n: int) -> None:
-        self.nodes, self.weights = zip(
-            *(arb.legendre_p_root(n, j, weight=True) for j in range(n)), strict=True
-        )
+        self.nodes, self.weights = enclosed_gauss(n)
         pairs = list(zip(self.nodes, self.weights, strict=True))
         self.last = acb_mat(
             [[(k + 0.5) * w * x.legendre_p(k) for x, w in pairs] for k in range(n - _LAST, n)]
@@ -123,12 +122,12 @@ class Panel:
         """∫ f(z)/z^k dz, and its error."""
         if k == 0:
             error = 2 * abs(self.half) * (self.left_out + self.noise)
-            return self.half * _dot(list(self.rule.weights), self.values), error
+            return self.half * _dot(self.rule.weights, self.values), error
         powers = [z**-k for z in self.points]
         values = [value * power for value, power in zip(self.values, powers, strict=True)]
         noise = self.noise * _largest([abs(power) for power in powers])
         error = 2 * abs(self.half) * (self.rule.left_out(values) + noise)
-        return self.half * _dot(list(self.rule.weights), values), error
+        return self.half * _dot(self.rule.weights, values), error
 
 
 @dataclass
@@ -244,7 +243,7 @@ def _largest(values: list[arb]) -> arb:
     return functools.reduce(arb.max, values).upper()
 
 
-def _dot(left: list[acb], right: list[acb]) -> acb:
+def _dot(left: list[arb], right: list[acb]) -> acb:
     return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))
 
 

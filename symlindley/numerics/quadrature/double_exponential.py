@@ -1,6 +1,8 @@
 """Takahasi and Mori's quadrature on exact points, for functions that are costly and cached.
 
-The radius is the change from one step size to the next, so the error is estimated.
+The radius is the change from one step size to the next, so the error is estimated. The substitution
+is that of ``rules.tanh_sinh``. But here the step is halved until the sum settles, an end may be
+infinite, and each node is an exact distance from the nearer end, so that none rounds onto it.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,6 +12,7 @@ import sympy
 from flint import arb
 
 from symlindley.numerics.balls import Ball, ball, midpoint, precision
+from symlindley.numerics.enclosures import widened
 
 Integrand = Callable[[sympy.Expr], Ball]
 
@@ -31,7 +34,7 @@ def integrate(
         for segment in segments:
             if level <= _FIRST_HALVINGS or not segment.change <= size * arb(2) ** -bits:
                 segment.refine(level)
-    return sum((segment.total + segment.error() for segment in segments), arb(0))
+    return sum((widened(segment.total, segment.error()) for segment in segments), arb(0))
 
 
 class _Segment:
@@ -44,12 +47,11 @@ class _Segment:
         self.total: Ball = arb(0)
         self.change, self.before, self.cut, self.level = arb(0), arb(0), arb(0), 0
 
-    def error(self) -> Ball:
+    def error(self) -> arb:
         # At a kink the sums converge slowly and unevenly, and the last change may be small by luck.
         is_quick = self.before**3 <= abs(self.total.mid()) ** 3 * arb(2) ** -self.bits
         change = self.change if is_quick else self.change + self.before / 4
-        radius = arb(0, (4 * change + 16 * self.cut).upper())
-        return radius if isinstance(self.total, arb) else radius * (1 + 1j)
+        return 4 * change + 16 * self.cut
 
     def refine(self, level: int) -> None:
         if level > self.level + 1:

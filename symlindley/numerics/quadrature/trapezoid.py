@@ -1,6 +1,8 @@
 """The trapezoid rule on the whole line, for analytic integrands with one hump near zero.
 
 Halving the step doubles the digits, which gives the estimate of the error in the radius.
+``double_exponential`` halves its step too, but cannot count on that gain, since its integrands may
+have kinks. Here the caller makes the substitution, and several integrands share the nodes.
 """
 
 from collections.abc import Callable
@@ -8,7 +10,7 @@ from collections.abc import Callable
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision
-from symlindley.numerics.series import taylor
+from symlindley.numerics.enclosures import undefined, widened
 
 Integrand = Callable[[int, int], list[acb]]  # the values at the node index/2^level
 
@@ -29,7 +31,7 @@ def integrate(function: Integrand, level: int) -> list[acb]:
             index += side
             values = function(index, level)
             if abs(index) > budget // 8 or not values[0].is_finite():
-                return [taylor.undefined(value) for value in sums]
+                return [undefined(value) for value in sums]
             heights = [value.abs_upper() for value in values]
             sums = [a + b for a, b in zip(sums, values, strict=True)]
             sizes = [a + b for a, b in zip(sizes, heights, strict=True)]
@@ -50,4 +52,4 @@ def integrate(function: Integrand, level: int) -> list[acb]:
         error = change**_GAIN if 0 < change < 2.0**-30 else 4 * change
         if error < goal or last - first > budget:
             pairs = zip(totals, sizes, strict=True)
-            return [taylor.widened(total, size * (error + 4 * goal)) for total, size in pairs]
+            return [widened(total, size * (error + 4 * goal)) for total, size in pairs]

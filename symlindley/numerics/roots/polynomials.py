@@ -17,6 +17,8 @@ from symlindley.numerics.balls import (
     to_fmpq_poly,
     working_precision,
 )
+from symlindley.numerics.enclosures import box
+from symlindley.numerics.precision import recomputed
 
 Coefficients = tuple[sympy.Expr, ...]  # lowest power first
 
@@ -75,14 +77,16 @@ class ExactPolynomial(Cached):
             point = {s: sympy.Rational(101 + 37 * k, 257 + k) for k, s in enumerate(symbols)}
             sample = ExactPolynomial([c.xreplace(point) for c in self.coefficients])
             return all(multiplicity == 1 for _, multiplicity in sample.factors)
-        for bits in _SEPARATION_BITS:
-            with working_precision(bits + 16 * len(self.coefficients)):
-                try:
-                    _simple_roots(self.coefficients)
-                except NeedsPrecision:
-                    continue
-                return True
+        precisions = [bits + 16 * len(self.coefficients) for bits in _SEPARATION_BITS]
+        return recomputed(lambda: _are_separated(self.coefficients), precisions, bool)
+
+
+def _are_separated(coefficients: Coefficients) -> bool:
+    try:
+        _simple_roots(coefficients)
+    except NeedsPrecision:
         return False
+    return True
 
 
 def _simple_roots(coefficients: Coefficients) -> list[acb]:
@@ -162,7 +166,7 @@ def _sharpened(polynomial: acb_poly, root: acb, isolated: list[acb]) -> acb:
             break
         point = (point - step).mid()
     radius = (polynomial.degree() * polynomial(point) / slope(point)).abs_upper()
-    sharp = point + acb(arb(0, radius), arb(0, radius))
+    sharp = box(point, radius)
     alone = all(other is root or not sharp.overlaps(other) for other in isolated)
     return sharp if alone and sharp.is_finite() else root
 

@@ -12,8 +12,8 @@ from typing import Any
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.enclosures import box
 from symlindley.numerics.roots.zeros import GUESS_BITS, Region, Taylor, Zero
-from symlindley.numerics.series.taylor import box
 
 _SWEEPS = 120
 _ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside

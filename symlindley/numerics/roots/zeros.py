@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision, working_precision
-from symlindley.numerics.series.taylor import box
+from symlindley.numerics.enclosures import box
 
 Taylor = Callable[[acb, int], list[acb]]  # enclosures of the first coefficients, over a ball
 Zero = tuple[acb, int]  # a ball, and how many zeros it holds, counted with multiplicity

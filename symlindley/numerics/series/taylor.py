@@ -1,15 +1,14 @@
 """Taylor coefficients in balls, as lists. Arb's polynomials do the long products."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly
 
 from symlindley.numerics import series
-from symlindley.numerics.balls import Ball, integer_power, precision, working_precision
-
-_GUARD_BITS = 16
-_DOUBLINGS = 4
+from symlindley.numerics.balls import Ball, integer_power
+from symlindley.numerics.enclosures import box as box
+from symlindley.numerics.enclosures import widened as widened
 
 
 def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
@@ -72,33 +71,3 @@ def from_moments(moments: Sequence[Ball]) -> list[Ball]:
     """The coefficients of a transform, from the values of E X^k·e^(−sX)."""
     signs = series.exponential(arb(-1), len(moments))
     return [m * c for m, c in zip(moments, signs, strict=True)]
-
-
-def widened(value: Ball, error: arb) -> Ball:
-    """The ball with an error added to its radius."""
-    if not error.is_finite():
-        return undefined(value)
-    return box(value, error) if isinstance(value, acb) else value + arb(0, error.abs_upper())
-
-
-def box(centre: acb, radius: arb) -> acb:
-    """A ball that holds the disc about ``centre``."""
-    spread = arb(0, radius.abs_upper())
-    return centre + acb(spread, spread)
-
-
-def undefined(like: Ball) -> Ball:
-    return acb(arb.nan(), arb.nan()) if isinstance(like, acb) else arb.nan()
-
-
-def sharpened(compute: Callable[[], list[Ball]]) -> list[Ball]:
-    """Repeat a computation on exact inputs with more bits, while it cancels and that helps."""
-    wanted = precision()
-    bits = wanted + _GUARD_BITS
-    for _ in range(_DOUBLINGS):
-        with working_precision(bits):
-            values = compute()
-        if all(v.is_finite() and v.rel_accuracy_bits() >= wanted - _GUARD_BITS for v in values):
-            break
-        bits *= 2
-    return values

@@ -16,6 +16,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.errors import InvalidInputError, abridged
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text
+from symlindley.numerics.enclosures import parts_of, widened
 from symlindley.numerics.exact.conversion import exact, exact_integer, exact_real, require_number
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb
@@ -108,8 +109,7 @@ class Schemes:
             progress.report("iteration %d", count := count + 1)
             previous, x = x, self._image(at, rate, x).mid()
             converged = bool(abs(x - previous) < tolerance)
-        spread = arb(0, self._distance(at, rate, x))
-        value = x + (acb(spread, spread) if isinstance(x, acb) else spread)
+        value = widened(x, self._distance(at, rate, x))
         return Iterated(s, self._number(value, Accuracy.APPROXIMATE), count, converged)
 
     def _two_sided(self, s: sympy.Expr, low: arb, high: arb) -> Iterated:
@@ -160,8 +160,7 @@ class Schemes:
 
     def _number(self, value: Ball, accuracy: Accuracy) -> Any:
         """It prints only the digits that its error leaves, and at least one."""
-        parts = (value.real, value.imag) if isinstance(value, acb) else (value,)
-        held = min(int(part.rel_accuracy_bits() * math.log10(2)) for part in parts)
+        held = min(int(part.rel_accuracy_bits() * math.log10(2)) for part in parts_of(value))
         return from_ball(value, max(min(held, self.digits), 1), accuracy)
 
 

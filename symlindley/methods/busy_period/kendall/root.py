@@ -18,6 +18,7 @@ from symlindley.numerics.balls import (
     precision,
     working_precision,
 )
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy
 
@@ -158,8 +159,7 @@ class KendallRoot(Cached):
             else:
                 raise NeedsPrecision
             known["slope"] = place, slope
-        error = arb(0, (residual / slope).abs_upper())
-        return self.B.transform(z + (acb(error, error) if isinstance(z, acb) else error))
+        return self.B.transform(widened(z, residual / slope))
 
 
 def _unit(spare: int) -> arb:

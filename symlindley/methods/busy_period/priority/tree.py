@@ -15,6 +15,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods.busy_period.priority import formulas
 from symlindley.methods.busy_period.priority.classes import Classes
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, precision
+from symlindley.numerics.enclosures import real_like
 
 _WIDENING = 4
 
@@ -145,8 +146,7 @@ def solved(level: Level, s: Ball) -> tuple[Node, acb]:
 
 
 def transform(level: Level, s: Ball) -> Ball:
-    value = solved(level, s)[1]
-    return value if isinstance(s, acb) else value.real
+    return real_like(solved(level, s)[1], s)
 
 
 def _line(value: Any, slope: Any) -> acb_series:

@@ -7,8 +7,8 @@ from flint import acb, acb_poly, arb
 from symlindley.distributions.base import Distribution
 from symlindley.numerics import series
 from symlindley.numerics.balls import precision, working_precision
+from symlindley.numerics.enclosures import box
 from symlindley.numerics.roots.zeros import Zero
-from symlindley.numerics.series.taylor import box
 
 _BLOCK = 32
 

@@ -27,7 +27,7 @@ from symlindley.numerics.balls import (
     precision,
     working_precision,
 )
-from symlindley.numerics.series import taylor
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.series.taylor import flipped
 
 
@@ -187,7 +187,7 @@ class Sojourn(Customers):
         size = rounded_up(ended + math.ceil(float(margin)))
         point = (rate * (1 - arb(1) / size)).exp().lower()
         rest = self.found(1, 1, point).whole.series[0] / point**size
-        return taylor.widened(self.split(slots, size)[2], rest.abs_upper())
+        return widened(self.split(slots, size)[2], rest.abs_upper())
 
     def _stalled(self) -> arb:
         """The chance that a cycle ends no phase and brings none, below the overtime's threshold."""
@@ -245,7 +245,7 @@ class Sojourn(Customers):
         # Given W, S is at most C times a sum of W + 2·levels geometric counts, each with a k-th
         # moment below k!/progress^k. Past the size, (W + 2·levels)^k ≤ 4^k·k!·binom(W, k).
         factor = (4 * self.cycle.length / self._progress()) ** k * math.factorial(k) ** 2
-        return taylor.widened(held, rest * factor)
+        return widened(held, rest * factor)
 
     def pgf(self, z: Ball) -> Ball:
         growth, factor = self._growth(abs(z).upper())
@@ -254,7 +254,7 @@ class Sojourn(Customers):
         size, found, rest = self._cut(1, growth, rate)
         tails = self.tagged.tail_series(found.waiting, size, z, 1)[0]
         mass = found.at_once + sum(total(off) + total(on) for off, on in found.waiting)
-        return taylor.widened(mass - (1 - z) * tails, rest * factor)
+        return widened(mass - (1 - z) * tails, rest * factor)
 
     def _growth(self, modulus: arb) -> tuple[arb | None, arb]:
         """A y and a c with E[modulus^S | W] ≤ c·y^W, by optional stopping. None stands for 1."""

@@ -5,7 +5,7 @@ import itertools
 import math
 
 import sympy
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, fmpz
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
@@ -24,9 +24,10 @@ from symlindley.numerics.balls import (
     to_fmpq_poly,
     working_precision,
 )
+from symlindley.numerics.enclosures import box, real_like
 from symlindley.numerics.precision import rising
+from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.numerics.roots.zeros import GUESS_BITS
-from symlindley.numerics.series.taylor import box
 
 _SHORTEST_TABLE = 4
 _POINTS_PER_TERM = 8  # on the circle; the table loses at most one in this many of the bits
@@ -131,7 +132,7 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
             if reach < radius < self.decay_rate().exp():
                 slope = form(acb(radius)).real / (radius - reach)
                 value = box(form(point.mid() + step.mid()), 2 * step * slope)
-        return value.real if isinstance(z, arb) else value
+        return real_like(value, z)
 
     def decay_rate(self) -> arb:
         return self.roots.decay_rate()
@@ -200,8 +201,7 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
         radius = (outer * arb(2) ** (-arb(precision()) / points)).mid()
         if not outer < self.decay_rate().exp():
             return [arb.nan()] * size
-        turns = (arb.sin_cos_pi_fmpq(fmpq(2 * k, points)) for k in range(points // 2 + 1))
-        values = [function(radius * acb(cosine, sine)) for sine, cosine in turns]
+        values = [function(radius * root_of_unity(k, points)) for k in range(points // 2 + 1)]
         values += [value.conjugate() for value in values[-2:0:-1]]
         share = (radius / outer) ** points
         aliased = function(acb(outer)).real * share / (1 - share)

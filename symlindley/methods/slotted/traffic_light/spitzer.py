@@ -7,9 +7,10 @@ with φ(r) < 1. The circle through φ's saddle point gives next to no cancellati
 
 import math
 
-from flint import acb, arb, fmpq
+from flint import arb
 
 from symlindley.numerics.balls import Ball, precision
+from symlindley.numerics.quadrature.rules import root_of_unity
 
 _ROUNDING_BITS = 16  # about what the powers lose, so that the rule need not be any better
 _POINTS_PER_ROOT = 8  # that cost as much as it does
@@ -49,8 +50,7 @@ def mean_queue(cycle: int, green: int, p: arb, q: arb) -> arb | None:
     error = 2 * bound(largest, low) / (2 * steps * strip).expm1()
     total, negligible = arb(0), peak * arb(2) ** -bits
     for k in range(steps + 1):
-        sine, cosine = arb.sin_cos_pi_fmpq(fmpq(k, steps))
-        z = acb(radius * cosine, radius * sine)
+        z = radius * root_of_unity(k, 2 * steps)
         value = step(z)
         if (size := value.abs_upper()) < negligible:  # |φ| falls along the half circle
             error += bound(size, radius)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
-from symlindley.methods.lindley.discretised.fitted.cells import Cell, Rule, gauss, tanh_sinh
+from symlindley.methods.lindley.discretised.fitted.cells import Cell
 from symlindley.methods.lindley.discretised.fitted.table import TailTable
 from symlindley.numerics.balls import precision
+from symlindley.numerics.quadrature.rules import Rule, gauss, tanh_sinh
 
 
 class Term(NamedTuple):

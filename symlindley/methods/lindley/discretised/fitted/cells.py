@@ -1,4 +1,4 @@
-"""Chebyshev series on cells, and the quadrature rules for them. Only centres of balls matter."""
+"""Chebyshev series on cells, and their integrals. Only centres of balls matter."""
 
 import functools
 import math
@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
 
 from symlindley import limits
-from symlindley.numerics.balls import Ball, precision
+from symlindley.numerics.balls import Ball
+from symlindley.numerics.quadrature.rules import gauss
 
-Rule = tuple[list[arb], list[arb]]  # nodes in (−1, 1), and weights
 _TURNS = 16  # the most that s·x changes within one Gauss rule
 
 
@@ -94,31 +94,6 @@ class Basis:
 
 def tail_size(coefficients: Sequence[arb]) -> float:
     return sum(abs(float(c)) for c in coefficients[-3:])
-
-
-def gauss(count: int) -> Rule:
-    return _gauss(count + -count % 2, precision())
-
-
-@functools.lru_cache(maxsize=256)
-def _gauss(count: int, bits: int) -> Rule:
-    pairs = [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
-    return [node.mid() for node, _ in pairs], [weight.mid() for _, weight in pairs]
-
-
-def tanh_sinh(bits: int) -> Rule:
-    """For an integrand that is singular at or near an end."""
-    return _tanh_sinh(bits, precision())
-
-
-@functools.lru_cache(maxsize=16)
-def _tanh_sinh(bits: int, working_bits: int) -> Rule:
-    step = arb(4) / (bits + 8)
-    count = math.ceil(math.asinh((bits + 8) * math.log(2) / math.pi) / float(step))
-    taus = [step * k for k in range(-count, count + 1)]
-    nodes = [(arb.pi() / 2 * tau.sinh()).tanh().mid() for tau in taus]
-    slopes = (arb.pi() / 2 * tau.cosh() * (1 - t * t) for tau, t in zip(taus, nodes, strict=True))
-    return nodes, [(step * slope).mid() for slope in slopes]
 
 
 def weighted(series: Iterable[tuple[Cell, arb_poly]], k: int, s: Ball, bits: int) -> Ball:

@@ -11,7 +11,8 @@ from flint import arb, arb_poly
 
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.methods.lindley.discretised.fitted.cells import Basis, Cell, tail_size, weighted
-from symlindley.numerics.balls import Ball, ball, ball_function, precision, working_precision
+from symlindley.numerics.balls import Ball, ball, ball_function, precision
+from symlindley.numerics.precision import recomputed
 
 _MOST_VALUES = 60_000
 _LONGEST = 60  # doublings of the median, up to the cut
@@ -107,11 +108,11 @@ class TailTable:
         return Panel(low, high, polynomial, error)
 
     def _value(self, tail: Tail, z: arb) -> arb:
-        for bits in (precision(), 2 * precision(), 8 * precision()):  # a formula may cancel
-            with working_precision(bits):
-                value = tail(z)
-            if value.is_finite() and value.rad() < self.tolerance / 256:
-                return value
+        def is_sharp(value: arb) -> bool:
+            return value.is_finite() and value.rad() < self.tolerance / 256
+
+        bits = precision()  # a formula may cancel, and then needs more
+        value = recomputed(lambda: tail(z), (bits, 2 * bits, 8 * bits), is_sharp)
         return value if value.is_finite() else arb(0.5, 0.5)
 
     def _singular_ends(self, low: arb, high: arb) -> list[tuple[arb, arb]]:

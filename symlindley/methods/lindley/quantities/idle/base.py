@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
@@ -17,9 +17,11 @@ from symlindley.methods.lindley.quantities.idle import formulas
 from symlindley.methods.lindley.sums import SumLaw, SumRoute, slowest, sum_law
 from symlindley.methods.shared.measures import ZERO, density_at
 from symlindley.numerics.balls import Ball, ball, per_precision, precision
+from symlindley.numerics.enclosures import box, real_like
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.exact.points import in_order
 from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.specification import Table
 
 _SHRINK_BITS = 4  # the circle's radius is this many halvings of the distance to Re s = 0
@@ -126,7 +128,7 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         value = self._continued(acb(s))
         if not value.is_finite() and s.real > 0:
             value = self._mean_on_circle(s)
-        return value if isinstance(s, acb) else value.real
+        return real_like(value, s)
 
     def decay_rate(self) -> arb:
         """A negative factor lets a long wait cause a long idle period."""
@@ -148,10 +150,9 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         """
         nodes = 2 * (precision() // (2 * _SHRINK_BITS) + 1)
         radius = s.real.lower() / 2**_SHRINK_BITS
-        turns = (arb.sin_cos_pi_fmpq(fmpq(2 * k + 1, nodes)) for k in range(nodes))
-        total = sum(self._continued(s + radius * acb(cosine, sine)) for sine, cosine in turns)
-        missed = arb(0, arb(2) ** (1 - _SHRINK_BITS * nodes))
-        return total / nodes + acb(missed, missed)
+        turns = (root_of_unity(2 * k + 1, 2 * nodes) for k in range(nodes))
+        total = sum((self._continued(s + radius * turn) for turn in turns), acb(0))
+        return box(total / nodes, arb(2) ** (1 - _SHRINK_BITS * nodes))
 
     @per_precision
     def _increment_moment(self, k: int) -> arb:

@@ -18,9 +18,11 @@ from symlindley.methods.lindley.wiener_hopf.general.atomic import INTEGRAL_BITS
 from symlindley.methods.lindley.wiener_hopf.general.origin import Origin
 from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.inversion import SPARE_BITS, Transform, inverse
 from symlindley.numerics.number import Accuracy
+from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.specification import Table
 
 _MOST_BITS = 100  # of an inversion; each term costs a pass over the contour
@@ -108,7 +110,7 @@ class GeneralIdle(AveragedIdle):
             return super().moment(k)
         # The transform is analytic left of 0, so its series about a point on the right reaches 0.
         centre = (slowest(self.A.decay_rate(), 1 / ball(self.A.mean())) / 8).mid()
-        turns = [acb(arb(2 * j + 1) / _NODES).exp_pi_i() for j in range(_NODES)]
+        turns = [root_of_unity(2 * j + 1, 2 * _NODES) for j in range(_NODES)]
         values = [self.transform(centre * (1 + _RADIUS * turn)) for turn in turns]
         samples = list(zip(values, turns, strict=True))
         terms: list[arb] = [
@@ -121,7 +123,7 @@ class GeneralIdle(AveragedIdle):
     def transform(self, s: Ball) -> Ball:
         def by_integral() -> Ball:
             value = 1 - self.wait.idle_factor(s) / self.chance()
-            return value if isinstance(s, acb) else value.real
+            return real_like(value, s)
 
         atomic = self.wait.atomic
         if not self.is_discrete or (visits := atomic.visits) is None:

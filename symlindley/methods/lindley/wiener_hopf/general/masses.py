@@ -11,8 +11,8 @@ from flint import acb, arb
 
 from symlindley.distributions.doubles import EPSILON, Floats, double
 from symlindley.numerics.balls import Ball, ball
+from symlindley.numerics.enclosures import real_like, widened
 from symlindley.numerics.exact.ruler import Ruler
-from symlindley.numerics.series.taylor import widened
 
 MARGIN = 1e-6  # of a cell, for the rounding of a double
 
@@ -136,7 +136,7 @@ class Masses:
         terms, (rest, error) = self.masses * np.exp(-z * self.places), self.rest.transform(z)
         error += float(np.abs(terms) @ (self.rounding + 8 * EPSILON * abs(z) * self.places))
         total = acb(complex(terms.sum()) + rest)
-        return widened(total if isinstance(s, acb) else total.real, arb(error))
+        return widened(real_like(total, s), arb(error))
 
     def transform_below(self, x: sympy.Expr, s: Ball) -> Ball:
         """The sum of e^(−s(x − y)) over the masses at y < x, for an x that has an exact mark."""
@@ -148,7 +148,7 @@ class Masses:
         rest, error = self.rest.transform_below(place, z)
         error += float(np.abs(terms).sum()) * (self.rounding + 8 * EPSILON * abs(z))
         total = acb(complex(terms.sum()) + rest)
-        return widened(total if isinstance(s, acb) else total.real, arb(error + self._parted(x)[2]))
+        return widened(real_like(total, s), arb(error + self._parted(x)[2]))
 
     def _parted(self, x: sympy.Expr) -> tuple[float, float, float, float]:
         """The mass below x, at x, too near x to tell, and above x."""

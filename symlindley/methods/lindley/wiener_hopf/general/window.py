@@ -11,6 +11,7 @@ from flint import acb, arb
 
 from symlindley.methods.lindley.wiener_hopf.general.contour import Contour, Line
 from symlindley.numerics.balls import ball
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.quadrature.cauchy import Panel, Path
 
 BITS = 40
@@ -102,5 +103,4 @@ def reconciled(values: list[acb]) -> acb:
     if not others:
         return best
     near, far = abs((best - others[0]).mid()), abs((others[0] - others[1]).mid())
-    blur = arb(0, (_SAFETY * near.max(far)).abs_upper())
-    return best + (acb(blur, blur) if isinstance(best, acb) else blur)
+    return widened(best, _SAFETY * near.max(far))

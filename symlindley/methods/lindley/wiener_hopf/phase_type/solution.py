@@ -22,6 +22,7 @@ from symlindley.numerics.balls import (
     to_fmpq,
     working_precision,
 )
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import is_zero
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.roots.zeros import Zero, exponent
@@ -98,7 +99,7 @@ class RationalSolution(ClosedForm):
 
     def transform(self, s: Ball) -> Ball:
         value = self.numerator(acb(s), 1)[0] / formulas.monic(self.zeros(), acb(s))
-        return value if isinstance(s, acb) else value.real
+        return real_like(value, s)
 
     @per_precision
     def decay_rate(self) -> arb:

@@ -10,6 +10,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.formulas import Formulas, reflected
 from symlindley.methods.shared.kernel import Kernel
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision, precision
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import is_zero
 from symlindley.numerics.precision import first_precision, rising
 
@@ -71,7 +72,7 @@ class WaitingTransform(Cached):
             others = math.prod(factors[:nearest] + factors[nearest + 1 :])
             value = _tighter(value, others / self._divided_kernel(point, *zeros[nearest]))
         value *= self.constant()
-        return value if isinstance(s, acb) else value.real
+        return real_like(value, s)
 
     def _divided_kernel(self, s: acb, zero: acb, count: int) -> acb:
         """H(s)/(s − zero)^count, a mean of H^(count)/count! on the segment between the two."""
