@@ -56,6 +56,7 @@ class Derivation:
     transform_variable: sympy.Symbol | None
     nonzero: tuple[sympy.Expr, ...]  # where one of these vanishes, other formulas hold
     of: str = "wait"
+    options: tuple[tuple[str, Any], ...] = ()  # those of ``derive`` that chose its method
     _expanded: dict[str, sympy.Basic] = field(default_factory=dict, init=False)
     _special: dict[Any, Derivation] = field(default_factory=dict, init=False)
 
@@ -226,5 +227,6 @@ class Derivation:
 
 def _stored(state: dict[str, Any]) -> dict[str, Any]:
     """What a pickle keeps: the steps and their definitions, but no cache and no solver."""
-    definitions = without_routines(state["definitions"], state["model"], state.get("of", "wait"))
+    options = state.get("options") or (("of", state["of"]),)
+    definitions = without_routines(state["definitions"], state["model"], options)
     return {**state, "definitions": definitions, "_expanded": {}, "_special": {}}

@@ -149,7 +149,7 @@ class Draft:
         shown = tuple(self._shown(group) for group in groups if group)
         self.steps.append(Step(name, self._shown(sentence), shown, formula, **details))
 
-    def finished(self, of: str) -> Derivation:
+    def finished(self, of: str, **options: object) -> Derivation:
         return Derivation(
             self.model,
             self.title,
@@ -160,6 +160,7 @@ class Draft:
             self.s,
             tuple(self.nonzero),
             of,
+            (("of", of), *options.items()),
         )
 
     def _shown(self, part: Any) -> Any:

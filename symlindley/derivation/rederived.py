@@ -13,17 +13,19 @@ from symlindley.derivation.definitions import Definitions, ZerosOf
 if TYPE_CHECKING:
     from symlindley.hooks import Model
 
+Options = tuple[tuple[str, Any], ...]  # the keyword arguments of ``derive``
+
 
 @dataclass(frozen=True)
 class Rederived:
     """Stands for the routine behind a named function or root, until it is first called."""
 
     model: Model
-    of: str
+    options: Options
     key: str | sympy.Symbol  # the function's name, or the root
 
     def __call__(self, *arguments: Any) -> Any:
-        fresh = _definitions(self.model, self.of)
+        fresh = _definitions(self.model, self.options)
         if isinstance(self.key, str):
             return {**fresh.computed, **fresh.solved}[self.key](*arguments)
         zeros = fresh.constants[self.key]
@@ -31,9 +33,9 @@ class Rederived:
         return zeros.locate(*arguments)
 
 
-def without_routines(definitions: Definitions, model: Model, of: str) -> Definitions:
+def without_routines(definitions: Definitions, model: Model, options: Options) -> Definitions:
     """A copy that holds nothing of a solver."""
-    stand_in = functools.partial(Rederived, model, of)
+    stand_in = functools.partial(Rederived, model, options)
     zeros = {
         meaning.symbols[0]: replace(meaning, locate=stand_in(meaning.symbols[0]))
         for meaning in definitions.constants.values()
@@ -49,5 +51,5 @@ def without_routines(definitions: Definitions, model: Model, of: str) -> Definit
 
 
 @functools.lru_cache(maxsize=16)
-def _definitions(model: Model, of: str) -> Definitions:
-    return model.derive(of=of).definitions
+def _definitions(model: Model, options: Options) -> Definitions:
+    return model.derive(**dict(options)).definitions

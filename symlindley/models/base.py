@@ -167,7 +167,7 @@ class Model(Specification):
         self.chosen(choice).derive(draft)
         if digits is not None and draft.is_numeric:
             _state_values(draft, self.solve(digits, **options))
-        return draft.finished(choice.of)
+        return draft.finished(**choice.options())
 
     def verify(self, digits: int = 30, *, seed: int = 0, **options: Any) -> Report:
         """A report on the law and the derivation, by checks that share no formula with them."""
