@@ -8,10 +8,10 @@ from symlindley import lazy, limits
 from symlindley.distributions.base import VARIABLE, Distribution, Piece, PolynomialCdf
 from symlindley.distributions.parameters import nonnegative, positive, require_order
 from symlindley.errors import FreeSymbolError
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import compare, is_zero
-from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -157,7 +157,7 @@ class Beta(Distribution):
     def _bounded_series(self, s: Ball, length: int) -> list[Ball]:
         """E X^k·e^(−sX) is E X^k times Kummer's 1F1(a + k; a + b + k; −s)."""
         a, total = ball(self.a), ball(self.a + self.b)
-        return taylor.from_moments(
+        return series.from_moments(
             [
                 a.rising(k) / total.rising(k) * (-s).hypgeom_1f1(a + k, total + k)
                 for k in range(length)

@@ -21,6 +21,7 @@ from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import NeedsPrecision, ball, ball_function
 from symlindley.numerics.exact.conversion import require_number
 from symlindley.numerics.precision import proved_digits, rising
+from symlindley.numerics.series.exact_terms import by_rate, is_natural, term_of
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -131,12 +132,12 @@ def _is_straight(left: float, middle: float, right: float) -> bool:
 
 def _enclosure(cdf: sympy.Expr) -> Callable[[arb], arb]:
     """The cdf on balls. A sum of powers goes to Arb whole, which matters at a high degree."""
-    terms = [term.as_independent(VARIABLE, as_Add=False) for term in sympy.Add.make_args(cdf)]
-    powers = [(VARIABLE, sympy.S.Zero) if rest == 1 else rest.as_base_exp() for _, rest in terms]
-    if not all(base == VARIABLE and k.is_Integer and k >= 0 for base, k in powers):
-        function = ball_function(cdf)
-        return lambda x: function({VARIABLE: x})
-    coefficients = [arb(0)] * (max(int(k) for _, k in powers) + 1)
-    for (factor, _), (_, k) in zip(terms, powers, strict=True):
-        coefficients[int(k)] += ball(factor)
+    terms = []
+    for product in sympy.Add.make_args(cdf):
+        term = term_of(product, VARIABLE)
+        if term is None or not is_natural(term[1]) or term[2] != 0:
+            function = ball_function(cdf)
+            return lambda x: function({VARIABLE: x})
+        terms.append(term)
+    coefficients = [ball(c) for c in by_rate(terms)[sympy.S.Zero]]
     return arb_poly(coefficients)

@@ -15,10 +15,10 @@ from symlindley.distributions.base import Distribution, Piece, PolynomialCdf, is
 from symlindley.distributions.data.binned import BinnedTransform
 from symlindley.distributions.data.sample import Sample, from_values
 from symlindley.errors import InvalidInputError
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.number import Accuracy
-from symlindley.numerics.series import taylor
 from symlindley.specification import Table
 
 if TYPE_CHECKING:
@@ -165,7 +165,7 @@ class Empirical(Distribution):
 
     def _series(self, s: Ball, length: int) -> list[Ball]:
         if s.is_zero():
-            return taylor.from_moments([s + ball(self.moment(k)) for k in range(length)])
+            return series.from_moments([s + ball(self.moment(k)) for k in range(length)])
         return self._binned.series(s, length)
 
     def _tail(self, x: arb) -> arb:

@@ -12,11 +12,10 @@ from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.series.convolution import Measure, Span, within
+from symlindley.numerics.series.exact_terms import ByRate, by_rate
 from symlindley.numerics.series.expsum import ExpSum
 
 ZERO = sympy.S.Zero
-
-ExactTerms = dict[sympy.Expr, list[sympy.Expr]]  # for each rate, the coefficients of 1, x, ...
 
 
 def has_closed_form(law: Solution) -> bool:
@@ -85,16 +84,11 @@ def _growths(law: Distribution) -> set[int]:
 
 
 @functools.lru_cache(maxsize=64)
-def _exact_density(law: Distribution) -> list[tuple[sympy.Expr, sympy.Expr, ExactTerms]] | None:
+def _exact_density(law: Distribution) -> list[tuple[sympy.Expr, sympy.Expr, ByRate]] | None:
     spans = []
     for piece in (piece for piece in law.pieces() if piece.cdf.has(VARIABLE)):
         terms = Segment(piece).terms
         if terms is None or not all(power.is_Integer for _, power, _ in terms):
             return None
-        by_rate: ExactTerms = {}
-        for coefficient, power, rate in terms:
-            row = by_rate.setdefault(rate, [])
-            row += [ZERO] * (int(power) + 1 - len(row))
-            row[int(power)] += coefficient
-        spans.append((piece.low, piece.high, by_rate))
+        spans.append((piece.low, piece.high, by_rate(terms)))
     return spans

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import sympy
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+from flint import arb
 
 from symlindley.numerics.balls import ball, midpoint, working_precision
+from symlindley.numerics.interpolation import chebyshev
 from symlindley.numerics.number import Number, to_arb
 
 DEGREES = (8, 16, 32)  # each has the nodes of the one before
 _BITS = 160
-_LAST = 3  # coefficients that must be negligible
 _HALVINGS = 30
 _NEWTON_STEPS = 2
 
@@ -30,10 +30,7 @@ class LogTable:
     def values(self, points: Any) -> list[float]:
         """Summed in balls, since doubles would lose |log f| units in the last place."""
         with working_precision(_BITS):
-            terms = (
-                c * arb_poly(fmpz_poly.chebyshev_t(k)) for k, c in enumerate(self.coefficients)
-            )
-            series = sum(terms, arb_poly([]))
+            series = chebyshev.in_powers(self.coefficients)
             centre, scale = ball((self.low + self.high) / 2), ball(2 / (self.high - self.low))
             return [float(series((x - centre) * scale).exp()) for x in points.tolist()]
 
@@ -71,15 +68,17 @@ def log_table(
                 value = to_arb(number)
                 if not (value > 0 and value.is_finite()):
                     return None
-                logarithms.append([value.log()])
+                logarithms.append(value.log())
                 errors.append(float(to_arb(number.error) / value))
         with working_precision(_BITS):
-            coefficients = [c.mid() for c in (_transform(degree) * arb_mat(logarithms)).entries()]
+            coefficients = chebyshev.from_extreme_points(logarithms)
         allowed = max(tolerance, sorted(errors)[degree // 2] / 4)
-        left = max(abs(float(c)) for c in coefficients[-_LAST:])
+        left = max(abs(float(c)) for c in coefficients[-chebyshev.LAST :])
         if left <= allowed:
             return LogTable(low, high, coefficients)
-        if left > allowed ** ((degree - _LAST) / DEGREES[-1]):  # too slow to arrive in time
+        if left > allowed ** (
+            (degree - chebyshev.LAST) / DEGREES[-1]
+        ):  # too slow to arrive in time
             return None
     return None
 
@@ -88,15 +87,4 @@ def log_table(
 def _nodes(degree: int) -> list[sympy.Rational]:
     """Chebyshev's extreme points on [0, 1], falling."""
     with working_precision(96):
-        return [midpoint((1 + arb.cos_pi_fmpq(fmpq(j, degree))) / 2) for j in range(degree + 1)]
-
-
-@functools.cache
-def _transform(degree: int) -> arb_mat:
-    """From the values at the nodes to the coefficients."""
-    weights = [fmpq(1, 2), *[fmpq(1)] * (degree - 1), fmpq(1, 2)]
-    rows = [
-        [2 * u * v * arb.cos_pi_fmpq(fmpq(j * k, degree)) / degree for j, v in enumerate(weights)]
-        for k, u in enumerate(weights)
-    ]
-    return arb_mat(rows)
+        return [midpoint((1 + t) / 2) for t in chebyshev.extreme_points(degree)]

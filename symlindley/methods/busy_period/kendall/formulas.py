@@ -12,7 +12,8 @@ def moment(rate: Scalar, service: Sequence[Scalar]) -> Scalar:
     """E Π^k below load one, from E B, …, E B^k, by Lagrange's inversion of s = z − λ + λβ(z).
 
     For k > 1 it is (k − 1)!/(λ(1 − ρ)^k) times the coefficient of u^(k−1) in (1 − Σ a_j·u^j)^(−k),
-    with a_j = λ·E B^(j+1)/((j + 1)!·(1 − ρ)). No term is negative.
+    with a_j = λ·E B^(j+1)/((j + 1)!·(1 − ρ)). No term is negative. The recurrence is that of
+    ``taylor.inverse_power``, which takes only balls, with its signs taken out.
     """
     k, idle = len(service), 1 - rate * service[0]
     if k == 1:

@@ -1,53 +1,15 @@
 """The Taylor series of the busy period's transform, level by level, by reverting s(z)."""
 
-import math
-from collections.abc import Sequence
 from typing import Any
 
-from flint import acb, acb_poly
+from flint import acb
 
 from symlindley.distributions.base import Distribution
 from symlindley.methods.busy_period.priority import formulas
 from symlindley.methods.busy_period.priority.tree import Level, Node, solved
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball
-
-
-class Series:
-    """A truncated power series. Those of flint are cut at a length that is a global setting."""
-
-    def __init__(self, coefficients: Sequence[Any], length: int) -> None:
-        self.poly, self.length = acb_poly(list(coefficients[:length])), length
-
-    def coefficients(self) -> list[acb]:
-        return [self.poly[k] for k in range(self.length)]
-
-    def _like(self, poly: acb_poly) -> "Series":
-        return Series(poly.coeffs(), self.length)
-
-    def __add__(self, other: Any) -> "Series":
-        return self._like(self.poly + getattr(other, "poly", other))
-
-    def __mul__(self, other: Any) -> "Series":
-        return self._like(self.poly * getattr(other, "poly", other))
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __sub__(self, other: Any) -> "Series":
-        return self + -1 * other
-
-    def __rsub__(self, other: Any) -> "Series":
-        return -1 * self + other
-
-    def __truediv__(self, other: Any) -> "Series":
-        return self * (1 / other)
-
-    def __rtruediv__(self, other: Any) -> "Series":
-        numerator = [acb(other)] + [acb(0)] * (self.length - 1)
-        return Series(series.quotient(numerator, self.coefficients()), self.length)
-
-    def of(self, inner: "Series") -> "Series":
-        return 0 * inner + series.horner(self.coefficients(), inner)
+from symlindley.numerics.series.truncated import Series
 
 
 def at_zero(level: Level, length: int) -> Series:
@@ -71,10 +33,8 @@ def _expanded(level: Level, z: acb | None, above: Any, alone: Any, length: int) 
         if law is None:
             return Series([1], length)
         if z is None:
-            moments = (ball(law.moment(k)) if k else 1 for k in range(length))
-            return Series(
-                [m * acb(-1) ** k / math.factorial(k) for k, m in enumerate(moments)], length
-            )
+            moments = (acb(ball(law.moment(k)) if k else 1) for k in range(length))
+            return Series(series.from_moments(moments), length)
         point = z + level.sigma
         return Series(
             law.transform_series(point.real if point.imag.is_zero() else point, length), length

@@ -15,11 +15,12 @@ from symlindley.methods.slotted.periodic.boundaries import (
 )
 from symlindley.methods.slotted.periodic.cycle import NOTHING, Mass
 from symlindley.methods.slotted.periodic.denominators import as_fraction
-from symlindley.methods.slotted.periodic.polynomials import composed, renewal, rounded_up
+from symlindley.methods.slotted.periodic.polynomials import rounded_up
 from symlindley.methods.slotted.periodic.support import most_phases
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.series.taylor import padded
+from symlindley.numerics.series.truncated import composed, geometric
 
 
 class FromStart(KnownValues, IntegerSolution):
@@ -155,7 +156,7 @@ class Work(FromStart):
     def moment(self, k: int) -> arb:
         lingers = self.cycle.completion()[0]
         # At z = 1 + x, a phase has the generating function 1 + x/(1 − β − βx).
-        phase = (renewal(arb_poly([lingers, lingers]), k)).left_shift(1)
+        phase = (geometric(arb_poly([lingers, lingers]), k)).left_shift(1)
         return power_moment(composed(binomial_moments(self.phases, k + 1), phase, k + 1), k)
 
     def pgf(self, z: Ball) -> Ball:

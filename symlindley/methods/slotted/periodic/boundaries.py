@@ -10,10 +10,10 @@ from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
 from symlindley.methods.slotted.periodic.cycle import Cycle, Mass, View
 from symlindley.methods.slotted.periodic.denominators import cycle_denominator, start_denominator
-from symlindley.methods.slotted.periodic.polynomials import composed, polynomial
 from symlindley.methods.slotted.periodic.structure import TimetableChain
 from symlindley.methods.slotted.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, Cached, NeedsPrecision, per_precision, precision
+from symlindley.numerics.series.truncated import composed, polynomial
 
 ROUGH_BITS = 64  # enough to tell a sum of positive terms from zero
 

@@ -10,16 +10,10 @@ from flint import arb, arb_poly
 
 from symlindley.distributions.counts import Count
 from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
-from symlindley.methods.slotted.periodic.polynomials import (
-    Poly,
-    composed,
-    polynomial,
-    power,
-    renewal,
-    total,
-)
+from symlindley.methods.slotted.periodic.polynomials import total
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
 from symlindley.numerics.series.taylor import padded
+from symlindley.numerics.series.truncated import Poly, composed, geometric, polynomial, power
 
 
 @dataclass(frozen=True)
@@ -81,7 +75,7 @@ class View:
             if self.is_at_one:
                 ratio = values.right_shift(1)
             else:
-                ratio = (1 - values) * renewal(polynomial([s, 1]), length)
+                ratio = (1 - values) * geometric(polynomial([s, 1]), length)
             return padded(ratio * polynomial([s, 1]), length)
 
         return self._compound(slot, at_least(customers, self.count), series)

@@ -8,10 +8,10 @@ from flint import acb_mat, arb, arb_mat, arb_poly
 from symlindley import lazy, limits
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.methods.slotted.periodic.cycle import Cycle, View
-from symlindley.methods.slotted.periodic.polynomials import Poly, polynomial, power
 from symlindley.methods.slotted.periodic.support import Support, members
 from symlindley.numerics.balls import Ball, ball, per_precision
-from symlindley.numerics.series.taylor import padded
+from symlindley.numerics.series.taylor import binomial, padded
+from symlindley.numerics.series.truncated import Poly, polynomial, power
 
 with lazy.imports():
     from symlindley.methods.slotted.periodic.doubles import cycle_rows
@@ -211,5 +211,4 @@ def _unit(state: int) -> arb_poly:
 
 
 def _reciprocal(z: Ball, length: int) -> Poly:
-    inverse = 1 / z
-    return polynomial([inverse * (-inverse) ** k if k else inverse for k in range(length)])
+    return polynomial(binomial(z, -1, length))

@@ -14,10 +14,11 @@ from collections.abc import Sequence
 from flint import arb, arb_poly
 
 from symlindley.methods.slotted.periodic.cycle import Cycle, View
-from symlindley.methods.slotted.periodic.polynomials import Poly, polynomial, power, renewal, total
+from symlindley.methods.slotted.periodic.polynomials import total
 from symlindley.methods.slotted.periodic.support import most_phases
 from symlindley.numerics.balls import Ball, Cached, per_precision
 from symlindley.numerics.series.taylor import flipped, padded
+from symlindley.numerics.series.truncated import Poly, geometric, polynomial, power
 
 Levels = list[Poly]
 Arrivals = Sequence[tuple[arb_poly, arb_poly]]  # for each slot, off and on: W − stock − 1
@@ -220,11 +221,11 @@ class Tagged(Cached):
     def _level_solved(self, source: Poly, step: Poly, level: int, size: int) -> Poly:
         """Solve V = overtime(source + step·V): first where overtime is worked, then below."""
         edge = size - (self.levels - 1 - level)
-        repeated = renewal(step.left_shift(self.overtime), edge)
+        repeated = geometric(step.left_shift(self.overtime), edge)
         worked = (source.truncate(edge) * repeated).truncate(edge).left_shift(self.overtime)
         if edge < size:
             rest = (source + step * worked).right_shift(edge).truncate(size - edge)
-            worked = worked + (rest * renewal(step, size - edge)).left_shift(edge)
+            worked = worked + (rest * geometric(step, size - edge)).left_shift(edge)
         return worked.truncate(size)
 
 

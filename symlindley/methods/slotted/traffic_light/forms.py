@@ -8,6 +8,8 @@ from symlindley.methods.slotted.traffic_light import formulas
 from symlindley.methods.slotted.traffic_light.roots import Roots, with_conjugates
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball
+from symlindley.numerics.series import taylor
+from symlindley.numerics.series.truncated import composed, power
 
 
 class ProductForm:
@@ -25,7 +27,7 @@ class ProductForm:
     def at_one(self, length: int) -> list[arb]:
         """The first Taylor coefficients at z = 1."""
         top = [self.atom, *[arb(0)] * (length - 1)]
-        return series.quotient(top, _at_one(self.denominator, length))
+        return series.quotient(top, taylor.shifted(self.denominator, arb(1), length))
 
     def far(self, j: int, *, tail: bool) -> arb:
         """P(X = j) or P(X > j): the term of z_1, with Cauchy's bound on the rest as radius."""
@@ -75,12 +77,10 @@ class ZeroForm:
         arrivals = [arb(1), *self.count.pgf_series(arb(1), size)[1:]]
         Y = arb_poly(arrivals)
         shift = arb_poly([0, *series.quotient([z[k] for k in range(size)], arrivals)[1:]])
-        top = arb_poly([])
-        for coefficient in reversed(_at_one(self.Q, min(length, self.green))):
-            top = (top * shift + coefficient).truncate(size)
+        top = composed(taylor.shifted(self.Q, arb(1), min(length, self.green)), shift, size)
         top *= formulas.idle_term(z, Y, self.mean, self.pass_through)
-        top *= _power(Y, self.green - 1, size) * self.slack
-        bottom = _power(z, self.green, size) - _power(Y, self.cycle, size)
+        top *= power(Y, self.green - 1, size) * self.slack
+        bottom = power(z, self.green, size) - power(Y, self.cycle, size)
         return series.quotient(*([part[k] for k in range(1, size)] for part in (top, bottom)))
 
     def unused(self) -> list[arb]:
@@ -104,18 +104,3 @@ def _with_roots(roots: Sequence[acb]) -> arb_poly:
         return arb_poly([1])
     x, y = roots[0].real, roots[0].imag
     return arb_poly([-x, 1] if y.is_zero() else [x * x + y * y, -2 * x, 1])
-
-
-def _at_one(polynomial: arb_poly, length: int) -> list[arb]:
-    coefficients = []
-    for k in range(1, length + 1):
-        coefficients.append(polynomial(arb(1)))
-        polynomial = polynomial.derivative() * (1 / arb(k))
-    return coefficients
-
-
-def _power(base: arb_poly, exponent: int, length: int) -> arb_poly:
-    result = arb_poly([1])
-    for bit in bin(exponent)[2:]:
-        result = (result * result * (base if bit == "1" else 1)).truncate(length)
-    return result

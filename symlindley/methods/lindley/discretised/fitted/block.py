@@ -18,8 +18,9 @@ from numpy.polynomial import chebyshev
 
 from symlindley.methods.lindley.discretised.fitted.averages import Averages, Term
 from symlindley.methods.lindley.discretised.fitted.candidate import Candidate
-from symlindley.methods.lindley.discretised.fitted.cells import Cell, tail_size
+from symlindley.methods.lindley.discretised.fitted.cells import Cell
 from symlindley.methods.lindley.discretised.fitted.mesh import Mesh
+from symlindley.numerics.interpolation.chebyshev import tail_size
 
 _PROBES = (-1 + 2.0**-30, -0.52, 0.013, 0.61, 1 - 2.0**-30)  # none is a node
 _MOST_ROUNDS = 14
@@ -215,7 +216,7 @@ class Block:
         largest = max(abs(float(value)) for value in probed + residuals)
         least_stretch = min(float(cell.stretch(arb(t))) for t in (-1, 1))
         share = 1 / max(0.5, float(self.equation.rate) * least_stretch)
-        return share * (2 * largest + tail_size(coefficients))
+        return share * (2 * largest + float(tail_size(coefficients)))
 
     def _ahead_error(self, cell: Cell, sums: dict[int, tuple[arb, arb]]) -> float:
         values = [self._discount(row) * sums[id(row)][0] for row in self._rows[cell]]
@@ -229,4 +230,4 @@ class Block:
             values = [(law.atom * row.tail + sums[id(row)][1]) * row.stretch for row in rows]
             coefficients = self.basis.coefficients(values)
             self.reflected.append((cell, self.basis.polynomial(coefficients)))
-            self.reflected_errors.append(2 * tail_size(coefficients))
+            self.reflected_errors.append(2 * float(tail_size(coefficients)))

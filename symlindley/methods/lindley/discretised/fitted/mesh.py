@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from flint import arb
 
-from symlindley.methods.lindley.discretised.fitted.cells import Basis, Cell
+from symlindley.methods.lindley.discretised.fitted.cells import Cell
 from symlindley.methods.lindley.discretised.fitted.table import TailTable
+from symlindley.numerics.interpolation.chebyshev import Basis
 
 _POWERS = (2, 3, 4, 5, 6, 8, 10)
 _MOST_STEPS = 20_000  # in the search for kinks

@@ -1,6 +1,5 @@
 """The steps from the Wiener–Hopf equation to Spitzer's series and Pollaczek's integrals."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -25,6 +24,7 @@ from symlindley.laws.solution import Solution
 from symlindley.methods.lindley.wiener_hopf.opening import omega, opening
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.transforms import with_values
+from symlindley.numerics import series
 from symlindley.numerics.balls import midpoint
 from symlindley.numerics.series.scalars import real_part
 
@@ -51,14 +51,9 @@ class _Numbers:
         law = self.solution(at)
         if not s.is_zero():
             return [acb(law.transform(s.real if s.imag.is_zero() else s) / law.atom()).log()]
-        series = [
-            arb(1),
-            *((-1) ** k * law.moment(k) / math.factorial(k) for k in range(1, length)),
-        ]
-        logarithm = [-law.atom().log()]
-        for n in range(1, length):
-            known = sum((j * logarithm[j] * series[n - j] for j in range(1, n)), arb(0))
-            logarithm.append(series[n] - known / n)
+        taylor = series.from_moments([arb(1), *(law.moment(k) for k in range(1, length))])
+        slope = series.quotient(series.derivative(taylor), taylor)
+        logarithm = [-law.atom().log(), *(c / n for n, c in enumerate(slope, 1))]
         return list(map(acb, logarithm))
 
     def cdf(self, at: Values, x: acb, length: int) -> list[acb]:

@@ -4,13 +4,12 @@ Near 0, log(1 − φ) is split into M, in which β's Taylor polynomial replaces 
 M is analytic on the left, and passes the origin there. The rest is integrable down to 0.
 """
 
-import math
-
 import sympy
 from flint import acb, acb_poly, arb
 
 from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
+from symlindley.numerics import series
 from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
 from symlindley.numerics.quadrature.cauchy import RATIO, Budget, Path, open_path, segment
 
@@ -24,11 +23,12 @@ class Origin:
 
     def __init__(self, increment: Increment, top: acb, order: int, bits: int) -> None:
         self.increment, self.top, self.order, self.bits = increment, top, order, bits
-        self.taylor = []
+        moments = []
         for k in range(order + _SPARE_MOMENTS):
             if (moment := increment.B.moment(k) if k else sympy.S.One) is sympy.oo:
                 break
-            self.taylor.append((-1) ** k * moment / math.factorial(k))
+            moments.append(moment)
+        self.taylor = series.from_moments(moments)
 
     def paths(self, evaluations: int) -> tuple[list[Path], list[Path]]:
         """Those that run with the contour, and those that run against it."""

@@ -175,7 +175,11 @@ def _principal_parts(
 
 
 def _partial_fractions(setting: Setting) -> list[sympy.Expr]:
-    """The coefficients of β, pole by pole and from the lowest order."""
+    """The coefficients of β, pole by pole and from the lowest order.
+
+    These are ``series.shifted`` and ``series.quotient`` in the form that is printed: each
+    derivative is a flat sum, and each coefficient is tidied before the next one uses it.
+    """
     poles, found = setting.poles, []
 
     def taylor(coefficients: Sequence[sympy.Expr], at: sympy.Expr, order: int) -> sympy.Expr:

@@ -50,9 +50,7 @@ def classical_moments(poles: Roots, zeros: Roots, order: int) -> list[Scalar]:
         sum(m / _power(-xi, k) for xi, m in zeros) - sum(m / _power(-z, k) for z, m in poles)
         for k in range(1, order + 1)
     ]
-    taylor: Series = [1]
-    for k in range(1, order + 1):
-        taylor.append(sum(map(operator.mul, sums, reversed(taylor))) / k)
+    taylor = series.from_logarithmic_derivative(sums)
     return [math.factorial(k) * c for k, c in enumerate(taylor)]
 
 
@@ -100,7 +98,7 @@ def moments(numerator: Expansion, zeros: Roots, order: int) -> list[Scalar]:
     """E W^k up to ``order``, from the series of ω at 0."""
     origin = 0 * zeros[0][0]
     taylor = series.quotient(numerator(origin, order + 1), monic_series(zeros, origin, order + 1))
-    return [(-1) ** k * math.factorial(k) * c for k, c in enumerate(taylor)]
+    return series.to_moments(taylor)
 
 
 def density_term(numerator: Expansion, zeros: Roots, index: int) -> Term:

@@ -55,12 +55,11 @@ class Formulas:
 
     def moments(self, b_moments: Sequence[Scalar]) -> list[Scalar]:
         """E W^j for j = 0, …, k, from E B^j for j = 0, …, k + 1."""
-        beta = [(-1) ** j * m / math.factorial(j) for j, m in enumerate(b_moments)]
+        beta = series.from_moments(b_moments)
         length = len(beta) - 1
         v = [*self.v, *[0] * len(beta)]
         kernel = [a - b for a, b in zip(v, series.product(self.u, beta, len(beta)), strict=False)]
         top = [-self.v[0] * self.slack, *[0] * (length - 1)]
         for zero in self.zeros:
             top = series.product(top, [1, -1 / zero], length)
-        omega = series.quotient(top, kernel[1:])
-        return [(-1) ** j * math.factorial(j) * term for j, term in enumerate(omega)]
+        return series.to_moments(series.quotient(top, kernel[1:]))
