@@ -1,7 +1,7 @@
-"""The points that quadratures and checks must not smooth over, and the gaps in a support."""
+"""The breakpoints and the narrow peaks of a distribution, and the gaps in its support."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import sympy
 
@@ -23,6 +23,23 @@ def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
         return [sympy.S.Zero]
     ends = [distribution.support()[0], *(piece.high for piece in distribution.pieces())]
     return [end for end in ends if end is not sympy.oo]
+
+
+def changes_of(distribution: Distribution) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+    """Each breakpoint, rising, with what the formula of the cdf gains there.
+
+    The cdf at x is the sum of the gains at the breakpoints up to x.
+
+    >>> from symlindley import Uniform
+    >>> list(changes_of(Uniform(1, 2)))
+    [(1, _t - 1), (2, 2 - _t)]
+    """
+    before = sympy.S.Zero
+    for piece in distribution.pieces():
+        yield piece.low, piece.cdf - before
+        before = piece.cdf
+    if (upper := distribution.support()[1]) is not sympy.oo:
+        yield upper, 1 - before
 
 
 @functools.lru_cache(maxsize=64)

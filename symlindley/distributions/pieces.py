@@ -1,11 +1,15 @@
 """A cdf in analytic pieces."""
 
+import functools
+import operator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import sympy
+from flint import fmpq_poly
 
+from symlindley import limits
+from symlindley.numerics.balls import to_fmpq
 from symlindley.numerics.exact.decide import is_zero
 
 # With an index of its own it is the same in every process. SymPy's indices start above a million.
@@ -54,7 +58,7 @@ class Piece:
         """The limits of the cdf at the two ends, from inside."""
         return self._ends
 
-    @cached_property
+    @functools.cached_property
     def _ends(self) -> tuple[sympy.Expr, sympy.Expr]:
         first = self._limit(self.low, "+") if self.first is None else self.first
         return first, self._limit(self.high, "-")
@@ -71,6 +75,25 @@ class Piece:
 def named(formula: sympy.Basic) -> sympy.Basic:
     """A formula in ``VARIABLE``, for a message."""
     return formula.xreplace({VARIABLE: X})
+
+
+def rational_polynomial(formula: sympy.Expr) -> fmpq_poly | None:
+    """The formula, if it is a polynomial of moderate degree with rational coefficients."""
+    if formula.is_Rational:
+        return fmpq_poly([to_fmpq(formula)])
+    if formula == VARIABLE:
+        return fmpq_poly([0, 1])
+    if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
+        base, exponent = rational_polynomial(formula.base), int(formula.exp)
+        return base**exponent if base and base.degree() * exponent <= limits.DEGREE else None
+    parts = (
+        [rational_polynomial(part) for part in formula.args]
+        if formula.is_Add or formula.is_Mul
+        else []
+    )
+    if not parts or not all(parts):
+        return None
+    return functools.reduce(operator.add if formula.is_Add else operator.mul, parts)
 
 
 def without_flat_ends(

@@ -1,19 +1,16 @@
 """Distributions whose cdf is one polynomial: given outright, or fitted."""
 
-import functools
 import math
-import operator
 from collections.abc import Iterable
 from itertools import pairwise
 
 import sympy
-from flint import fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution, Piece, PolynomialCdf
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import as_list, misses_one_by_rounding, positive, shown
-from symlindley.distributions.pieces import VARIABLE
+from symlindley.distributions.pieces import rational_polynomial
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics.balls import from_fmpq, to_fmpq
 from symlindley.numerics.exact.conversion import NumberLike, exact_integer, exact_real
@@ -102,28 +99,14 @@ def _cdf_on_grid(distribution: Distribution, upper: sympy.Expr, steps: int) -> l
     for piece in (
         distribution.pieces() if upper.is_Rational and not distribution.is_discrete() else ()
     ):
-        if piece.low.is_Rational and piece.high.is_Rational and (cdf := _in_flint(piece.cdf)):
+        has_rational_ends = piece.low.is_Rational and piece.high.is_Rational
+        if has_rational_ends and (cdf := rational_polynomial(piece.cdf)):
             step = to_fmpq(upper) / steps
             first, stop = (int((to_fmpq(end) / step).ceil()) for end in (piece.low, piece.high))
             known.update((k, from_fmpq(cdf(k * step))) for k in range(first, stop))
     return [
         known[k] if k in known else distribution.cdf(upper * k / steps) for k in range(steps + 1)
     ]
-
-
-def _in_flint(formula: sympy.Expr) -> fmpq_poly | None:
-    """The formula, if it is a polynomial of moderate degree with rational coefficients."""
-    if formula.is_Rational:
-        return fmpq_poly([to_fmpq(formula)])
-    if formula == VARIABLE:
-        return fmpq_poly([0, 1])
-    if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
-        base, exponent = _in_flint(formula.base), int(formula.exp)
-        return base**exponent if base and base.degree() * exponent <= limits.DEGREE else None
-    parts = [_in_flint(part) for part in formula.args] if formula.is_Add or formula.is_Mul else []
-    if not parts or not all(parts):
-        return None
-    return functools.reduce(operator.add if formula.is_Add else operator.mul, parts)
 
 
 def _forward_differences(values: list[sympy.Expr]) -> list[sympy.Expr]:

@@ -6,11 +6,11 @@ from itertools import product
 
 import sympy
 
+from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import SymlindleyError
 from symlindley.export.plots.values import value_at
 from symlindley.laws.law import Law
 from symlindley.laws.solution import typical_size
-from symlindley.methods.lindley.wiener_hopf.general.delays import breakpoints
 from symlindley.models import BusyPeriod, Lindley, PriorityBusyPeriod
 from symlindley.numerics.precision import rising
 
@@ -52,7 +52,7 @@ def possible_jumps(law: Law, atoms: list[sympy.Expr], end: sympy.Expr) -> list[s
     """Where the model's equation lets the density jump: an atom meets the end of a piece."""
     model, places = law.model, set()
     if isinstance(model, Lindley):
-        starts, works = breakpoints(model.A), breakpoints(model.B)
+        starts, works = breaks_of(model.A), breaks_of(model.B)
         if len(starts) * len(works) <= _MOST_BREAKS**2:
             pairs = set(product(starts, dict(model.B.atoms())))
             pairs |= set(product(dict(model.A.atoms()), works))
@@ -60,11 +60,11 @@ def possible_jumps(law: Law, atoms: list[sympy.Expr], end: sympy.Expr) -> list[s
             if law.of == "idle":
                 places = {-x for x in places}
             elif law.of == "sojourn":
-                places = works | {x + b for x in places for b, _ in model.B.atoms() if x > 0}
+                places = set(works) | {x + b for x in places for b, _ in model.B.atoms() if x > 0}
     elif isinstance(model, BusyPeriod):
-        places = breakpoints(model.B)
+        places = set(breaks_of(model.B))
     elif isinstance(model, PriorityBusyPeriod):
-        places = {x for part in model.B for x in breakpoints(part)}
+        places = {x for part in model.B for x in breaks_of(part)}
     inside = [x for x in places if 0 < x < end]
     ends = [x for x in (law.solution.lower, law.solution.upper) if 0 < x <= end]
     return [*atoms, *ends, *(inside if len(inside) <= _MOST_BREAKS else ())]

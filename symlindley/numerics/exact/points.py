@@ -129,6 +129,17 @@ def lattice_of(
     return unit * step, [int(ratio / step) for ratio in ratios]
 
 
+def sums_below(steps: Sequence[sympy.Expr], end: sympy.Expr, most: int) -> list[sympy.Expr] | None:
+    """The sums of these positive steps that lie below ``end``, rising from 0; None if too many."""
+    found = fresh = {Point(sympy.S.Zero)}
+    last = Point(end)
+    while fresh and len(found) <= most:
+        sums = {total.value + step for total in fresh for step in steps}
+        fresh = {total for total in map(Point, sums) if total < last} - found
+        found |= fresh
+    return [total.value for total in sorted(found)] if len(found) <= most else None
+
+
 def _nearest_double(value: sympy.Expr) -> float:
     """A function of the number alone, which never falls as the number rises."""
     if not value.is_Rational:

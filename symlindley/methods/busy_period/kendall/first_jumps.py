@@ -10,11 +10,10 @@ from flint import arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
-from symlindley.methods.shared.breakpoints import sums_below
 from symlindley.methods.shared.measures import density_at
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.decide import sign
-from symlindley.numerics.exact.points import Point, plain
+from symlindley.numerics.exact.points import Point, plain, sums_below
 
 
 def places_up_to(B: Distribution, x: sympy.Expr) -> list[sympy.Expr] | None:

@@ -6,6 +6,7 @@ e^(−ds)/s^k has the density (x − d)^(k−1)/(k − 1)! from d on. All of it 
 
 import math
 from collections import defaultdict
+from functools import cached_property
 from itertools import count
 
 import sympy
@@ -13,6 +14,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.splines import jumps_of
 from symlindley.methods.busy_period.kendall.formulas import poisson_bound
 from symlindley.numerics.balls import (
     Cached,
@@ -93,7 +95,7 @@ class SplineSeries(Cached):
         with working_precision(64):
             arrivals = ball(self.active * x)
         target = arb(2) ** -precision()
-        knots, power = self._knots(), {0: fmpq_poly([1])}
+        knots, power = self._knots, {0: fmpq_poly([1])}
         parts: Knots = defaultdict(fmpq_poly)
         for n in count(1):
             before, power = power, defaultdict(fmpq_poly)
@@ -109,26 +111,21 @@ class SplineSeries(Cached):
                 break
         return {span * place: part for place, part in parts.items()}, arb(0, rest.abs_upper())
 
-    @per_precision
+    @cached_property
     def _knots(self) -> Knots:
         """At each knot, the coefficient of 1/s^k is the jump of the cdf's k-th derivative."""
-        cdfs = [(piece.low, piece.cdf) for piece in self.B.pieces()]
-        knots, before = {}, fmpq_poly([1 - to_fmpq(self.active / self.rate)])
-        for place, cdf in [*cdfs, (self.B.support()[1], sympy.S.One)]:
-            after = fmpq_poly(list(map(to_fmpq, sympy.Poly(cdf, VARIABLE).all_coeffs()[::-1])))
-            jumps = (after - before)(fmpq_poly([to_fmpq(place), 1])).coeffs()
-            if jumps:
-                scaled = [c * math.factorial(k) for k, c in enumerate(jumps)]
-                knots[int(place / self.span)] = fmpq_poly(scaled)
-            before = after
+        knots = {}
+        for b, jumps in jumps_of(self.B):
+            if b == 0:  # the services of length 0 are left out
+                jumps = [sympy.S.Zero, *jumps[1:]]
+            if any(jumps):
+                knots[int(b / self.span)] = fmpq_poly([to_fmpq(c) for c in jumps])
         return knots
 
     def _highest_density(self) -> arb:
         """A bound on B's density. That of n services is at most n times as high."""
         end = ball(self.B.support()[1])
-        bounds = (
-            fmpq_poly(list(map(abs, _density_of(p).coeffs()))) for p in self._knots().values()
-        )
+        bounds = (fmpq_poly(list(map(abs, _density_of(p).coeffs()))) for p in self._knots.values())
         return sum((_at(bound, end) for bound in bounds), arb(0))
 
 

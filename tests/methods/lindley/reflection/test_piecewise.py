@@ -16,8 +16,8 @@ from symlindley import (
     Triangular,
     Uniform,
 )
+from symlindley.distributions.splines import spline_of
 from symlindley.methods.lindley.reflection.piecewise import PiecewiseMethod
-from symlindley.methods.lindley.reflection.piecewise.formulas import spline_of
 from symlindley.methods.lindley.reflection.piecewise.obstacles import obstacle
 from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
 from symlindley.numerics.balls import ball, working_precision

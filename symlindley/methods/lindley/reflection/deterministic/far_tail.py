@@ -5,6 +5,9 @@ ordinary equation in t, so it is elementary. Its coefficient comes from the trap
 circle, which returns that coefficient plus later ones. Those are positive, and bounded by
 T(x) ≤ e^(−θ(x − b)), where θ is the decay rate; the bound follows from T(x) = p·E T(x − b + A) by
 induction on the recursion. So the result is an enclosure, at a cost linear in the cell's number.
+
+It serves between the closed form and ``residues``: that sum is quicker far out, but nearer in, or
+at many digits, it needs too many terms.
 """
 
 from flint import acb, arb, fmpq

@@ -1,15 +1,14 @@
 """The M/D formulas that ``derive`` shows and ``solve`` evaluates, on symbols or on balls.
 
 On [0, b] the cdf is F(x) = c + a·(e^(rx) − q·e^(−rx)), where a = d1/r in the letters of Boxma and
-Vlasiou (2006). The transform is ω = numerator/denominator, and J(s) = ∫ e^(−sx)·F(b − x) dx over
-[0, b].
+Vlasiou (2006). The transform is that of ``reflection.transform``, with β(s) = e^(−sb) and
+J(s) = ∫ e^(−sx)·F(b − x) dx over [0, b].
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symlindley.numerics import series
+from symlindley.methods.lindley.reflection.transform import TransformEquation
 from symlindley.numerics.balls import integer_power
 from symlindley.numerics.series import Scalar
 from symlindley.numerics.series.expsum import ExpSum
@@ -46,10 +45,10 @@ class Formulas:
         return (tail * (-self.lam * self.p)).solution(self.lam, tail(self.b))
 
     def numerator(self, s: Scalar, atom: Scalar, reflected_transform: Scalar) -> Scalar:
-        return s * atom - self.lam * (1 - self.p) * (1 - s * reflected_transform)
+        return self._transform().numerator(s, atom, reflected_transform)
 
     def denominator(self, s: Scalar) -> Scalar:
-        return s - self.lam + self.lam * self.p * exp(-s * self.b)
+        return self._transform().denominator(s, exp(-s * self.b))
 
     def zero(self, branch: int) -> Scalar:
         """A real zero of the denominator: s* > 0 on branch 0, minus the decay rate on −1."""
@@ -81,14 +80,8 @@ class Formulas:
 
     def moments(self, atom: Scalar, integrals: Sequence[Scalar], order: int) -> list[Scalar]:
         """E W^k up to ``order``, from ω's series. ``integrals[k]`` is (−1)^k·J^(k)(0)."""
-        lam, p = self.lam, self.p
-        bottom = [lam * p * c for c in series.exponential(-self.b, order + 2)]
-        bottom[0], bottom[1] = -lam * (1 - p), bottom[1] + 1
-        if same(p, 1):  # both sides vanish at s = 0
-            taylor = series.quotient([atom, *[0] * order], bottom[1:])
-        else:
-            top = [
-                lam * (1 - p) * (-1) ** k * c / math.factorial(k) for k, c in enumerate(integrals)
-            ]
-            taylor = series.quotient([bottom[0], top[0] + atom, *top[1:order]], bottom)
-        return [(-1) ** k * math.factorial(k) * c for k, c in enumerate(taylor)]
+        of_b = [self.b**k for k in range(order + 2)]
+        return self._transform().moments(atom, of_b, integrals, order)
+
+    def _transform(self) -> TransformEquation:
+        return TransformEquation(self.lam, self.p)

@@ -3,6 +3,12 @@
 Vlasiou and Adan (2005), Remark 3, sketch the case p = 0. On the support of B the cells of the cdf
 and their reflections solve one linear system with constant coefficients. The transform's condition
 at the positive zero of its denominator takes the place of the normalisation.
+
+Write F_B(x) = Σ c_ik·(x − ih)₊^k/k! over i = 0..m and k = 0..n, and F_k for the k-fold integral of
+the cdf of W from 0, which is zero on the negative axis. For x > 0,
+
+    F'(x) = λ·[F(x) − p·Σ c_ik·F_k(x − ih) − (1 − p)·(1 − G(x))],
+    G(x) = P(B − W > x) = Σ (−1)^k·c_ik·F_k(ih − x).
 """
 
 from __future__ import annotations

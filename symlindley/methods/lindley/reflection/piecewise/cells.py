@@ -14,7 +14,7 @@ from functools import cached_property, reduce
 import sympy
 from flint import acb, acb_mat, arb, arb_mat, arb_poly
 
-from symlindley.methods.lindley.reflection.piecewise.formulas import Spline
+from symlindley.distributions.splines import Spline
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, precision
 from symlindley.numerics.series import taylor

@@ -21,6 +21,7 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.splines import spline_of
 from symlindley.methods.lindley.reflection.piecewise.derive_closed import (
     ClosedForm,
     characteristic_polynomial,
@@ -33,7 +34,6 @@ from symlindley.methods.lindley.reflection.piecewise.derive_setting import (
     Place,
     Setting,
 )
-from symlindley.methods.lindley.reflection.piecewise.formulas import spline_of
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f

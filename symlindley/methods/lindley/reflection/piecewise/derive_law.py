@@ -22,8 +22,8 @@ from symlindley.methods.lindley.reflection.piecewise.derive_values import (
     rounded_values,
     stated_values,
 )
-from symlindley.methods.lindley.reflection.piecewise.formulas import Formulas
 from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
+from symlindley.methods.lindley.reflection.transform import TransformEquation
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
@@ -68,7 +68,7 @@ class LawSteps:
         if self.is_short:
             require_equal(s - sympy.Add(*behind), s - lam + lam * p * self.lst_B)
         self.right = s * draft.pi_0 + lattice.constant * (1 - s * J(s))
-        formulas = Formulas(lam, p)
+        formulas = TransformEquation(lam, p)
         require_equal(self.right, formulas.numerator(s, draft.pi_0, J(s)))
         require_equal(self.kernel.doit(), formulas.denominator(s, self.beta(s)))
         i, k, c = (draft.letter(name) for name in ("i", "k", "c_i,k"))

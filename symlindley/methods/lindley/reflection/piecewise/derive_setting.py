@@ -8,7 +8,7 @@ import sympy
 from symlindley.derivation.draft import Draft
 from symlindley.derivation.evaluation import Evaluation
 from symlindley.derivation.notation import InOrder, Named, coefficients_of, named
-from symlindley.methods.lindley.reflection.piecewise.formulas import Spline
+from symlindley.distributions.splines import Spline
 from symlindley.methods.shared.calculus import cdf as F
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One

@@ -5,6 +5,9 @@ multiplies the transform by u^M, with u(s) = λp·β(s)/(λ − s), which falls 
 vertical line. So the trapezoid rule inverts it. Both errors follow from a bound g(x) ≤ C·e^(−θx):
 the part of the line that is left out, and by Poisson's formula the values a period away that are
 added. The result is an enclosure.
+
+The M/D method has its own routes, by residues and on a circle. They need a single delay: only then
+are the poles of ω values of Lambert's W, and is the generating function of the cells elementary.
 """
 
 import math

@@ -4,40 +4,26 @@ import sympy
 from flint import arb
 
 from symlindley import limits
-from symlindley.methods.lindley.quantities.idle.base import Idle
+from symlindley.methods.lindley.reflection.idle import ReflectionIdle
 from symlindley.methods.lindley.reflection.piecewise.cells import Cell, largest
 from symlindley.methods.lindley.reflection.piecewise.solution import FAR, PiecewiseSolution
 from symlindley.numerics.balls import ball, per_precision
 from symlindley.numerics.exact.decide import compare
 
 
-class PiecewiseIdle(Idle):
-    """After Y = 1 the period is exponential. After Y = −1 its tail is H(x) = P(A + W − B > x),
-    which solves H' = λ·(P(W − B > x) − H) from H(0) = 1 − λ·J(λ), cell by cell."""
+class PiecewiseIdle(ReflectionIdle):
+    """H is a Taylor series on each cell, from H(0) = 1 − λ·J(λ)."""
 
     wait: PiecewiseSolution
-
-    def exceeds(self, x: sympy.Expr) -> arb:
-        return self._memoryless(x) + ball(1 - self.wait.p) * self._turned(x, 0)
-
-    def slope(self, x: sympy.Expr) -> arb:
-        turned = ball(1 - self.wait.p) * self._turned(x, 1)
-        return ball(self.wait.rate) * self._memoryless(x) - turned
 
     def largest_argument(self) -> sympy.Expr:
         return sympy.oo if self.wait.p == 0 else limits.PIECEWISE_IDLE * self.wait.spline.upper
 
-    def _memoryless(self, x: sympy.Expr) -> arb:
-        wait, lam = self.wait, ball(self.wait.rate)
-        return ball(wait.p) * wait.transform(lam) * self.B.transform(lam) * (-lam * ball(x)).exp()
-
-    def _turned(self, x: sympy.Expr, order: int) -> arb:
-        """H, or its slope."""
+    def reflected_tail(self, x: sympy.Expr, order: int) -> arb:
         wait, grid, lam = self.wait, self.wait.grid(), ball(self.wait.rate)
         if compare(x, wait.upper) > 0:
-            return (
-                self._turned(wait.upper, 0) * (-lam * ball(x - wait.upper)).exp() * (-lam) ** order
-            )
+            at_end = self.reflected_tail(wait.upper, 0)
+            return at_end * (-lam * ball(x - wait.upper)).exp() * (-lam) ** order
         index, place = wait.located(x)
         limits.require_at_most(index // grid.m, limits.PIECEWISE_IDLE, FAR, "Ask at a smaller x.")
         cells = [self._cell(j) for j in range(index + 1)]  # in order, so that none recurses

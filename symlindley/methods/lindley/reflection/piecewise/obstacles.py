@@ -4,8 +4,8 @@ import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.splines import Spline, spline_of
 from symlindley.methods.lindley.reflection.piecewise.cells import growth_rate
-from symlindley.methods.lindley.reflection.piecewise.formulas import Spline, spline_of
 from symlindley.numerics.balls import ball, working_precision
 
 

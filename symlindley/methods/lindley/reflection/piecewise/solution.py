@@ -5,14 +5,15 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.splines import spline_of
 from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Proved
 from symlindley.methods.lindley.reflection.piecewise.cells import Cell, Grid, Window
 from symlindley.methods.lindley.reflection.piecewise.far_tail import FarLine, Known
-from symlindley.methods.lindley.reflection.piecewise.formulas import Formulas, spline_of
 from symlindley.methods.lindley.reflection.piecewise.obstacles import stiffness
 from symlindley.methods.lindley.reflection.piecewise.system import System
 from symlindley.methods.lindley.reflection.piecewise.tails import Tails
+from symlindley.methods.lindley.reflection.transform import TransformEquation
 from symlindley.methods.shared.decay import decay_rate
 from symlindley.numerics.balls import (
     Ball,
@@ -51,8 +52,8 @@ class PiecewiseSolution(DiscretePart, KnownValues, Costs, Proved):
         return Grid(self.rate, self.spline, self.p)
 
     @per_precision
-    def formulas(self) -> Formulas:
-        return Formulas(ball(self.rate), ball(self.p))
+    def formulas(self) -> TransformEquation:
+        return TransformEquation(ball(self.rate), ball(self.p))
 
     @per_precision
     def solved(self) -> tuple[list[Cell], Window]:

@@ -1,4 +1,8 @@
-"""The tail T = 1 − F cell by cell. Past the support of B, T' = λ·(T − p·Σ c_ik·T_k(x − ih))."""
+"""The tail T = 1 − F cell by cell. Past the support of B, T' = λ·(T − p·Σ c_ik·T_k(x − ih)).
+
+For a constant B each cell is a short sum of exponentials, which the M/D method keeps in closed
+form. Here the rates would be eigenvalues that may repeat, so a cell is a Taylor series instead.
+"""
 
 from functools import cached_property
 

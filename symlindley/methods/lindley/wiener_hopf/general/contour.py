@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from flint import acb, arb
 
+from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.lindley.wiener_hopf.general import delays
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
 from symlindley.numerics.balls import NeedsPrecision, ball, precision, working_precision
@@ -90,7 +91,7 @@ class Line:
     def __init__(self, increment: Increment, foot: acb, bits: int, evaluations: int) -> None:
         self.increment, self.foot, self.evaluations = increment, foot, evaluations
         self.bits, self.tolerance = bits, arb(2) ** -bits
-        places = delays.breakpoints(increment.A) | delays.breakpoints(increment.B)
+        places = {*breaks_of(increment.A), *breaks_of(increment.B)}
         self._spare_bits = 0
         self.has_delays = places != {0}
         self.reach = functools.reduce(arb.max, map(ball, [increment.B.mean(), *places])).mid()
@@ -139,7 +140,7 @@ class Line:
     def _forks(self) -> Iterator[list[Ray]]:
         """Rays that are worth trying, from the lowest fork up."""
         A, B = self.increment.A, self.increment.B
-        sides = {sign(b - a) for a in delays.breakpoints(A) for b in delays.breakpoints(B)} - {0}
+        sides = {sign(b - a) for a in breaks_of(A) for b in breaks_of(B)} - {0}
         height = (2 / self.reach).max(2 * abs(self.foot)).mid()
         if not sides:
             yield [Ray(self.logarithm, acb(self.foot.real, height), 0)]

@@ -2,6 +2,9 @@
 
 A delay d is a point where the cdf is not analytic. In log(1 − φ) = −Σ φ^n/n the delays add up, and
 a term decays to the right if its total delay is positive, and to the left if that is negative.
+
+The expansion in delays of ``rational_arrivals`` is one of ω, whose terms are rational and are
+inverted exactly. Here G need not be rational, and the terms are only sorted by where they decay.
 """
 
 import bisect
@@ -13,9 +16,10 @@ from dataclasses import dataclass
 import sympy
 from flint import acb, acb_poly, arb
 
-from symlindley.distributions.base import VARIABLE, Distribution, Piece
+from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.breaks import breaks_of
+from symlindley.distributions.splines import is_spline, jumps_of
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.exact.points import in_order
 from symlindley.numerics.series.taylor import box
 
 _KEY_BITS = 256  # irrational delays are compared at this precision
@@ -30,17 +34,12 @@ class Term:
     value: Callable[[acb], acb]  # with its factor e^(−s·delay); for s off the real axis
 
 
-def breakpoints(law: Distribution) -> set[sympy.Expr]:
-    ends = {end for piece in law.pieces() for end in (piece.low, piece.high)}
-    return set(in_order([*ends, *law.support(), *(x for x, _ in law.atoms())])) - {sympy.oo}
-
-
 def terms(law: Distribution) -> list[Term] | None:
     """The transform's terms, or None if they are not known."""
+    if is_spline(law):
+        return [_spline_term(b, jumps) for b, jumps in jumps_of(law)]
     pieces, (low, high) = law.pieces(), law.support()
-    if all(piece.cdf.is_polynomial(VARIABLE) for piece in pieces):
-        return _polynomial_terms(pieces, low, high)
-    if high is sympy.oo and len(breakpoints(law)) == 1:
+    if high is sympy.oo and len(breaks_of(law)) == 1:
         return [Term(low, law.transform)]
     if len(pieces) == 1 and isinstance(cdf := pieces[0].cdf, sympy.betainc_regularized):
         a, b, _, argument = cdf.args
@@ -52,25 +51,16 @@ def terms(law: Distribution) -> list[Term] | None:
     return None
 
 
-def _polynomial_terms(pieces: list[Piece], low: sympy.Expr, high: sympy.Expr) -> list[Term]:
-    """Integration by parts leaves the jumps of the cdf's derivatives, over powers of s."""
-    cdfs = [sympy.S.Zero, *(piece.cdf for piece in pieces), sympy.S.One]
-    places = [low, *(piece.high for piece in pieces)] if pieces else [high]
-    found = []
-    for place, (before, after) in zip(places, itertools.pairwise(cdfs), strict=True):
-        taylor = sympy.Poly(after - before, VARIABLE).as_expr().subs(VARIABLE, VARIABLE + place)
-        coefficients = sympy.Poly(taylor, VARIABLE).all_coeffs()[::-1]
-        jumps = [c * math.factorial(k) for k, c in enumerate(coefficients)]
+def _spline_term(b: sympy.Expr, jumps: list[sympy.Expr]) -> Term:
+    """e^(−sb)·Σ c_k/s^k, where c_k is the jump of the cdf's k-th derivative at b."""
 
-        def value(s: acb, place: sympy.Expr = place, jumps: list[sympy.Expr] = jumps) -> acb:
-            total = acb(0)
-            for jump in reversed(jumps):
-                total = total / s + ball(jump)
-            return total * (-s * ball(place)).exp()
+    def value(s: acb) -> acb:
+        total = acb(0)
+        for jump in reversed(jumps):
+            total = total / s + ball(jump)
+        return total * (-s * ball(b)).exp()
 
-        if any(jumps):
-            found.append(Term(place, value))
-    return found
+    return Term(b, value)
 
 
 def _beta_term(a: sympy.Expr, b: sympy.Expr, w: acb) -> acb:

@@ -10,10 +10,11 @@ from flint import acb, arb
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.errors import NoMethodError
 from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.inverted import InvertedSolution
-from symlindley.methods.lindley.wiener_hopf.general import delays, window
+from symlindley.methods.lindley.wiener_hopf.general import window
 from symlindley.methods.lindley.wiener_hopf.general.atomic import (
     INTEGRAL_BITS,
     INVERSION_BITS,
@@ -84,7 +85,7 @@ class PollaczekSolution(DiscretePart, Costs, InvertedSolution):
 
     def has_quick_quantiles(self) -> bool:
         """Only a smooth cdf is inverted from few values of the transform."""
-        places = delays.breakpoints(self.arrivals) | delays.breakpoints(self.service)
+        places = {*breaks_of(self.arrivals), *breaks_of(self.service)}
         return (places == {0} and not self.by_quadrature) or self._is_walked
 
     def has_quick_density(self) -> bool:

@@ -6,10 +6,9 @@ import sympy
 
 from symlindley import limits
 from symlindley.errors import LimitExceededError
-from symlindley.methods.shared.breakpoints import sums_below
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.decide import compare, sign
-from symlindley.numerics.exact.points import Point
+from symlindley.numerics.exact.points import Point, sums_below
 
 
 class Batches:

@@ -7,6 +7,10 @@ E = V·M − U·P_0, the transform of the cdf is a geometric series in the delay
 
 Each G_d is rational, and is inverted by its residues at the zeros of E. Only the delays d ≤ x count
 at x. For M/D/1 this is Erlang's formula.
+
+The series solves the delay equation of the cdf in closed form, so the breakpoints need no lattice,
+as they do for the ``reflection`` methods, which go cell by cell. It does need a rational A: for any
+other the terms have no residues to sum, and the ``general`` method integrates them along rays.
 """
 
 import functools
@@ -16,12 +20,12 @@ import sympy
 from flint import acb, acb_poly, arb
 
 from symlindley import limits
+from symlindley.methods.lindley.wiener_hopf.rational_arrivals.breakpoints import Breakpoints
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.transform import WaitingTransform
-from symlindley.methods.shared.breakpoints import Breakpoints, sums_below
 from symlindley.numerics import series
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.exact import decide
-from symlindley.numerics.exact.points import Point
+from symlindley.numerics.exact.points import Point, sums_below
 from symlindley.numerics.precision import first_precision, rising
 from symlindley.numerics.roots.polynomials import ExactPolynomial
 from symlindley.numerics.series.expsum import ExpSum

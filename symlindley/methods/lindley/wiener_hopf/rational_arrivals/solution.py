@@ -10,9 +10,9 @@ from symlindley.distributions.base import Distribution
 from symlindley.laws.capabilities import DiscretePart, KnownValues, RootSets
 from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.batches import Batches
+from symlindley.methods.lindley.wiener_hopf.rational_arrivals.breakpoints import breakpoints
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.delays import DelayExpansion
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.transform import WaitingTransform
-from symlindley.methods.shared.breakpoints import breakpoints
 from symlindley.methods.shared.decay import decay_rate
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import Ball, ball, per_precision

@@ -1,15 +1,18 @@
-"""A transform as a sum of delayed rational functions, and the sums that its delays can form."""
+"""The transform of B as a sum of rational functions, each delayed by a breakpoint of B.
+
+This extends :mod:`symlindley.distributions.splines` to pieces with exponentials, whose transforms
+have poles away from 0. The expansion in delays needs them over one common denominator.
+"""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy
 
 from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.breaks import changes_of
 from symlindley.numerics.exact.decide import is_zero
-from symlindley.numerics.exact.points import Point
 
 Terms = dict[tuple[sympy.Expr, int], sympy.Expr]  # the coefficient of t^k·e^(rt) under (r, k)
 
@@ -27,17 +30,13 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
     pieces = law.pieces()
     if not all(piece.cdf.is_polynomial(VARIABLE) or _may_expand(piece.cdf) for piece in pieces):
         return None
-    starts = [(piece.low, piece.cdf) for piece in pieces]
-    if (upper := law.support()[1]) is not sympy.oo:
-        starts.append((upper, sympy.S.One))
-    changes, before = {}, sympy.S.Zero
-    for b, after in starts:
-        terms = _terms((after - before).xreplace({VARIABLE: VARIABLE + b}))
+    changes = {}
+    for b, change in changes_of(law):
+        terms = _terms(change.xreplace({VARIABLE: VARIABLE + b}))
         if terms is None:
             return None
         if terms:
             changes[b] = terms
-        before = after
     # The change c·t^k·e^(rt) in the cdf adds c·k!·s/(s − r)^(k + 1) to the transform.
     orders: dict[sympy.Expr, int] = {}
     for rate, power in (key for terms in changes.values() for key in terms):
@@ -53,17 +52,6 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
     return Breakpoints(
         {b: _coefficients(top, s) for b, top in numerators.items()}, _coefficients(common, s)
     )
-
-
-def sums_below(steps: Sequence[sympy.Expr], end: sympy.Expr, most: int) -> list[sympy.Expr] | None:
-    """The sums of these positive steps that lie below ``end``, rising from 0; None if too many."""
-    found = fresh = {Point(sympy.S.Zero)}
-    last = Point(end)
-    while fresh and len(found) <= most:
-        sums = {total.value + step for total in fresh for step in steps}
-        fresh = {total for total in map(Point, sums) if total < last} - found
-        found |= fresh
-    return [total.value for total in sorted(found)] if len(found) <= most else None
 
 
 def _may_expand(cdf: sympy.Expr) -> bool:
