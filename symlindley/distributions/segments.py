@@ -11,17 +11,16 @@ import sympy
 from flint import acb, arb, arb_poly
 
 from symlindley.distributions.pieces import VARIABLE, Piece
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, ball, per_precision
 from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.quadrature.integrals import ShareIntegral, share_integrals
 from symlindley.numerics.series import taylor
-
-Term = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # c, p and r
+from symlindley.numerics.series.exact_terms import ExactTerm, by_rate, terms_of
 
 # The variable of an integral that stays unevaluated. Like VARIABLE, it has a fixed index.
 _BOUND = sympy.Dummy("u", dummy_index=2, positive=True)
-_WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
 
 class Segment(Cached):
@@ -31,18 +30,14 @@ class Segment(Cached):
         self.piece = piece
 
     @cached_property
-    def terms(self) -> list[Term] | None:
+    def terms(self) -> list[ExactTerm] | None:
         """The density as Σ c·t^p·e^(rt) with p > −1, if it is such a sum."""
         terms = self._any_terms
         return None if any(known_sign(p + 1) in (-1, 0) for _, p, _ in terms or ()) else terms
 
     @cached_property
-    def _any_terms(self) -> list[Term] | None:
-        density = self.piece.density()
-        if density.has(*_WAVES):
-            density = density.rewrite(_WAVES, sympy.exp)
-        terms = [_term(part) for part in _summands(density) if part != 0]
-        return None if None in terms else [term for term in terms if term]
+    def _any_terms(self) -> list[ExactTerm] | None:
+        return terms_of(self.piece.density(), VARIABLE)
 
     def series(self, s: Ball, length: int) -> list[Ball]:
         """The Taylor coefficients of its transform at ``s``."""
@@ -104,13 +99,13 @@ class Segment(Cached):
                 width**k * sum(c * unit[j + k] for j, c in enumerate(coefficients))
                 for k in range(length)
             ]
-            parts.append(taylor.product(taylor.from_moments(moments), taylor.delay(low, z, length)))
+            parts.append(taylor.product(series.from_moments(moments), taylor.delay(low, z, length)))
         for c, a, rate in powers:
             moments = [
                 c * (_from_zero(a + k, s - rate, high) - _from_zero(a + k, s - rate, low))
                 for k in range(length)
             ]
-            parts.append(taylor.from_moments(moments))
+            parts.append(series.from_moments(moments))
         return parts
 
     @per_precision
@@ -118,17 +113,11 @@ class Segment(Cached):
         """Whole powers are gathered by rate, as polynomials in (t − low)/width."""
         low, high = ball(self.piece.low), ball(self.piece.high)
         width = ball(self.piece.high - self.piece.low)
-        gathered: dict[sympy.Expr, list[Ball]] = {}
-        powers = []
-        for c, p, r in self.terms or ():
-            if not p.is_Integer:
-                powers.append((ball(c), ball(p + 1), ball(r)))
-                continue
-            row = gathered.setdefault(r, [])
-            row += [arb(0)] * (int(p) + 1 - len(row))
-            row[int(p)] += ball(c) * width
+        terms = self.terms or []
+        powers = [(ball(c), ball(p + 1), ball(r)) for c, p, r in terms if not p.is_Integer]
         line, polynomials = arb_poly([low, width]), []
-        for r, row in gathered.items():
+        for r, exact in by_rate((c, p, r) for c, p, r in terms if p.is_Integer).items():
+            row = [ball(c) * width for c in exact]
             real, imag = (arb_poly([getattr(c, n) for c in row])(line) for n in ("real", "imag"))
             local = [acb(real[j], imag[j]) if imag.length() else real[j] for j in range(len(row))]
             polynomials.append((ball(r), local))
@@ -139,7 +128,7 @@ class Segment(Cached):
         piece = self.piece
         low, high = ball(piece.low), ball(piece.high)
         first, last = map(ball, piece.ends())
-        inner = taylor.from_moments(
+        inner = series.from_moments(
             share_integrals(piece.cdf, VARIABLE, low, high, s, range(length))
         )
         left, right = taylor.delay(low, s, length), taylor.delay(high, s, length)
@@ -171,29 +160,3 @@ def unit_integrals(z: Ball, count: int) -> list[Ball]:
 def _from_zero(a: arb, z: Ball, end: arb) -> Ball:
     """∫ t^(a−1)·e^(−zt) dt from 0 to ``end``."""
     return arb(0) if end.is_zero() else end**a * (-z * end).hypgeom_1f1(a, a + 1) / a
-
-
-def _summands(formula: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    """Multiplied out. Constants are hidden meanwhile, or e^(−t) would join their denominators."""
-    hidden = {
-        power: sympy.Dummy()
-        for power in formula.atoms(sympy.Pow)
-        if power.base.is_Add and power.exp.is_negative and not power.has(VARIABLE)
-    }
-    shown = {dummy: power for power, dummy in hidden.items()}
-    terms = sympy.Add.make_args(sympy.expand(formula.xreplace(hidden)))
-    return tuple(term.xreplace(shown) for term in terms)
-
-
-def _term(product: sympy.Expr) -> Term | None:
-    constant, rest = product.as_independent(VARIABLE, as_Add=False)
-    power = rate = sympy.S.Zero
-    for factor in sympy.Mul.make_args(rest) if rest != 1 else ():
-        base, exponent = factor.as_base_exp()
-        if base == VARIABLE and not exponent.has(VARIABLE):
-            power += exponent
-        elif base.is_positive and not (base.has(VARIABLE) or (exponent / VARIABLE).has(VARIABLE)):
-            rate += sympy.log(base) * exponent / VARIABLE
-        else:
-            return None
-    return constant, power, rate

@@ -12,13 +12,13 @@ from symlindley.distributions import skewed_transforms
 from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import positive
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
 from symlindley.numerics.enclosures import real_like, undefined, widened
 from symlindley.numerics.exact.conversion import NumberLike, exact_real, require_number
 from symlindley.numerics.exact.decide import is_zero, known_sign, sign
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import sharpened
-from symlindley.numerics.series import taylor
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -57,7 +57,7 @@ class _Skewed(Distribution):
             return rational.series(s, length)
         if s.is_zero():
             moments = [type(s)(ball(self.moment(k))) for k in range(length)]
-            return taylor.from_moments(moments)
+            return series.from_moments(moments)
         if self.decay_rate().is_zero() and s.imag.contains(0) and not s.real >= 0:
             return [undefined(s)] * length  # on the cut
         if s.rad() < abs(s.mid()) * _NARROW:
@@ -65,16 +65,15 @@ class _Skewed(Distribution):
                 values = self._weighted(acb(s), length)
         else:
             values = self._on_wide_ball(s, length)
-        return taylor.from_moments([real_like(value, s) for value in values])
+        return series.from_moments([real_like(value, s) for value in values])
 
     def _on_wide_ball(self, s: Ball, length: int) -> list[acb]:
         """The value at the centre, and a bound on the slope from the real axis."""
         edge = s.real.lower()
         if self.decay_rate().is_zero() and edge < 0:
             return self._weighted(acb(s), length)
-        factors = [(-1) ** k * math.factorial(k) for k in range(length + 1)]
-        centre = [c * f for c, f in zip(self._series(acb(s.mid()), length), factors, strict=False)]
-        bounds = [c * f for c, f in zip(self._series(edge, length + 1), factors, strict=True)]
+        centre = series.to_moments(self._series(acb(s.mid()), length))
+        bounds = series.to_moments(self._series(edge, length + 1))
         steps = [s.rad() * bound if bound.is_finite() else bound for bound in bounds[1:]]
         return [
             widened(value, step if step < 2 * bound else 2 * bound)

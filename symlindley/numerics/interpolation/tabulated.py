@@ -9,11 +9,12 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+from flint import arb, arb_poly
 
 from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import NeedsPrecision, precision
 from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.interpolation import chebyshev
 from symlindley.numerics.precision import doubling, recomputed
 
 Function = Callable[[arb], arb]
@@ -219,43 +220,21 @@ class _Fitter:
     def _fit(self, low: arb, high: arb) -> arb_poly | None:
         allowed = (self.tolerance * (self.scale / (high - low) / _NARROW).max(1)).mid()
         coefficients = self._coefficients(low, high, _FIRST_NODES, allowed)
-        if (miss := _last_size(coefficients)) > allowed:
+        if (miss := chebyshev.tail_size(coefficients)) > allowed:
             digits = float((miss.min(1) / allowed).log_base(10).max(1))
             count = _FIRST_NODES * (1 + math.ceil(_NODES_PER_DIGIT * digits / _FIRST_NODES))
             coefficients = self._coefficients(low, high, count, allowed)
-            if _last_size(coefficients) > allowed:
+            if chebyshev.tail_size(coefficients) > allowed:
                 return None
         while len(coefficients) > 1 and abs(coefficients[-1]) * 64 < allowed:
             coefficients.pop()
-        powers = sum((_chebyshev(k) * c for k, c in enumerate(coefficients)), arb_poly([]))
+        powers = chebyshev.in_powers(coefficients)
         return arb_poly([c.mid() for c in powers.coeffs()])
 
     def _coefficients(self, low: arb, high: arb, count: int, allowed: arb) -> list[arb]:
-        nodes, transform = _rule(count, precision())
+        nodes = chebyshev.extreme_points(count - 1)
         # The end nodes move inside, to their own side of a jump.
         half = (high - low) / 2 * (1 - allowed.min(1) / 4096)
         points = (((low + high) / 2 + half * node).mid() for node in nodes)
-        values = [[sharp_value(self.function, x, allowed)] for x in points]
-        return [c.mid() for c in (transform * arb_mat(values)).entries()]
-
-
-def _last_size(coefficients: list[arb]) -> arb:
-    return sum(map(abs, coefficients[-3:]), arb(0)).mid()
-
-
-@functools.lru_cache(maxsize=64)
-def _rule(count: int, bits: int) -> tuple[list[arb], arb_mat]:
-    """Chebyshev's extreme points, and the matrix from values there to coefficients."""
-    n = count - 1
-    cosines = [arb.cos_pi_fmpq(fmpq(k, n)) for k in range(2 * n)]
-    halved = [arb(0.5 if k in (0, n) else 1) for k in range(count)]
-    rows = [
-        [cosines[j * k % (2 * n)] * halved[j] * halved[k] * 2 / n for j in range(count)]
-        for k in range(count)
-    ]
-    return cosines[:count], arb_mat(rows)
-
-
-@functools.lru_cache(maxsize=1024)
-def _chebyshev(degree: int) -> arb_poly:
-    return arb_poly(fmpz_poly.chebyshev_t(degree))
+        values = [sharp_value(self.function, x, allowed) for x in points]
+        return chebyshev.from_extreme_points(values)

@@ -1,5 +1,6 @@
 """Taylor coefficients in balls, as lists. Arb's polynomials do the long products."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,11 +43,24 @@ def shifted(polynomial: arb_poly, centre: Ball, length: int) -> list[Ball]:
 
 
 def binomial(base: Ball, exponent: Any, length: int) -> list[Ball]:
-    """The first coefficients of (base + x)^exponent, for an exponent below zero."""
+    """The first coefficients of (base + x)^exponent, by division, so the base must not hold 0."""
     inverse = 1 / base
     result = [integer_power(inverse, -exponent) if isinstance(exponent, int) else base**exponent]
     for k in range(1, length):
         result.append(result[-1] * inverse * (exponent - k + 1) / k)
+    return result
+
+
+def natural_power(base: acb, m: int, length: int) -> list[acb]:
+    """The first coefficients of (base + x)^m, for m ≥ 0. The base may hold zero."""
+    last = min(m, length - 1)
+    power = base ** (m - last) if m > last else acb(1)
+    if not power.is_finite():  # Arb's power gives up on a ball around zero
+        power = box(acb(0), base.abs_upper() ** (m - last))
+    result = [acb(0)] * length
+    for k in range(last, -1, -1):
+        result[k] = math.comb(m, k) * power
+        power = power * base if k else power
     return result
 
 
@@ -65,9 +79,3 @@ def delay(time: arb, s: Ball, length: int) -> list[Ball]:
     """The first coefficients of e^(−time·s) at ``s``."""
     value = (-time * s).exp()
     return [value * c for c in series.exponential(-time, length)] if length > 1 else [value]
-
-
-def from_moments(moments: Sequence[Ball]) -> list[Ball]:
-    """The coefficients of a transform, from the values of E X^k·e^(−sX)."""
-    signs = series.exponential(arb(-1), len(moments))
-    return [m * c for m, c in zip(moments, signs, strict=True)]

@@ -1,14 +1,12 @@
 """The kernel D(s) − w·N(s)·φ(−s) of :mod:`symlindley.methods.shared.kernel`, as series in balls."""
 
-import math
-
 from flint import acb, acb_poly, arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.numerics import series
 from symlindley.numerics.balls import precision, working_precision
-from symlindley.numerics.enclosures import box
 from symlindley.numerics.roots.zeros import Zero
+from symlindley.numerics.series.taylor import natural_power
 
 _BLOCK = 32
 
@@ -50,7 +48,7 @@ class KernelFunction:
 
     def denominator(self, s: acb, length: int, without: acb | None = None) -> list[acb]:
         """The series of D, or of D without the factor of one pole."""
-        factors = [_power_series(s - z, m, length) for z, m in self.poles if z is not without]
+        factors = [natural_power(s - z, m, length) for z, m in self.poles if z is not without]
         while len(factors) > 1:  # in pairs, which keeps complex balls narrow
             first, second, *factors = factors
             factors.append(series.product(first, second, length))
@@ -73,17 +71,4 @@ def _blockwise(blocks: list[acb_poly], x: acb) -> acb:
     """Horner's rule on two levels, since each of its steps widens a complex ball."""
     if len(blocks) == 1:
         return blocks[0](x)
-    return acb_poly([block(x) for block in blocks])(_power_series(x, _BLOCK, 1)[0])
-
-
-def _power_series(base: acb, m: int, length: int) -> list[acb]:
-    """The series in t of (base + t)^m."""
-    last = min(m, length - 1)
-    power = base ** (m - last) if m > last else acb(1)
-    if not power.is_finite():  # Arb's power gives up on a ball around zero
-        power = box(acb(0), base.abs_upper() ** (m - last))
-    result = [acb(0)] * length
-    for k in range(last, -1, -1):
-        result[k] = math.comb(m, k) * power
-        power = power * base if k else power
-    return result
+    return acb_poly([block(x) for block in blocks])(natural_power(x, _BLOCK, 1)[0])

@@ -1,11 +1,11 @@
-"""Chebyshev series on cells, and their integrals. Only centres of balls matter."""
+"""The cells of a piecewise series, and its integrals. Only centres of balls matter."""
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz_poly
+from flint import arb, arb_poly
 
 from symlindley import limits
 from symlindley.numerics.balls import Ball
@@ -63,37 +63,6 @@ class Cell:
         split = (self.first + self.last) / 2
         ranges = [(self.first, split), (split, self.last)][:: 1 if self.span > 0 else -1]
         return [Cell(self.origin, self.span, self.power, *ends) for ends in ranges]
-
-
-class Basis:
-    """Chebyshev's polynomials below a degree, and interpolation at the zeros of the next."""
-
-    def __init__(self, size: int) -> None:
-        self.size = size
-        cosines = [arb.cos_pi_fmpq(fmpq(m, 2 * size)).mid() for m in range(4 * size)]
-        self.nodes = cosines[1 : 2 * size : 2]
-        rows = [[cosines[j * (2 * i + 1) % (4 * size)] for i in range(size)] for j in range(size)]
-        rows[0] = [value / 2 for value in rows[0]]
-        self._analysis = arb_mat(rows) * (arb(2) / size)
-        chebyshev = [fmpz_poly.chebyshev_t(j) for j in range(size)]
-        self._monomials = arb_mat([[t[i] for t in chebyshev] for i in range(size)])
-        means = [arb(0) if j % 2 else arb(2) / (1 - j * j) for j in range(size)]
-        self.weights: list[arb] = (arb_mat([means]) * self._analysis).entries()  # Fejér's
-
-    def coefficients(self, values: Sequence[arb]) -> list[arb]:
-        return (self._analysis * arb_mat(self.size, 1, values)).mid().entries()
-
-    def polynomial(self, coefficients: Sequence[arb]) -> arb_poly:
-        padded = [*coefficients, *[arb(0)] * (self.size - len(coefficients))]
-        return arb_poly((self._monomials * arb_mat(self.size, 1, padded)).mid().entries())
-
-    def left_out(self, values: Sequence[arb]) -> float:
-        """An estimate of the error of interpolating these values."""
-        return tail_size(self.coefficients(values))
-
-
-def tail_size(coefficients: Sequence[arb]) -> float:
-    return sum(abs(float(c)) for c in coefficients[-3:])
 
 
 def weighted(series: Iterable[tuple[Cell, arb_poly]], k: int, s: Ball, bits: int) -> Ball:

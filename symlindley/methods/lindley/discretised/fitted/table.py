@@ -10,8 +10,9 @@ import sympy
 from flint import arb, arb_poly
 
 from symlindley.distributions.base import VARIABLE, Distribution
-from symlindley.methods.lindley.discretised.fitted.cells import Basis, Cell, tail_size, weighted
+from symlindley.methods.lindley.discretised.fitted.cells import Cell, weighted
 from symlindley.numerics.balls import Ball, ball, ball_function, precision
+from symlindley.numerics.interpolation.chebyshev import Basis, tail_size
 from symlindley.numerics.precision import recomputed
 
 _MOST_VALUES = 60_000
@@ -99,7 +100,7 @@ class TailTable:
         beside = [side * (1 - arb(2) ** -(self.bits // 2)) for side in (-1, 1)]
         values = [self._value(tail, z) for z in Cell.between(low, high).points(self.basis.nodes)]
         coefficients = self.basis.coefficients(values)
-        error = tail_size(coefficients) + max(float(value.rad()) for value in values)
+        error = float(tail_size(coefficients)) + max(float(value.rad()) for value in values)
         while len(coefficients) > 1 and abs(float(coefficients[-1])) < self.tolerance / 256:
             error += abs(float(coefficients.pop()))
         polynomial = self.basis.polynomial(coefficients)
