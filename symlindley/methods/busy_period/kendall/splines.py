@@ -23,6 +23,7 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
     to_fmpq,
+    to_fmpq_poly,
     working_precision,
 )
 from symlindley.numerics.exact import decide
@@ -119,7 +120,7 @@ class SplineSeries(Cached):
             if b == 0:  # the services of length 0 are left out
                 jumps = [sympy.S.Zero, *jumps[1:]]
             if any(jumps):
-                knots[int(b / self.span)] = fmpq_poly([to_fmpq(c) for c in jumps])
+                knots[int(b / self.span)] = to_fmpq_poly(jumps)
         return knots
 
     def _highest_density(self) -> arb:

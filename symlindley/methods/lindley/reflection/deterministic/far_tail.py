@@ -49,7 +49,7 @@ def _summands(function: ExpSum, x: arb) -> list[arb]:
 
 
 def _dot(left: list[arb], right: list[acb]) -> acb:
-    return sum(a * b for a, b in zip(left, right, strict=True))
+    return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))
 
 
 def _turn(numerator: int, denominator: int) -> acb:

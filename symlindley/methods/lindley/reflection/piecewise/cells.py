@@ -112,6 +112,7 @@ class Window:
         if abs(s) > 2 * self.grid.mu:
             return self._by_parts(s)
         by_cell, by_order, error = self.grid.weights(s)
+        value: acb_mat | arb_mat
         if isinstance(s, acb):  # two real columns cost less than a complex matrix
             parts = self.matrix * arb_mat([[w.real, w.imag] for w in by_order])
             value = acb_mat([by_cell]) * acb_mat([[acb(*row)] for row in parts.tolist()])

@@ -101,7 +101,7 @@ class _Flow:
         self.start = (self.M * (-self.h / 2)).exp() * middle  # z(0), likewise
         rows = [self._row(condition) for condition in conditions]
         matrix, right = acb_mat([r[:-1] for r in rows]), acb_mat([[-r[-1]] for r in rows])
-        unknowns = acb_mat([[a] for a in (*matrix.solve(right).entries(), 1)])
+        unknowns = acb_mat([[a] for a in (*matrix.solve(right).entries(), acb(1))])
         self.middle, self.start = middle * unknowns, self.start * unknowns
         self.cells: list[list[acb_poly]] = []
 
@@ -132,7 +132,8 @@ class _Flow:
     def _transform_row(self, s: acb) -> acb_mat:
         """w(s)·∫ exp((M − s)t) dt, which is the last row of one larger exponential."""
         order = self.order
-        larger = acb_mat([*([*row, 0] for row in self.M.tolist()), [0] * (order + 1)])
+        rows = [[*row, acb(0)] for row in self.M.tolist()]
+        larger = acb_mat([*rows, [acb(0)] * (order + 1)])
         for r in range(order):
             larger[r, r] -= s
         for j in range(self.setting.m):
@@ -151,7 +152,7 @@ class _Flow:
 
     def integral(self, k: int, x: acb) -> acb:
         """G_k at x ≥ 0. It is continuous there, so rounding may choose the cell."""
-        cell = max(int((x.real / self.h.real).mid().floor().unique_fmpz()), 0)
+        cell = max(int((x.real / self.h.real).mid().floor().fmpz()), 0)
         work = (cell + 1) * self._length * (len(self.setting.jumps) + self.setting.n + 1)
         limits.require_at_most(work, _SERIES_TERMS, "the number of terms", "Use solve.")
         while len(self.cells) <= cell:

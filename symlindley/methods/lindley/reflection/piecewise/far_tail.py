@@ -56,7 +56,7 @@ class FarLine:
         count = (width * fall.sqrt() / self.spacing).abs_upper()
         if not (count.is_finite() and self.period > 0):
             raise NeedsPrecision
-        self.nodes = int(count.min(10**12).mid().ceil().unique_fmpz()) + 1
+        self.nodes = int(count.min(10**12).mid().ceil().fmpz()) + 1
         top = self.spacing * (self.nodes - 0.5)
         beyond = (1 + (top / width) ** 2) ** (1 - arb(steps) / 2) * width**2 / (top * (steps - 2))
         self.error += peak * beyond / arb.pi()

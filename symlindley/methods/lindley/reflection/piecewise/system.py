@@ -7,6 +7,7 @@ are continuous, that the integrals start from 0, and that ω has no pole at s*.
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Literal
 
 from flint import arb, arb_mat
 
@@ -38,7 +39,7 @@ class System:
         progress.report("solving %d equations", m * (n + 1))
         rows = self._conditions(zero, atom)
         matrix, right = arb_mat([row[:-1] for row in rows]), arb_mat([[-row[-1]] for row in rows])
-        algorithm = "precond" if precision() < 64 * len(rows) else "lu"
+        algorithm: Literal["precond", "lu"] = "precond" if precision() < 64 * len(rows) else "lu"
         try:
             unknowns = matrix.solve(right, algorithm=algorithm).entries()
         except ZeroDivisionError:
@@ -92,6 +93,7 @@ class System:
             ]
             rows.append(left[0])
         if zero is None:
+            assert atom is not None
             rows[-1][-1] -= atom
         else:  # the transform's numerator at s*, over s*
             weight = grid.lam * grid.mu * grid.q
