@@ -13,6 +13,7 @@ from symlindley import limits
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import changes_of
 from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.series.exact_terms import is_natural, term_of
 
 Terms = dict[tuple[sympy.Expr, int], sympy.Expr]  # the coefficient of t^k·e^(rt) under (r, k)
 
@@ -55,25 +56,28 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
 
 
 def _may_expand(cdf: sympy.Expr) -> bool:
-    """A quick test, which spares the expansion of special functions."""
+    """Whether t stands in no function or exponent but exp. This spares hopeless expansions."""
+    if any(power.exp.has(VARIABLE) for power in cdf.atoms(sympy.Pow)):
+        return False
     calls = (call for call in cdf.atoms(sympy.Function) if call.has(VARIABLE))
     return all(isinstance(call, sympy.exp) for call in calls)
 
 
 def _terms(function: sympy.Expr) -> Terms | None:
+    """Those that do not cancel, if all powers are natural and all rates are real numbers.
+
+    Unlike ``terms_of`` it multiplies out the constants too, so that equal rates of two pieces get
+    one spelling. That can put e^t into a denominator, from which it is factored out again.
+    """
     terms: Terms = {}
-    for term in sympy.Add.make_args(sympy.expand(function)):
-        coefficient, rest = sympy.factor_terms(term).as_independent(VARIABLE, as_Add=False)
-        rate, power = sympy.S.Zero, 0
-        for factor in sympy.Mul.make_args(rest) if rest.has(VARIABLE) else ():
-            base, exponent = factor.as_base_exp()
-            if base == VARIABLE and exponent.is_Integer and exponent > 0:
-                power += int(exponent)
-            elif base is sympy.E and (slope := exponent / VARIABLE).is_number and slope.is_real:
-                rate += slope
-            else:
-                return None
-        terms[rate, power] = terms.get((rate, power), sympy.S.Zero) + coefficient
+    for product in sympy.Add.make_args(sympy.expand(function)):
+        if (term := term_of(sympy.factor_terms(product), VARIABLE)) is None:
+            return None
+        coefficient, power, rate = term
+        if not (is_natural(power) and rate.is_number and rate.is_real):
+            return None
+        key = rate, int(power)
+        terms[key] = terms.get(key, sympy.S.Zero) + coefficient
     return {key: c for key, c in terms.items() if not is_zero(c)}
 
 
