@@ -8,7 +8,6 @@ Let A have the rate λ, let Y be 1 with the chance p and otherwise −1, and let
 where J(s) = ∫ e^(−sx)·G(x) dx over [0, b], and G(x) = P(B − W > x).
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -36,15 +35,11 @@ class TransformEquation:
     ) -> list[Scalar]:
         """E W^k up to ``order``, from E B^k to order + 1 and ∫ x^k·G(x) dx to order − 1."""
         lam, p = self.lam, self.p
-        bottom = [lam * p * c for c in _taylor(of_b)]
+        bottom = [lam * p * c for c in series.from_moments(of_b)]
         bottom[0], bottom[1] = -lam * (1 - p), bottom[1] + 1
         if same(p, 1):  # both sides vanish at s = 0
             taylor = series.quotient([atom, *[0] * order], bottom[1:])
         else:
-            top = [lam * (1 - p) * c for c in _taylor(integrals)]
+            top = [lam * (1 - p) * c for c in series.from_moments(integrals)]
             taylor = series.quotient([bottom[0], top[0] + atom, *top[1:order]], bottom)
-        return [(-1) ** k * math.factorial(k) * c for k, c in enumerate(taylor)]
-
-
-def _taylor(moments: Sequence[Scalar]) -> list[Scalar]:
-    return [(-1) ** k * c / math.factorial(k) for k, c in enumerate(moments)]
+        return series.to_moments(taylor)
