@@ -21,12 +21,19 @@ def convex_zero(function: Callable[[arb], arb], scale: arb) -> arb:
     return narrowed(function, [low, high], [at_low.mid(), at_high.mid()])
 
 
-def narrowed(rising: Callable[[arb], arb], ends: list[arb], values: list[arb]) -> arb:
-    """Shrink a bracket by the Illinois rule, until the sign inside it is out of reach."""
+def narrowed(
+    rising: Callable[[arb], arb], ends: list[arb], values: list[arb], bits: int | None = None
+) -> arb:
+    """Shrink a bracket by the Illinois rule, until the sign inside it is out of reach.
+
+    With ``bits``, that relative accuracy is enough.
+    """
     # A point that lands on the zero must lose its sign, or the other end creeps up by bisection.
     blur, last = arb(1, arb(2) ** (4 - precision())), None
     for step in range(4 * precision()):
         low, high = ends
+        if bits is not None and (high - low) * 2**bits < low:
+            break
         point = (low - values[0] * (high - low) / (values[1] - values[0])).mid()
         if step % 8 == 7 or not low < point < high:
             point = ((low + high) / 2).mid()

@@ -27,7 +27,7 @@ from symlindley import (
 )
 from symlindley.checks.steps import step_checks
 from symlindley.cli.language import read_model
-from symlindley.methods.slotted.chain import ladder
+from symlindley.methods.shared import ladder
 from symlindley.methods.slotted.chain.solution import exact_solution
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.numerics.balls import NeedsPrecision, working_precision
@@ -153,13 +153,13 @@ def test_a_wrong_guess_of_the_ladder_heights_is_not_trusted(monkeypatch):
     structure = Chain(WALK).structure
     with working_precision(128):
         steps = arb_poly(structure.steps())
-        right, (guess, inverse) = ladder.falls(structure, steps), ladder._newton(steps, 2)
+        right, (guess, inverse) = ladder.falls(steps, 2), ladder._newton(steps, 2)
         monkeypatch.setattr(ladder, "_newton", lambda *_: (guess * arb(0.999999), inverse))
-        wide = ladder.falls(structure, steps).landing
+        wide = ladder.falls(steps, 2).landing
         assert all(wide[k].contains(right.landing[k]) for k in range(2))
         monkeypatch.setattr(ladder, "_newton", lambda *_: (guess * arb(0.5), inverse * 0))
         with pytest.raises(NeedsPrecision):
-            ladder.falls(structure, steps)
+            ladder.falls(steps, 2)
 
 
 @functools.cache

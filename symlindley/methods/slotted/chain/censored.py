@@ -5,8 +5,8 @@ from typing import Any
 from flint import arb, arb_mat, arb_poly
 
 from symlindley import lazy, progress
+from symlindley.methods.shared.renewal import Renewal
 from symlindley.methods.slotted.chain.boundary import Boundary
-from symlindley.methods.slotted.chain.renewal import Renewal
 from symlindley.numerics.balls import NeedsPrecision, precision
 from symlindley.numerics.series.taylor import padded
 

@@ -11,8 +11,8 @@ from symlindley.distributions.gamma import Erlang
 from symlindley.laws.capabilities import KnownValues
 from symlindley.laws.integers import IntegerSolution
 from symlindley.methods.shared.kernel import Kernel
+from symlindley.methods.shared.rational_law import RationalLaw
 from symlindley.methods.slotted.chain.fractions import Ratio, exact_cdf
-from symlindley.methods.slotted.chain.rational import RationalLaw
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.methods.slotted.chain.table import by_falling_modulus
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision, to_fmpq

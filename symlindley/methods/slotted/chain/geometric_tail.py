@@ -10,8 +10,8 @@ from flint import arb, arb_mat, arb_poly
 from symlindley import lazy, limits, progress
 from symlindley.errors import UndecidedError
 from symlindley.laws.integers import IntegerSolution
+from symlindley.methods.shared.rational_law import RationalLaw
 from symlindley.methods.slotted.chain.boundary import Boundary
-from symlindley.methods.slotted.chain.rational import RationalLaw
 from symlindley.methods.slotted.chain.solution import exact_solution
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.numerics.balls import (

@@ -2,7 +2,7 @@
 
 The weights π_i below the boundary D come from the censored chain. Let y(z) be what they send to
 D, D + 1, … in one step, and B the quotient of z^L·y(z) by M(z). The weights from D on then have
-the generating function B(z)/(1 − A(z)), with M and A the factors of ``ladder``.
+the generating function B(z)/(1 − A(z)), with M and A the factors of ``shared.ladder``.
 
 Unbounded steps are cut off. That only lowers the coefficients of A and B, so the law loses a
 series Δ(z) with no negative term, and one value Δ(r) bounds each coefficient and each moment.
@@ -12,17 +12,17 @@ from collections.abc import Callable
 from functools import cached_property
 
 import sympy
-from flint import arb, arb_poly
+from flint import arb, arb_poly, fmpq
 
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
+from symlindley.methods.shared.ladder import falls
+from symlindley.methods.shared.rational_law import RationalLaw
+from symlindley.methods.shared.renewal import Renewal, mass
 from symlindley.methods.slotted.chain.boundary import Boundary
 from symlindley.methods.slotted.chain.censored import Censored
-from symlindley.methods.slotted.chain.ladder import falls
-from symlindley.methods.slotted.chain.rational import RationalLaw
-from symlindley.methods.slotted.chain.renewal import Renewal, mass
 from symlindley.methods.slotted.chain.structure import Structure
-from symlindley.numerics.balls import Ball, per_precision, precision
+from symlindley.numerics.balls import Ball, NeedsPrecision, per_precision, precision
 from symlindley.numerics.series.taylor import widened
 
 _TOLERATED_LOSS = 48  # bits that a cut may cost a far probability before it is moved out
@@ -91,7 +91,14 @@ class ChainSolution(Proved, IntegerSolution):
 
     @per_precision
     def falls(self) -> Renewal:
-        return falls(self.structure, self.boundary.steps(self.boundary.width()))
+        structure, steps = self.structure, self.boundary.steps(self.boundary.width())
+
+        def left_off(z: arb) -> arb:
+            if not z < structure.radius():
+                raise NeedsPrecision
+            return structure.step_series(z, 1)[0].real - steps(z)
+
+        return falls(steps, self.boundary.down, left_off if structure.up is None else None)
 
     @per_precision
     def weights(self) -> list[arb]:
@@ -162,7 +169,7 @@ class ChainSolution(Proved, IntegerSolution):
         return self._loss_at(width, r.upper().fmpq())
 
     @per_precision
-    def _loss_at(self, width: int, point: object) -> arb:
+    def _loss_at(self, width: int, point: fmpq) -> arb:
         """A mass at n visits each lower state at most once as it falls: Σ r^k < r^n·r/(r − 1)."""
         r, boundary, law = arb(point), self.boundary, self.law(width)
         spread = r / (r - 1)

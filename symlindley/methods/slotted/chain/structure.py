@@ -5,10 +5,9 @@ from typing import Any
 
 from flint import arb, arb_poly
 
-from symlindley.numerics.balls import Ball, Cached, NeedsPrecision, per_precision, precision
+from symlindley.methods.shared.lundberg import lattice_root
+from symlindley.numerics.balls import Ball, Cached, per_precision
 from symlindley.numerics.series import taylor
-
-_NEWTON_STEPS = 200
 
 
 class Structure(Cached):
@@ -81,41 +80,14 @@ class Structure(Cached):
 
     @per_precision
     def decay_rate(self) -> arb:
-        """The θ > 0 with Σ q_h e^(θh) = 1, where some step is upward. The root z_1 is e^(−θ).
-
-        The sum's logarithm is convex, so Newton's method falls to θ from any point above it.
-        """
-        theta = self._above_decay_rate()
-        for _ in range(_NEWTON_STEPS + precision()):
-            value, slope = self._cumulant(theta)
-            step = value / slope
-            if not step > theta * arb(2) ** (4 - precision()):
-                break
-            theta = (theta - step).mid()
-        reach = (4 * step.abs_upper() + theta * arb(2) ** (6 - precision())).abs_upper()
-        low, high = (theta - reach).lower(), (theta + reach).upper()
-        is_inside = low > 0 and high.exp() < self.radius()
-        if not (is_inside and self._cumulant(low)[0] < 0 < self._cumulant(high)[0]):
-            raise NeedsPrecision
-        return low.union(high)
-
-    def _above_decay_rate(self) -> arb:
-        radius, theta = self.radius(), arb(2) ** -10
-        end = radius if radius == arb.pos_inf() else radius.log()
-        theta = theta if 2 * theta < end else (end / 2).mid()
-        for _ in range(precision()):
-            if self._cumulant(theta)[0] > 0:
-                return theta
-            theta = 2 * theta if 3 * theta < end else ((theta + end) / 2).mid()
-            if not theta < end:
-                break
-        raise NeedsPrecision
-
-    def _cumulant(self, theta: arb) -> tuple[arb, arb]:
-        """log Σ q_h e^(θh), and its derivative."""
-        z = theta.exp()
-        value, slope = (c.real for c in self.step_series(z, 2))
-        return value.log() - self.down * theta, z * slope / value - self.down
+        """The θ > 0 with Σ q_h e^(θh) = 1, where some step is upward. The root z_1 is e^(−θ)."""
+        down = self.down
+        assert down is not None
+        return lattice_root(
+            lambda z: self.step_series(z, 1)[0].real / z**down,
+            radius=self.radius(),
+            drift=self.step_series(arb(1), 2)[1].real - down,
+        )
 
     @per_precision
     def _step_polynomial(self) -> arb_poly:

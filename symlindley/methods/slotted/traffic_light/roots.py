@@ -16,12 +16,12 @@ import sympy
 from flint import acb, arb
 
 from symlindley.distributions.counts import Count
+from symlindley.methods.shared.lundberg import lattice_root
 from symlindley.numerics.balls import (
     Cached,
     NeedsPrecision,
     ball,
     per_precision,
-    precision,
     working_precision,
 )
 from symlindley.numerics.roots.zeros import GUESS_BITS, certified
@@ -66,27 +66,13 @@ class Roots(Cached):
 
     @per_precision
     def decay_rate(self) -> arb:
-        """The logarithm of the zero above 1, by Newton's method from the right."""
+        """The logarithm of the zero above 1."""
         radius = self.count.radius()
-        end = arb.pos_inf() if radius is sympy.oo else ball(radius).log()
-        t = arb(1).min(end / 2).mid() if end.is_finite() else arb(1)
-        while not self.growth(t)[0] > 0:
-            t = ((t + end) / 2 if end.is_finite() else 2 * t).mid()
-            if not t < end:
-                raise NeedsPrecision
-        while self.growth(t / 2)[0] > 0:
-            t /= 2
-        rounding = arb(2) ** (4 - precision())
-        while True:
-            value, slope = self.growth(t)
-            if not (value > 0 and slope > 0 and value / slope > t * rounding):
-                break
-            t = (t - value / slope).mid()
-        doubt = (4 * abs(value / slope) + t * rounding).abs_upper()
-        low, high = (t - doubt).lower(), (t + doubt).upper()
-        if not (low > 0 and high < end and self.growth(low)[0] < 0 < self.growth(high)[0]):
-            raise NeedsPrecision
-        return low.union(high)
+        return lattice_root(
+            lambda z: self.count.pgf_series(z, 1)[0] ** self.cycle / z**self.green,
+            radius=arb.pos_inf() if radius is sympy.oo else ball(radius),
+            drift=self.growth(arb(0))[1],
+        )
 
     @per_precision
     def in_disc(self) -> list[acb]:

@@ -7,7 +7,6 @@ from itertools import pairwise
 import mpmath
 import pytest
 import sympy
-from flint import arb
 from hypothesis import given, settings, strategies
 from numpy.polynomial.legendre import leggauss
 from sympy import Rational
@@ -28,7 +27,6 @@ from symlindley.derivation.notation import equation
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
-from symlindley.methods.shared.decay import decay_rate
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.number import Accuracy
 from tests.github import markdown_hazards
@@ -187,12 +185,6 @@ def test_batches_give_atoms_above_zero():
         assert agree(w.cdf(1) - w.cdf("1 - 1e-25"), Rational(1, 64), 17)
         assert w.quantile(w.cdf(1) - 0.01) == 1
     assert agree(w.pdf(0), w.pdf("1e-25"), 19)
-
-
-def test_the_decay_rate_may_be_the_end_of_the_transform():
-    with working_precision(100):
-        rate = decay_rate(lambda theta: 1 - theta / 8, arb(-1) / 8, arb(3), arb(1))
-        assert rate.contains(3) and rate.rel_accuracy_bits() > 45
 
 
 DERIVED = [

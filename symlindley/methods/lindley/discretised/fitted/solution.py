@@ -11,9 +11,9 @@ from symlindley.distributions.base import Distribution
 from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Solution
 from symlindley.methods.lindley.discretised.fitted.cells import weighted
-from symlindley.methods.lindley.discretised.fitted.decay import tail_rate
 from symlindley.methods.lindley.discretised.fitted.fit import Fit
 from symlindley.methods.lindley.discretised.fitted.sums import average
+from symlindley.methods.shared.lundberg import lundberg_root
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.decimals import bits_for
@@ -111,7 +111,15 @@ class FittedSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
 
     @per_precision
     def decay_rate(self) -> arb:
-        return tail_rate(self.rate, self.B, self.p)
+        """The positive root of λp·β(−θ) = λ + θ, or else B's own rate. It needs no fit."""
+        if self.p == 0:
+            return self.B.decay_rate()
+        rate, p = ball(self.rate), ball(self.p)
+        return lundberg_root(
+            lambda theta: p * rate / (rate + theta) * self.B.transform(-theta),
+            abscissa=self.B.decay_rate(),
+            scale=rate,
+        )
 
     def has_quick_quantiles(self) -> bool:
         """Past the end of B they need further blocks, each about as dear as the first."""

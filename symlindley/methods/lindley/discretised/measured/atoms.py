@@ -10,6 +10,7 @@ from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import EPSILON, Floats, double, scale, tabulated
+from symlindley.methods.shared.lundberg import root_in_doubles
 from symlindley.numerics.balls import working_precision
 
 _MOST_DECIMALS = 9
@@ -83,12 +84,8 @@ def log_mgf(law: Distribution, t: float) -> float:
 
 def adjustment(growth: "functools.partial[float]", size: float, steps: int) -> float:
     """The θ > 0 from which a convex ``growth`` is positive, in so many halvings of log θ."""
-    low, high = 1e-14 / size, 1e14 / size
-    for _ in range(steps):
-        middle = math.sqrt(low) * math.sqrt(high)
-        # Near zero the sign is lost in rounding, and the convex function is known to start below.
-        low, high = (low, middle) if growth(middle) > 8 * EPSILON else (middle, high)
-    return low
+    # Near zero the sign is lost in rounding, and the convex function is known to start below.
+    return root_in_doubles(lambda t: growth(t) > 8 * EPSILON, 1e-14 / size, 1e14 / size, steps)
 
 
 def _growth(A: Distribution, B: Distribution, p: float, t: float) -> float:

@@ -14,7 +14,7 @@ from symlindley.methods.lindley.reflection.piecewise.obstacles import stiffness
 from symlindley.methods.lindley.reflection.piecewise.system import System
 from symlindley.methods.lindley.reflection.piecewise.tails import Tails
 from symlindley.methods.lindley.reflection.transform import TransformEquation
-from symlindley.methods.shared.decay import decay_rate
+from symlindley.methods.shared.lundberg import lundberg_root
 from symlindley.numerics.balls import (
     Ball,
     ball,
@@ -129,10 +129,10 @@ class PiecewiseSolution(DiscretePart, KnownValues, Costs, Proved):
             return arb.pos_inf()
         scale = 1 / ball(self.spline.upper)
         with working_precision(precision() + 32):
-            if self.p == 1:
-                drift = ball(self.B.mean() - 1 / self.rate)
-                return decay_rate(lambda t: self._step(-t), drift, arb.pos_inf(), scale)
-            return convex_zero(lambda t: self._denominator(-t), scale)
+            drift = ball(self.B.mean() - 1 / self.rate) if self.p == 1 else None
+            return lundberg_root(
+                lambda theta: self._step(-theta), abscissa=arb.pos_inf(), scale=scale, drift=drift
+            )
 
     def envelope(self) -> arb:
         """The C in T(x) ≤ C·e^(−θx), which the recursion preserves."""

@@ -17,6 +17,7 @@ from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double
 from symlindley.methods.lindley.wiener_hopf.general.masses import MARGIN, Grid, Rest
+from symlindley.methods.shared.lundberg import root_in_doubles
 
 Spectrum = np.ndarray
 
@@ -141,10 +142,7 @@ def _decay_rate(steps: Points) -> float:
     low, high = 1e-6, 512.0
     if is_past(low) or not is_past(high):
         return 0.0
-    for _ in range(40):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if is_past(middle) else (middle, high)
-    return low
+    return root_in_doubles(is_past, low, high, 40)
 
 
 def _rounding(side: int) -> Callable[[Floats], Floats]:

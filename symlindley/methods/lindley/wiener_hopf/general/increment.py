@@ -6,18 +6,15 @@ import sympy
 from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.methods.shared.lundberg import lundberg_root
 from symlindley.numerics.balls import (
     Ball,
     Cached,
-    NeedsPrecision,
     ball,
     per_precision,
-    precision,
 )
 from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.exact.points import gathered, lattice_of, plain
-
-_FIRST_BITS = 12  # found by halving, before the secant method takes over
 
 
 def differences(A: Distribution, B: Distribution) -> list[tuple[sympy.Expr, sympy.Expr]]:
@@ -57,48 +54,20 @@ class Increment(Cached):
         return (-self.transform(z)).log1p()
 
     @per_precision
-    def decay_rate(self) -> arb:
-        """The θ > 0 with φ(−θ) = 1, or else the end of the range in which φ(−θ) is finite."""
+    def decay_rate(self, bits: int | None = None) -> arb:
+        """The θ > 0 with φ(−θ) = 1, or else the end of the range in which φ(−θ) is finite.
+
+        A caller that needs only a few ``bits`` of it saves evaluations of φ.
+        """
         if self.is_heavy:
             return arb(0)
-        low, high = self.bracket(_FIRST_BITS)
-        older, x = low, high
-        before = self._excess(older)
-        for _ in range(2 * precision().bit_length() + 8):
-            excess = self._excess(x)
-            step = excess * (x - older) / (excess - before)
-            if not step.is_finite() or step.contains(0):
-                break
-            older, before, x = x, excess, (x - step).mid()
-        for lost in (16, 32, precision() // 2):
-            radius = (x * arb(2) ** (lost - precision())).mid()
-            if x > radius > 0 and self._excess(x - radius) < 0 < self._excess(x + radius):
-                return x + arb(0, radius)
-        low, high = self.bracket(precision() - 16)
-        return low.union(high)
-
-    def bracket(self, bits: int) -> tuple[arb, arb]:
-        """Exact numbers on both sides of the decay rate of a light tail, by halving."""
-        limit = self.B.decay_rate()
-        low, high = arb(0), limit.upper()
-        if not limit.is_finite():
-            high = (1 / ball(self.B.mean())).mid()
-            while not (excess := self._excess(high)) > 0:
-                if not excess.is_finite():
-                    raise NeedsPrecision
-                high *= 2
-        while not (high - low) * 2**bits < low:
-            # Should one point be the root itself, the other still tells.
-            for share in (0.5, 0.375):
-                middle = (low + (high - low) * share).mid()
-                if not (excess := self._excess(middle)).contains(0):
-                    low, high = (middle, high) if excess < 0 else (low, middle)
-                    break
-            else:
-                if low.is_zero():
-                    raise NeedsPrecision
-                break
-        return low, high
-
-    def _excess(self, rate: arb) -> arb:
-        return (self.transform(-rate) - 1).real
+        service = ball(self.B.mean())
+        # The drift only guides the first guess, so any negative number serves for an infinite one.
+        drift = -service if self.A.mean() is sympy.oo else service - ball(self.A.mean())
+        return lundberg_root(
+            lambda theta: self.transform(-theta).real,
+            abscissa=self.B.decay_rate(),
+            scale=1 / service,
+            drift=drift / ball(1 - self.tie),
+            bits=bits,
+        )

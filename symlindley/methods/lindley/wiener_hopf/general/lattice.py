@@ -1,25 +1,27 @@
-"""A and B on one lattice: W is discrete, and its generating function is Q(1)/Q(z).
+"""A and B on one lattice: W is discrete, and its generating function is (1 − H(1))/(1 − H(z)).
 
-In steps of the lattice, Q(z) = Π (1 − z/r) over the roots r of E z^X = 1 outside the unit circle.
-There are as many of them as X has steps up.
+In steps of the lattice, H is the defective law of the walk's first rise above its start, which
+``shared.ladder`` gives. W is 0, or such a rise plus a copy of itself.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy
-from flint import acb_poly, arb, arb_poly
+from flint import arb, arb_poly, fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
 from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.solution import Multiples, Proved
 from symlindley.methods.lindley.wiener_hopf.general.increment import differences
-from symlindley.numerics.balls import Ball, NeedsPrecision, ball, per_precision
+from symlindley.methods.shared.ladder import falls
+from symlindley.methods.shared.lundberg import lattice_root
+from symlindley.methods.shared.rational_law import RationalLaw
+from symlindley.methods.shared.renewal import mass
+from symlindley.numerics.balls import Ball, ball, per_precision, to_fmpq
 from symlindley.numerics.exact import decide
 from symlindley.numerics.exact.points import lattice_of
-from symlindley.numerics.roots.polynomials import ExactPolynomial
 
 
 @dataclass(frozen=True)
@@ -45,40 +47,16 @@ class Lattice:
         masses = (table.get(k, sympy.S.Zero) for k in range(min(steps), max(steps) + 1))
         return cls(span, -min(steps), tuple(masses))
 
-    def polynomial(self) -> tuple[sympy.Expr, ...]:
-        """z^down·(E z^X − 1)/(z − 1), lowest power first."""
-        total, coefficients = sympy.S.Zero, []
-        for k, mass in enumerate(self.masses[:-1]):
-            total = sympy.expand(total + int(k == self.down) - mass)
-            coefficients.append(total)
-        return tuple(coefficients)
-
 
 class LatticeSolution(DiscretePart, Costs, Proved):
     is_discrete = True
+    expected_loss = 32
 
     def __init__(self, lattice: Lattice) -> None:
-        self.span, self.roots = lattice.span, ExactPolynomial(lattice.polynomial())
-        self.expected_loss = len(lattice.masses) - lattice.down
-
-    @per_precision
-    def _outer_roots(self) -> list[Ball]:
-        outer = []
-        for root in self.roots.roots():
-            if abs(root.value) > 1:
-                pair = [root.value] if root.is_real else [root.value, root.value.conjugate()]
-                outer += pair * root.multiplicity
-            elif not abs(root.value) < 1:
-                raise NeedsPrecision
-        return outer
-
-    @per_precision
-    def _denominator(self) -> arb_poly:
-        reversed_ = acb_poly.from_roots([1 / root for root in self._outer_roots()])
-        return arb_poly([c.real for c in reversed(reversed_.coeffs())])
+        self.lattice, self.span = lattice, lattice.span
 
     def atom(self) -> arb:
-        return self._denominator()(arb(1))
+        return self._law().mass_at(0)
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         return Multiples.between(self.span, low, high)
@@ -87,42 +65,60 @@ class LatticeSolution(DiscretePart, Costs, Proved):
         n = decide.floor(x / self.span)
         if not decide.is_zero(x - n * self.span):
             return arb(0)
-        return _coefficient(arb_poly([self.atom()]), self._denominator(), n)
+        return self._law().mass_at(n)
 
     def sf(self, x: sympy.Expr) -> arb:
-        """The tails have the generating function (Q(z) − Q(1))/((1 − z)·Q(z))."""
-        ladder, total, tails = self._denominator().coeffs()[1:], arb(0), []
-        for coefficient in reversed(ladder):
-            total -= coefficient
-            tails.append(total)
-        return _coefficient(arb_poly(tails[::-1]), self._denominator(), decide.floor(x / self.span))
+        return self._law().mass_above(decide.floor(x / self.span))
 
     def pdf(self, x: sympy.Expr) -> arb:
         return arb(0)
 
     def transform(self, s: Ball) -> Ball:
-        return self.atom() / self._denominator()((-s * ball(self.span)).exp())
+        return self._law().at((-s * ball(self.span)).exp())
 
     def moment(self, k: int) -> arb:
-        """W is 0, or a ladder height plus a copy of itself."""
-        ladder = [-c for c in self._denominator().coeffs()[1:]]
-        heights = [sum((c * j**n for j, c in enumerate(ladder, 1)), arb(0)) for n in range(k + 1)]
-        moments, atom = [arb(1)], self.atom()
-        for n in range(1, k + 1):
-            parts = (math.comb(n, j) * heights[j] * moments[n - j] for j in range(1, n + 1))
-            moments.append(sum(parts, arb(0)) / atom)
-        return moments[k] * ball(self.span) ** k
+        return self._law().moment(k) * ball(self.span) ** k
 
+    @per_precision
     def decay_rate(self) -> arb:
-        positive = (r.real for r in self._outer_roots() if r.imag.is_zero() and r.real > 0)
-        return next(positive).log() / ball(self.span)
+        steps, down = self._steps(), self.lattice.down
+        drift = mass(steps.derivative()) - down
+        root = lattice_root(lambda z: steps(z) / z**down, radius=arb.pos_inf(), drift=drift)
+        return root / ball(self.span)
 
+    @per_precision
+    def _steps(self) -> arb_poly:
+        """z^down·E z^X."""
+        return arb_poly([ball(q) for q in self.lattice.masses])
 
-def _coefficient(numerator: arb_poly, denominator: arb_poly, n: int) -> arb:
-    """That of z^n in the quotient. Multiplying both by Q(−z) halves n (Bostan and Mori)."""
-    while n:
-        mirrored = arb_poly([-c if k % 2 else c for k, c in enumerate(denominator.coeffs())])
-        numerator = arb_poly((numerator * mirrored).coeffs()[n % 2 :: 2])
-        denominator = arb_poly((denominator * mirrored).coeffs()[::2])
-        n //= 2
-    return numerator[0] / denominator[0]
+    @per_precision
+    def _law(self) -> RationalLaw:
+        """Of W, in steps of the lattice."""
+        returns = falls(self._steps(), self.lattice.down).quotient(self._steps())
+        # A return to the start itself only begins the wait for a rise again.
+        rises = returns.right_shift(1).left_shift(1) * (1 / (1 - returns[0]))
+        if (exact := self._rational(rises)) is not None:
+            rises = arb_poly(exact)
+        return RationalLaw([], arb_poly([1 - mass(rises)]), rises)
+
+    def _rational(self, rises: arb_poly) -> fmpq_poly | None:
+        """H, if it is found to be rational. Exact balls can show a tie, as of a median with 1/2.
+
+        1 − H divides z^down·(1 − E z^X). By Gauss's lemma, the lowest coefficient of a whole
+        multiple of the latter is a common denominator of a rational H. A divisor of that degree
+        with H ≥ 0 and H(1) < 1 holds all zeros outside the unit circle, so it is the factor.
+        """
+        masses = self.lattice.masses
+        if not all(q.is_Rational for q in masses):
+            return None
+        whole = fmpq_poly([1]).left_shift(self.lattice.down) - fmpq_poly(list(map(to_fmpq, masses)))
+        denominator = abs(whole.numer()[0])
+        numerators = []
+        for coefficient in rises.coeffs():
+            numerator = (coefficient * denominator).unique_fmpz()
+            if numerator is None or numerator < 0:
+                return None
+            numerators.append(numerator)
+        guess = fmpq_poly(numerators) / denominator
+        is_factor = guess.degree() == rises.degree() and guess(1) < 1 and whole % (1 - guess) == 0
+        return guess if is_factor else None

@@ -240,7 +240,7 @@ class PollaczekSolution(DiscretePart, Costs, InvertedSolution):
         if self.increment.is_heavy:
             return acb(0, (0.4375 / ball(self.increment.B.mean())).mid())
         # Not quite half, so that no s that a user would type lies on the contour.
-        return acb((-self.increment.bracket(4)[0] * arb.pi() / 6).mid())
+        return acb((-self.increment.decay_rate(4).lower() * arb.pi() / 6).mid())
 
     @per_precision
     def _lines(self) -> tuple[list[Contour], int]:

@@ -13,7 +13,7 @@ from symlindley.methods.lindley.wiener_hopf.rational_arrivals.batches import Bat
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.breakpoints import breakpoints
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.delays import DelayExpansion
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.transform import WaitingTransform
-from symlindley.methods.shared.decay import decay_rate
+from symlindley.methods.shared.lundberg import lundberg_root
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.exact.decide import compare, sign
@@ -86,7 +86,9 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
             return (self.omega.alpha(theta) * self.service.transform(-theta)).real
 
         drift, scale = -ball(self.omega.slack), 1 / ball(self.service.mean())
-        return decay_rate(generating, drift, self.service.decay_rate(), scale)
+        return lundberg_root(
+            generating, abscissa=self.service.decay_rate(), scale=scale, drift=drift
+        )
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         places = self.batches.masses(high) if self.batches else ()

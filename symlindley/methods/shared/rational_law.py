@@ -4,7 +4,7 @@ from functools import cached_property
 
 from flint import arb, arb_poly
 
-from symlindley.methods.slotted.chain.renewal import Renewal, mass, tail_sums
+from symlindley.methods.shared.renewal import Renewal, mass, tail_sums
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball
 from symlindley.numerics.series.taylor import flipped, padded
@@ -37,7 +37,8 @@ class RationalLaw:
         return self._coefficient(self._tail_numerator, j - self.size)
 
     def at(self, z: Ball) -> Ball:
-        return self.head(z) + self.entries.left_shift(self.size)(z) / (1 - self.rises(z))
+        upper: Ball = self.entries.left_shift(self.size)(z)
+        return self.head(z) + upper / (1 - self.rises(z))
 
     def moment(self, k: int) -> arb:
         """From the Taylor series at z = e^t."""
