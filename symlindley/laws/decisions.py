@@ -1,14 +1,13 @@
 """Comparisons with a solution's values, decided exactly or at a rising precision."""
 
-from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
 from flint import arb
 
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics.balls import NeedsPrecision, ball
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy
@@ -50,10 +49,8 @@ class Decisions:
         solution = self.solution
         if (atoms := solution.discrete_part.listed_atoms(solution.lower, end)) is None:
             return None
-        place = bisect_left(atoms, True, key=lambda x: self.reaches(x, level))
-        if place == len(atoms):
+        if (x := _first(atoms, lambda x: self.reaches(x, level))) is None:
             return None
-        x = atoms[place]
 
         def foot() -> arb:
             return (
@@ -81,3 +78,22 @@ class Decisions:
                 attempt, first_precision(self.digits, self.solution.costs.expected_loss), what
             )
         return rising(attempt, ROUGH_BITS + self.solution.costs.expected_loss, what, ESTIMATE_BITS)
+
+
+def _first(atoms: Sequence[sympy.Expr], holds: Callable[[sympy.Expr], bool]) -> sympy.Expr | None:
+    """The first atom from which on a condition holds, by halving.
+
+    In heavy traffic a lattice has more points than ``len`` and ``bisect`` can count.
+    """
+    if isinstance(atoms, Multiples) and atoms.counts:
+        count = atoms.counts.index(atoms.counts[-1]) + 1
+    else:
+        count = len(atoms)
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        if holds(atoms[middle]):
+            high = middle
+        else:
+            low = middle + 1
+    return atoms[low] if low < count else None

@@ -2,7 +2,7 @@
 
 import pytest
 from flint import arb, arb_poly
-from sympy import Rational
+from sympy import Rational, log
 
 from symlindley import Discrete, Lindley
 from symlindley.methods.shared import ladder
@@ -50,3 +50,11 @@ def test_a_quantile_on_a_lattice_may_tie_with_the_cdf(gap, up):
     """Both walks rise by single steps and have E 2^X = 1, so P(W > n) = 2^(−n − 1)."""
     wait = Lindley(Discrete({gap: 1}), Discrete({0: 1 - up, gap + 1: up}), p=1).solve()
     assert [wait.quantile(level) for level in ("1/2", "3/4", "15/16")] == [0, 1, 3]
+
+
+def test_a_quantile_may_lie_past_2_to_the_63_steps():
+    """P(W > n) = r^(n + 1), where r is the odds of a step up."""
+    up = Rational(1, 2) - Rational(1, 10**21)
+    wait = Lindley(Discrete({1: 1}), Discrete({0: 1 - up, 2: up}), p=1).solve()
+    steps = log(2) / log((1 - up) / up)
+    assert wait.quantile("1/2") == int(steps.evalf(60))
