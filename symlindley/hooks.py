@@ -7,15 +7,13 @@ that point up the layers, and each waits until it is used.
 from symlindley import lazy
 
 with lazy.exports():
-    from symlindley.checks.claims import check_claim
-    from symlindley.checks.claims.result import Outcome
+    from symlindley.checks.claims import Outcome, check_claim
     from symlindley.checks.report import Report
-    from symlindley.checks.simulation import simulate
-    from symlindley.checks.simulation.result import Simulation
+    from symlindley.checks.simulation import Simulation, simulate
     from symlindley.checks.steps import verify_steps
     from symlindley.checks.verification import verify_law, verify_model
+    from symlindley.export import save_derivation
     from symlindley.export.code import derivation_mathematica, derivation_python
-    from symlindley.export.files import save_derivation
     from symlindley.export.plots import plot_law, plot_table
     from symlindley.export.tables import (
         save_table,

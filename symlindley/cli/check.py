@@ -1,12 +1,10 @@
 """``symlindley check``."""
 
-from typing import Any
-
 import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.terminal import echo, print_json, progress_shown
 
 with lazy.imports():
     from symlindley.cli.language import read_model
@@ -33,10 +31,11 @@ def check(
     cdf: str | None,
     pdf: str | None,
     atom: str | None,
-    values: Any,
+    values: tuple[str, ...],
     digits: int,
+    of: str | None,
+    slot: str | None,
     as_json: bool,
-    **choice: Any,
 ) -> None:
     """Check a claim about the law of MODEL. Exit 0 if it holds, and 1 if it fails.
 
@@ -53,10 +52,10 @@ def check(
     with progress_shown():
         model = read_model(text)
         outcome = model.check(
-            cdf, pdf=pdf, atom=atom, value=values or None, digits=digits, **choice
+            cdf, pdf=pdf, atom=atom, value=values or None, digits=digits, of=of, slot=slot
         )
     if as_json:
-        options.print_json(outcome.to_json())
+        print_json(outcome.to_json())
     else:
         echo(f"{model!r}\n\n{outcome!r}")
     if not outcome:

@@ -1,5 +1,7 @@
 """``symlindley derive``."""
 
+from __future__ import annotations
+
 import shutil
 from pathlib import Path
 from typing import Any
@@ -8,17 +10,19 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.solve import answer_json, answer_table
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.answers import Answer, answer_json, answer_table
+from symlindley.cli.terminal import echo, print_json, progress_shown
 from symlindley.errors import InvalidInputError
 
 with lazy.imports():
+    from symlindley import export
     from symlindley.cli.language import read_assignments, read_model
-    from symlindley.export.files import require_writable
-    from symlindley.export.typeset.text import step_records
+    from symlindley.derivation.derivation import Derivation
+    from symlindley.export.typeset import step_records
     from symlindley.numerics.exact.conversion import checked_digits
 
 _CODE = ("python", "mathematica")
+_NARROWEST, _WIDEST = 60, 100
 
 
 @click.command(short_help="The derivation, as text, LaTeX, Markdown, PDF or code.")
@@ -75,51 +79,56 @@ def derive(
     """
     with progress_shown():
         model, at, digits = read_model(text), read_assignments(assignments), checked_digits(digits)
-        numeric = step is not None and (evaluate or bool(at))
+        is_evaluated = step is not None and (evaluate or bool(at))
         if evaluate and step is None:
             raise InvalidInputError("--evaluate needs --step NAME, such as --step atom.")
         if output is not None:
-            if numeric:
+            if is_evaluated:
                 raise InvalidInputError("-o writes formulas, not their values. Drop -o or --at.")
-            require_writable(output)
+            export.require_derivation_file(output)
         if step is None and at:
             model = model.subs(at)
         elif at:  # a bad value is refused before the derivation, which may be long
             own = {symbol.name for symbol in model.free_symbols}
             model.subs({name: at[name] for name in own & at.keys()}).require_stable()
-        is_code = output.suffix.lower() in (".py", ".wl", ".m") if output else form in _CODE
+        is_code = output.suffix.lower() in export.CODE_SUFFIXES if output else form in _CODE
         if fragment and is_code:
             raise InvalidInputError("only LaTeX can be a fragment. Drop --fragment.")
         has_values = step == "values" or (step is None and not is_code)
         steps = model.derive(digits if has_values else None, **choice)
         if output is not None:
             steps.save(output, step=step, fragment=fragment, digits=digits)
-        answer = steps.evaluate(step, at, digits) if step and numeric else None
+        answer = steps.evaluate(step, at, digits) if step and is_evaluated else None
         if as_json:
             content = _as_json(steps, step, answer, digits)
         elif answer is not None:
             printed = answer_table({str(step): answer})
+        elif output:
+            printed = f"wrote {output}"
         else:
-            printed = (
-                f"wrote {output}" if output else _rendered(steps, step, form, fragment, digits)
-            )
+            printed = _rendered(steps, step, form, fragment, digits)
     if as_json:
-        options.print_json(content)
+        print_json(content)
     else:
         echo(printed)
 
 
-def _rendered(steps: Any, step: str | None, form: str, fragment: bool, digits: int) -> str:
-    if form in _CODE:
-        return getattr(steps, form)(step, digits=digits).rstrip()
+def _rendered(steps: Derivation, step: str | None, form: str, fragment: bool, digits: int) -> str:
+    if form == "python":
+        return steps.python(step, digits=digits).rstrip()
+    if form == "mathematica":
+        return steps.mathematica(step, digits=digits).rstrip()
     if form == "latex" or fragment:
         return steps.latex(step, fragment=fragment).rstrip()
     if form == "markdown":
         return steps.markdown(step).rstrip()
-    return steps.text(step, width=max(60, min(shutil.get_terminal_size((88, 24)).columns, 100)))
+    columns = shutil.get_terminal_size((88, 24)).columns
+    return steps.text(step, width=max(_NARROWEST, min(columns, _WIDEST)))
 
 
-def _as_json(steps: Any, step: str | None, answer: Any, digits: int) -> dict[str, Any]:
+def _as_json(
+    steps: Derivation, step: str | None, answer: Answer | None, digits: int
+) -> dict[str, object]:
     if answer is not None:
         results = {step: answer_json(answer)}
         return {"model": repr(steps.model), "digits": digits, "results": results}

@@ -1,9 +1,8 @@
-"""Reads models, written as in Python, without evaluating any text."""
+"""Reads models, written as in Python, and values for their symbols. No text is evaluated."""
 
 import ast
 import inspect
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 
@@ -22,7 +21,9 @@ _CLASSES: dict[str, type[Specification]] = {
 }
 
 
-class _ModelReader(PiecewiseReader):
+class ModelReader(PiecewiseReader):
+    """Reads formulas, and also lists, dicts and calls of the public models and distributions."""
+
     def __init__(self, text: str) -> None:
         super().__init__(text)
         # A symbol takes the assumptions of its place, also where it occurs again elsewhere.
@@ -34,28 +35,29 @@ class _ModelReader(PiecewiseReader):
     def callable_names(self) -> list[str]:
         return [*_CLASSES, *super().callable_names()]
 
-    def visit_Call(self, node: ast.Call) -> Any:
+    def visit_Call(self, node: ast.Call) -> object:
         name = self.name_of(node.func)
         if name not in _CLASSES:
             return super().visit_Call(node)
         arguments = self._arguments(name, node)
         return _CLASSES[name](**{key: self.visit(value) for key, value in arguments.items()})
 
-    def visit_List(self, node: ast.List | ast.Tuple) -> list[Any]:
+    def visit_List(self, node: ast.List | ast.Tuple) -> list[object]:
         return [self.visit(item) for item in node.elts]
 
     visit_Tuple = visit_List
 
-    def visit_Dict(self, node: ast.Dict) -> dict[Any, Any]:
+    def visit_Dict(self, node: ast.Dict) -> dict[sympy.Expr, object]:
         keys = [self.number(key) for key in node.keys if key is not None]
         if len(set(keys)) < len(node.values):
             raise self.refusal("a key occurs twice in {...}")
         return dict(zip(keys, map(self.visit, node.values), strict=True))
 
-    def visit_Constant(self, node: ast.Constant) -> Any:
+    def visit_Constant(self, node: ast.Constant) -> object:
         return node.value
 
     def _arguments(self, name: str, call: ast.Call) -> dict[str, ast.expr]:
+        """The arguments of a call, by the names of the class's parameters."""
         signature = inspect.signature(_CLASSES[name].__init__)
         extra = [n for n, p in signature.parameters.items() if p.kind is p.VAR_POSITIONAL]
         parameters = [n for n in list(signature.parameters)[1:] if n not in extra]
@@ -75,6 +77,7 @@ class _ModelReader(PiecewiseReader):
         return {key: value for key, value in bound.arguments.items() if key != "self"}
 
     def _assume(self, node: ast.expr, assumption: str | None) -> None:
+        """Give an assumption to the symbols of an argument that it must hold for."""
         if assumption == "rates":  # a generator's entries are sums of rates, with either sign
             for name_node in ast.walk(node):
                 if isinstance(name_node, ast.Name):
@@ -107,7 +110,7 @@ def read_model(text: str) -> Model:
     >>> read_model("Lindley(A=Exponential(lambda), B=Deterministic(2^-1), p=0.1)")
     Lindley(A=Exponential(lambda), B=Deterministic(1/2), p=1/10)
     """
-    model = _ModelReader(text).read()
+    model = ModelReader(text).read()
     if not isinstance(model, Model):
         raise InvalidInputError(f'{abridged(text)!r} is not a model. Write one like "{_EXAMPLE}".')
     return model
@@ -127,7 +130,24 @@ def read_assignments(texts: Iterable[str]) -> dict[str, str]:
     return pairs
 
 
+def read_ranges(texts: tuple[str, ...]) -> dict[str, str]:
+    """The texts of ``--over``, each ``name=values``."""
+    ranges: dict[str, str] = {}
+    for text in texts:
+        name, _, values = (part.strip() for part in text.partition("="))
+        if not (name and values) or "=" in values:
+            raise InvalidInputError(
+                f"cannot read --over {abridged(text)!r}. Write one --over for each symbol, as in "
+                "--over p=0:1:1/10 --over x=1,2,5."
+            )
+        if name in ranges:
+            raise InvalidInputError(f"{name} is given twice. Keep one list of values.")
+        ranges[name] = values
+    return ranges
+
+
 def _split(text: str) -> list[str]:
+    """At the commas outside brackets."""
     items, depth = [""], 0
     for character in text:
         depth += (character == "(") - (character == ")")

@@ -4,7 +4,6 @@ import atexit
 import gc
 import signal
 import warnings
-from typing import Any
 
 import click
 
@@ -24,7 +23,7 @@ from symlindley.errors import FewerDigitsWarning, SymlindleyError
 class _Commands(click.Group):
     """Turns every refusal into one or two lines on standard error, and exit status 2."""
 
-    def invoke(self, context: click.Context) -> Any:
+    def invoke(self, context: click.Context) -> object:
         try:
             with warnings.catch_warnings(action="ignore", category=FewerDigitsWarning):
                 return super().invoke(context)  # the output itself says how many digits there are

@@ -1,7 +1,6 @@
 """Arguments and options that several commands share."""
 
-import json
-from typing import Any
+from collections.abc import Callable
 
 import click
 
@@ -32,10 +31,6 @@ degree = click.option("--degree", metavar="N", help="The degree of Bernstein's f
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def choice(command: Any) -> Any:
+def choice(command: Callable[..., None]) -> Callable[..., None]:
     """The options that ``solve`` takes by name."""
     return of(method(slot(tail_from(degree(command)))))
-
-
-def print_json(content: Any) -> None:
-    click.echo(json.dumps(content, indent=2))

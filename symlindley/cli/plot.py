@@ -7,13 +7,12 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.table import read_ranges
 from symlindley.cli.terminal import echo, progress_shown
 from symlindley.errors import InvalidInputError
 
 with lazy.imports():
-    from symlindley.cli.language import read_model
-    from symlindley.export.plots import canvas, kinds, sweep
+    from symlindley.cli.language import read_model, read_ranges
+    from symlindley.export import plots
 
 
 @click.command(short_help="A picture of the law, its roots, a cycle or a sweep.")
@@ -58,17 +57,17 @@ def plot(
         raise InvalidInputError("--over plots a query against a parameter. Drop --kind and --upto.")
     with progress_shown():
         target, model = Path(output).expanduser(), read_model(text)
-        canvas.require_picture(target)
-        ax, steps = canvas.axes(), kinds.simulation_size(size or simulate)
+        plots.require_picture(target)
+        ax, steps = plots.axes(), plots.simulation_size(size or simulate)
         if over:
-            table = model.table(queries, read_ranges(over), digits=kinds.DIGITS, **choice)
+            table = model.table(queries, read_ranges(over), digits=plots.DIGITS, **choice)
             table.plot(ax)
             if choice["method"] not in (None, "exact"):
                 ax.set_ylabel(f"{ax.get_ylabel()}, by {choice['method'].replace('_', ' ')}")
             if steps is not None:
-                sweep.simulate_table(ax, table, steps, choice["of"], choice["slot"])
+                plots.simulate_table(ax, table, steps, choice["of"], choice["slot"])
         else:
-            law = model.solve(kinds.DIGITS, **choice)
+            law = model.solve(plots.DIGITS, **choice)
             law.plot(kind or "cdf", ax, upto=upto, simulate=steps or False)
-        canvas.save_plot(ax, target)
+        plots.save_plot(ax, target)
     echo(f"wrote {output}")

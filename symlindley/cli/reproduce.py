@@ -6,7 +6,7 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.terminal import echo, print_json, progress_shown
 
 with lazy.imports():
     from symlindley.reproduce import display, sources
@@ -57,8 +57,8 @@ def reproduce(
         source = " ".join(words) if words else None
         outcomes = sources.reproduce(source, only, everything=everything, jobs=jobs)
     if as_json:
-        options.print_json(display.to_json(outcomes))
+        print_json(display.to_json(outcomes))
     else:
         width = min(max(shutil.get_terminal_size((100, 24)).columns, _NARROWEST), _WIDEST)
-        echo((display.in_full if only else display.table)(outcomes, width))
+        echo(display.in_full(outcomes, width) if only else display.table(outcomes, width))
     context.exit(0 if display.all_reproduced(outcomes) else 1)

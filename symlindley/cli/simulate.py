@@ -4,7 +4,7 @@ import click
 
 from symlindley import lazy, limits
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.terminal import echo, print_json, progress_shown
 from symlindley.errors import InvalidInputError
 
 with lazy.imports():
@@ -63,13 +63,21 @@ def simulate(
                     f"a simulation does not estimate {question.name}. "
                     "Ask for cdf(x) or quantile(q), or use solve."
                 )
-        result = model.simulate(size, seed=seed, level=level, of=of, slot=slot)  # type: ignore[arg-type]
+        result = model.simulate(size, seed=seed, level=level, of=of, slot=slot)
         answers = {query: question(result) for query, question in questions.items()}
     if as_json:
-        names = ("of", "method", "steps", "cycles", "seed", "level", "warning")
-        facts = {name: getattr(result, name) for name in names}
-        facts |= {} if result.choice.slot is None else {"slot": result.choice.slot}
+        facts = {
+            "of": result.of,
+            "method": result.method,
+            "steps": result.steps,
+            "cycles": result.cycles,
+            "seed": result.seed,
+            "level": result.level,
+            "warning": result.warning,
+        }
+        if result.choice.slot is not None:
+            facts["slot"] = result.choice.slot
         results = {query: answer.to_json() for query, answer in answers.items()}
-        options.print_json({"model": repr(model), **facts, "results": results})
+        print_json({"model": repr(model), **facts, "results": results})
         return
     echo(result.table(answers))

@@ -7,7 +7,8 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.answers import answer_json, answer_table
+from symlindley.cli.terminal import echo, print_json, progress_shown
 from symlindley.errors import InvalidInputError
 
 with lazy.imports():
@@ -53,10 +54,15 @@ def solve(
         answers = {query: question(law) for query, question in questions.items()}
     if as_json:
         results = {query: answer_json(answer) for query, answer in answers.items()}
-        facts = {"model": repr(model), "of": law.of, "method": law.method, "digits": digits}
+        facts: dict[str, object] = {
+            "model": repr(model),
+            "of": law.of,
+            "method": law.method,
+            "digits": digits,
+        }
         if law.caveat():
             facts["data"] = {"sizes": model.sample_sizes(), "caveat": law.caveat()}
-        options.print_json({**facts, "results": results})
+        print_json({**facts, "results": results})
         return
     echo(f"{model!r}\n{law.choice.subject()}, by the method for {law.method}\n")
     echo(answer_table(answers, digits))
@@ -74,35 +80,6 @@ def _compare(
         table = model.compare(*queries, digits=digits, **choice)
     if as_json:
         facts = {"model": repr(model), "of": model.choice(choice["of"]).of, "digits": digits}
-        options.print_json({**facts, "results": table.to_json()})
+        print_json({**facts, "results": table.to_json()})
     else:
         echo(f"{model!r}\n{table.subject}, by each method\n\n{table}")
-
-
-def answer_json(answer: Any) -> dict[str, Any]:
-    """A number as JSON. Several numbers give lists of values and of errors."""
-    if not isinstance(answer, tuple):
-        return answer.to_json()
-    parts = [number.to_json() for number in answer]
-    merged: dict[str, Any] = {key: [part[key] for part in parts] for key in ("value", "error")}
-    if any("imag" in part for part in parts):
-        merged["imag"] = [part.get("imag", "0") for part in parts]
-    return {**merged, "accuracy": _accuracy(answer)}
-
-
-def answer_table(answers: dict[str, Any], digits: int = 0) -> str:
-    width = max(map(len, answers))
-    rows = []
-    for query, answer in answers.items():
-        numbers = answer if isinstance(answer, tuple) else (answer,)
-        quality, reached = _accuracy(numbers), min(number.digits for number in numbers)
-        quality += f", {reached} of {digits} digits" if reached < digits else ""
-        if query.startswith(("error_bound", "sampling_bound")):
-            quality = "a bound on the cdf's error, rounded up"
-        rows.append(f"{query:<{width}} = {', '.join(map(str, numbers))}  ({quality})")
-    return "\n".join(rows)
-
-
-def _accuracy(numbers: tuple[Any, ...]) -> str:
-    """The weakest."""
-    return min(number.accuracy.value for number in numbers)  # approximate < estimated < proved

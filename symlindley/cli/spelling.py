@@ -60,12 +60,14 @@ def _word(unit: str) -> str | None:
 
 
 def _ascii(unit: str) -> str:
+    """A sign, an exponent or an index in ASCII, a letter without its marks, or else an escape."""
     if unit in _SIGNS:
         return _SIGNS[unit]
     parts = unicodedata.normalize("NFKD", unit)
     plain = "".join(_SIGNS.get(c, c) for c in parts if unicodedata.category(c) not in ("Mn", "Cf"))
     if unit[0] in _RAISED + _LOWERED:
-        return ("^" if unit[0] in _RAISED else "_") + (plain if plain.isalnum() else f"({plain})")
+        sign = "^" if unit[0] in _RAISED else "_"
+        return sign + plain if plain.isalnum() else f"{sign}({plain})"
     if plain.isascii() and (len(plain) != 1 or unicodedata.category(unit) != "Sm"):  # ≮ is not <
         return plain
     if letter := _MARKED_LETTER.fullmatch(unicodedata.name(unit, "")):

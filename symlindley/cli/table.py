@@ -1,11 +1,5 @@
 """``symlindley table``."""
 
-import os
-import signal
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +7,14 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
-from symlindley.errors import InvalidInputError, abridged
+from symlindley.cli.terminal import echo, print_json, progress_shown
+from symlindley.cli.workers import workers
+from symlindley.errors import InvalidInputError
 
 with lazy.imports():
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context, parent_process
-
+    from symlindley.cli.language import read_ranges
     from symlindley.cli.table_template import read_swept_model
-    from symlindley.export.tables.cells import has_value, reasons
-    from symlindley.export.tables.formats import checked_target
-    from symlindley.export.tables.latex import require_narrow
+    from symlindley.export import tables
     from symlindley.models.sweep import Sweep
 
 
@@ -75,71 +66,27 @@ def table(
     """
     if as_json and (output or fragment):
         raise InvalidInputError("--json prints JSON. Drop it, or drop -o and --fragment.")
-    target = output and checked_target(output, fragment)
+    target = None if output is None else tables.checked_target(output, fragment)
     ranges = read_ranges(over)
     sweep = Sweep(read_swept_model(text, ranges), queries, ranges, digits, **choice)
     if fragment or (target and target.suffix.lower() == ".tex"):
-        require_narrow((sweep.digits + 10) * len(sweep.questions))
-    with _workers(min(jobs, len(sweep.tasks))) as executor, progress_shown():
+        tables.require_narrow((sweep.digits + 10) * len(sweep.questions))
+    with workers(min(jobs, len(sweep.tasks))) as executor, progress_shown():
         result = sweep.run(executor)
-    is_answered = any(has_value(result, row) for row in result.rows)
+    is_answered = any(tables.has_value(result, row) for row in result.rows)
     if target:
         if is_answered:
             result.save(target, fragment=fragment)
             echo(f"wrote {output}")
         else:
             echo(f"No point has an answer, so {output} was not written.", err=True)
-        for line in (*reasons(result), *result.caveats):
+        for line in (*tables.reasons(result), *result.caveats):
             echo(line, err=True)
     elif as_json:
-        options.print_json(result.to_json())
+        print_json(result.to_json())
     elif fragment:
         echo(result.latex(fragment=True).rstrip())
     else:
         echo(f"{result.model!r}\n{result.subject}\n\n{result}")
     if not is_answered:
         click.get_current_context().exit(1)
-
-
-def read_ranges(texts: tuple[str, ...]) -> dict[str, str]:
-    ranges: dict[str, str] = {}
-    for text in texts:
-        name, _, values = (part.strip() for part in text.partition("="))
-        if not (name and values) or "=" in values:
-            raise InvalidInputError(
-                f"cannot read --over {abridged(text)!r}. Write one --over for each symbol, as in "
-                "--over p=0:1:1/10 --over x=1,2,5."
-            )
-        if name in ranges:
-            raise InvalidInputError(f"{name} is given twice. Keep one list of values.")
-        ranges[name] = values
-    return ranges
-
-
-@contextmanager
-def _workers(count: int) -> Iterator[Any]:
-    """A pool of processes, or None for one."""
-    if count == 1:
-        yield None
-        return
-    # A fork need not import SymPy again, but is safe only on Linux and without other threads.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    count = min(count, 61) if sys.platform == "win32" else count
-    pool = ProcessPoolExecutor(count, get_context("fork" if can_fork else "spawn"), _start_worker)
-    try:
-        pool.submit(int).result()  # forks now, before the thread that shows progress
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    """A worker ends with Ctrl-C, and with its parent however that ends."""
-
-    def follow_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=follow_parent, daemon=True).start()

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symlindley.cli.language import _ModelReader, read_model
+from symlindley.cli.language import ModelReader, read_model
 from symlindley.errors import FreeSymbolError, InvalidInputError, SymlindleyError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.models.base import Model
@@ -36,7 +36,7 @@ class Template:
         return set(map(sympy.Symbol, self.names))
 
     def subs(self, values: Mapping[str, sympy.Expr]) -> Model:
-        reader = _ModelReader(self.text)
+        reader = ModelReader(self.text)
         reader.symbols.update(values)
         model = reader.read()
         if not isinstance(model, Model):
@@ -60,6 +60,7 @@ class Template:
 
 
 def read_swept_model(text: str, over: Mapping[str, str]) -> Model | Template:
+    """The model, or a template if only the values of ``over`` make a model of the text."""
     try:
         return read_model(text)
     except FreeSymbolError:

@@ -1,5 +1,6 @@
 """Output: text that any encoding can take, and progress while the work is long."""
 
+import json
 import logging
 import shutil
 import sys
@@ -17,12 +18,16 @@ from symlindley.progress import logger
 with lazy.imports():
     from symlindley.cli.spelling import spelled
 
-_PATIENCE = 0.5  # seconds
+_PATIENCE = 0.5  # seconds before progress is shown, and between its updates
 
 
 def echo(text: str, *, err: bool = False) -> None:
     """Print, spelling out the symbols that the stream's encoding lacks."""
     click.echo(_printable(text, sys.stderr if err else sys.stdout), err=err)
+
+
+def print_json(content: object) -> None:
+    click.echo(json.dumps(content, indent=2))
 
 
 def _printable(text: str, stream: TextIO) -> str:

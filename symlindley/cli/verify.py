@@ -6,7 +6,7 @@ import click
 
 from symlindley import lazy
 from symlindley.cli import options
-from symlindley.cli.terminal import echo, progress_shown
+from symlindley.cli.terminal import echo, print_json, progress_shown
 
 with lazy.imports():
     from symlindley.cli.language import read_model
@@ -32,7 +32,7 @@ def verify(text: str, digits: int, seed: int, as_json: bool, **choice: Any) -> N
     with progress_shown():
         report = read_model(text).verify(digits, seed=seed, **choice)
     if as_json:
-        options.print_json(report.to_json())
+        print_json(report.to_json())
     else:
         echo(str(report))
     click.get_current_context().exit(0 if report else 1)

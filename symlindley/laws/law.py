@@ -40,6 +40,8 @@ from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 from symlindley.numerics.precision import GUARD_BITS
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symlindley.hooks import Model, Report
 
 with lazy.imports():
@@ -298,12 +300,12 @@ class Law(Answers, Cached):
     def plot(
         self,
         kind: str = "cdf",
-        ax: Any = None,
+        ax: Axes | None = None,
         *,
         upto: NumberLike | None = None,
-        simulate: bool | int = False,
+        simulate: bool | NumberLike = False,
         label: str | None = None,
-    ) -> Any:
+    ) -> Axes:
         """Draw the cdf, density, tail, roots or cycle, and return matplotlib's Axes.
 
         ``upto`` ends the range of x. ``simulate`` adds a simulation, or one of that many steps.

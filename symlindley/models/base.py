@@ -13,7 +13,12 @@ from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.base import Method, first_that_applies
 from symlindley.models.comparison import Comparison, compare
-from symlindley.numerics.exact.conversion import checked_digits, exact_integer, warn_if_rough
+from symlindley.numerics.exact.conversion import (
+    NumberLike,
+    checked_digits,
+    exact_integer,
+    warn_if_rough,
+)
 from symlindley.numerics.number import Number
 from symlindley.specification import Specification
 
@@ -69,6 +74,10 @@ class Model(Specification):
             degree = exact_integer(degree, "Bernstein's degree", 1, limits.DEGREE)
         slot = self._slot(slot, quantity)
         return Choice(quantity, method or self.methods[0], slot, tail_from, degree)
+
+    def equation(self) -> sympy.Eq | None:
+        """The model's equation, for display, if it has one that fits on a line."""
+        return None
 
     def law_class(self) -> type[Law]:
         """A model whose laws answer further questions gives a subclass."""
@@ -196,10 +205,10 @@ class Model(Specification):
 
     def simulate(
         self,
-        size: int = 1_000_000,
+        size: NumberLike = 1_000_000,
         *,
         seed: int = 0,
-        level: float = 0.99,
+        level: NumberLike = 0.99,
         of: str | None = None,
         slot: int | str | None = None,
     ) -> Simulation:

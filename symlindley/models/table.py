@@ -1,10 +1,15 @@
 """The answers to queries over a grid of values."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symlindley import errors, hooks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _KINDS = (  # the first that fits
     (errors.UnstableModelError, "unstable"),
@@ -26,7 +31,7 @@ class Refusal:
     reason: str
 
     @classmethod
-    def from_error(cls, error: Exception) -> "Refusal":
+    def from_error(cls, error: Exception) -> Refusal:
         kind = next(word for cause, word in _KINDS if isinstance(error, cause))
         return cls(kind, f"{type(error).__name__}: {error}" if kind == "failed" else str(error))
 
@@ -99,7 +104,7 @@ class Table:
         """Every value with its error and accuracy, and every refusal with its reason."""
         return hooks.table_json(self)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the queries against the first parameter, and return matplotlib's Axes."""
         return hooks.plot_table(self, ax)
 

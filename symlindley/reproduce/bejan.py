@@ -5,7 +5,6 @@ The printed equations are solved as the paper does it, by plain iteration, neste
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import sympy
 from flint import arb
@@ -18,6 +17,8 @@ from symlindley.reproduce.comparisons import BITS, DIGITS, Comparison, formulas,
 from symlindley.reproduce.rows import Row
 
 Transform = Callable[[arb], arb]
+# From the model, the index k of a class, σ_(k−1), σ_k and π_(k−1), to π_k.
+Level = Callable[[PriorityBusyPeriod, int, arb, arb, Transform], Transform]
 
 s = sympy.Symbol("s")
 lam, mu, a = sympy.symbols("lambda mu a", positive=True)
@@ -49,7 +50,7 @@ def _fixed_point(h: Transform, rate: arb, at: arb) -> arb:
     return arb.nan()
 
 
-def _kendall(coefficient: Callable[[Any], sympy.Expr]) -> Iterator[Comparison]:
+def _kendall(coefficient: Callable[[BusyPeriod], sympy.Expr]) -> Iterator[Comparison]:
     for model in _QUEUES:
         with working_precision(BITS):
             printed = _fixed_point(model.B.transform, ball(coefficient(model)), arb(2))
@@ -57,7 +58,11 @@ def _kendall(coefficient: Callable[[Any], sympy.Expr]) -> Iterator[Comparison]:
         yield numbers(case, printed, model.solve(DIGITS).lst(2))
 
 
-def _with_switches(model: Any, k: int, before: arb, sigma: arb, pi: Transform) -> Transform:
+def _with_switches(
+    model: PriorityBusyPeriod, k: int, before: arb, sigma: arb, pi: Transform
+) -> Transform:
+    """The paper's system with switchover times, for the class k."""
+    assert model.switchover is not None
     rate, beta, c = ball(model.rates[k]), model.B[k].transform, model.switchover[k].transform
 
     def nu(z: arb, above: arb) -> arb:
@@ -76,7 +81,10 @@ def _with_switches(model: Any, k: int, before: arb, sigma: arb, pi: Transform) -
     return pi_k
 
 
-def _without_switches(model: Any, k: int, before: arb, sigma: arb, pi: Transform) -> Transform:
+def _without_switches(
+    model: PriorityBusyPeriod, k: int, before: arb, sigma: arb, pi: Transform
+) -> Transform:
+    """The paper's system without them."""
     rate, beta = ball(model.rates[k]), model.B[k].transform
 
     def h(z: arb) -> arb:
@@ -89,7 +97,7 @@ def _without_switches(model: Any, k: int, before: arb, sigma: arb, pi: Transform
     return pi_k
 
 
-def _system(model: Any, level: Callable[..., Transform], literal: bool = False) -> list[Comparison]:
+def _system(model: PriorityBusyPeriod, level: Level, literal: bool = False) -> list[Comparison]:
     """With ``literal``, every σ_i at level k is the sum up to k."""
     with working_precision(BITS):
         rates: Sequence[arb] = [ball(rate) for rate in model.rates]

@@ -6,7 +6,6 @@ printed d1, d2 and (4.16), with only π0 taken from the solved model.
 
 import functools
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
 from sympy import Integral, Rational, Sum, exp, factorial, oo
@@ -14,6 +13,7 @@ from sympy import Integral, Rational, Sum, exp, factorial, oo
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import equation, named, rewritten, substituted
 from symlindley.distributions import Deterministic, Exponential
+from symlindley.laws.law import Law
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
 from symlindley.models import Lindley
@@ -22,6 +22,7 @@ from symlindley.reproduce.comparisons import (
     BITS,
     DIGITS,
     Comparison,
+    Value,
     enclosure,
     formulas,
     in_notation,
@@ -53,20 +54,22 @@ _ABOVE = (
 )
 _ROOT = lam * sympy.sqrt(p * (2 - p))
 _ROOTS = {r_1: _ROOT, r_2: -_ROOT}
-_BOTTOM = (exp(b * r_1) - 1) * lam**2 * (2 - p) * (1 - p) + exp(b * r_1) * r_1 * (
+_DENOMINATOR = (exp(b * r_1) - 1) * lam**2 * (2 - p) * (1 - p) + exp(b * r_1) * r_1 * (
     r_1 - lam * (2 - p)
 )
-_D1 = lam**2 * (1 - p) * (1 - p * (1 - pi_0) - 2 * pi_0) * r_1 / _BOTTOM
-_D2 = exp(b * r_1) * lam * (1 - p * (1 - pi_0) - 2 * pi_0) * r_1 * (lam - r_1) / _BOTTOM
+_D1 = lam**2 * (1 - p) * (1 - p * (1 - pi_0) - 2 * pi_0) * r_1 / _DENOMINATOR
+_D2 = exp(b * r_1) * lam * (1 - p * (1 - pi_0) - 2 * pi_0) * r_1 * (lam - r_1) / _DENOMINATOR
 _PAIRS = ((d_1, r_1), (d_2, r_2))
 _FIRST_CELL = sum(d / r * (exp(r * x) - 1) for d, r in _PAIRS) + pi_0
-_LEVEL = 1 - p**i * (1 - pi_0) - p**i * (d_1 / r_1 + d_2 / r_2)
-_SHORT_LEVEL = 1 - p**i / (2 - p)
-_WAVES = sum((lam * p / (lam - r)) ** i * d / r * exp(r * (x - i * b)) for d, r in _PAIRS)
-_ECHO = (-lam * p) ** j * gamma(i - j) * (x - j * b) ** (j - 1) * exp(lam * (x - j * b))
-_ECHOES = x * Sum(_ECHO / factorial(j), (j, 0, i - 1))
-_CELL = _LEVEL + _WAVES + _ECHOES
-_THEOREM = _SHORT_LEVEL + _WAVES + x * Sum(_ECHO / factorial(j) ** 2, (j, 0, i - 1))
+_CONSTANT = 1 - p**i * (1 - pi_0) - p**i * (d_1 / r_1 + d_2 / r_2)
+_SHORT_CONSTANT = 1 - p**i / (2 - p)
+_EXPONENTIALS = sum((lam * p / (lam - r)) ** i * d / r * exp(r * (x - i * b)) for d, r in _PAIRS)
+_DELAYED_TERM = (-lam * p) ** j * gamma(i - j) * (x - j * b) ** (j - 1) * exp(lam * (x - j * b))
+_DELAYED_SUM = x * Sum(_DELAYED_TERM / factorial(j), (j, 0, i - 1))
+_CELL = _CONSTANT + _EXPONENTIALS + _DELAYED_SUM
+_THEOREM = (
+    _SHORT_CONSTANT + _EXPONENTIALS + x * Sum(_DELAYED_TERM / factorial(j) ** 2, (j, 0, i - 1))
+)
 _CARRIED = exp(-lam * j * b) * (i - j) ** (j - 1) * (-lam * p * b) ** j / factorial(j)
 _GAMMA = (
     exp(-lam * i * b) * (1 - p) * p ** (i - 1) * (pi_0 - 1 - (d_1 - d_2) / r_1)
@@ -88,12 +91,12 @@ def _model(values: Parameters) -> Lindley:
 
 
 @functools.cache
-def _steps(chance: sympy.Expr = p) -> Derivation:
-    return _model((lam, b, chance)).derive()
+def _steps(probability: sympy.Expr = p) -> Derivation:
+    return _model((lam, b, probability)).derive()
 
 
 @functools.cache
-def _law(values: Parameters) -> Any:
+def _law(values: Parameters) -> Law:
     return _model(values).solve(DIGITS)
 
 
@@ -120,7 +123,7 @@ def _in_cell(formula: sympy.Expr, cell: int) -> sympy.Expr:
     return rewritten(fixed.xreplace(sums), lambda call: sympy.Symbol(f"gamma_{call.argument}"))
 
 
-def _constants(values: Parameters, cells: int) -> dict[sympy.Symbol, Any]:
+def _constants(values: Parameters, cells: int) -> dict[sympy.Symbol, Value]:
     """The printed r_j, d_j and γ_0, …, γ_cells."""
     at = {**dict(zip((lam, b, p), values, strict=True)), pi_0: _law(values).atom()}
     gammas = {sympy.Symbol(f"gamma_{k}"): _in_cell(_GAMMA, k) if k else 0 for k in range(cells + 1)}
@@ -158,12 +161,12 @@ def _with_derived_constants(printed: sympy.Expr, derived: sympy.Expr) -> list[Co
     return [formulas("", printed, derived, where={**_ROOTS, **constants})]
 
 
-def _level() -> list[Comparison]:
+def _constant_term() -> list[Comparison]:
     """The derived constant term is what the cdf on an interval holds apart from x."""
-    level, _ = _steps()["cdf_interval"].as_independent(x, as_Add=True)
+    constant, _ = _steps()["cdf_interval"].as_independent(x, as_Add=True)
     return [
-        formulas("", _SHORT_LEVEL, level),
-        *_with_derived_constants(_LEVEL, level),
+        formulas("", _SHORT_CONSTANT, constant),
+        *_with_derived_constants(_CONSTANT, constant),
     ]
 
 
@@ -233,12 +236,12 @@ ROWS = [
     ),
     Row("4.15", "The cdf on [ib, (i + 1)b]", lambda: _cdf(_CELL), equation(F(x), _CELL)),
     Row("4.16", "The constants γ_i", _gammas, equation(gamma(i), _GAMMA)),
-    Row("constant", "The constant term of (4.15), below (4.16)", _level),
+    Row("constant", "The constant term of (4.15), below (4.16)", _constant_term),
     Row.erratum(
         "theorem-3",
         "The cdf for 0 < p < 1",
         printed=lambda: _cdf(_THEOREM),
-        corrected=lambda: _cdf(_SHORT_LEVEL + _WAVES + _ECHOES),
+        corrected=lambda: _cdf(_SHORT_CONSTANT + _EXPONENTIALS + _DELAYED_SUM),
         correction="divide by j! once, as (4.15) does, and not twice.",
         statement=equation(F(x), _THEOREM),
     ),

@@ -8,7 +8,7 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import TypeAlias
 
 import sympy
 from flint import acb, arb
@@ -23,6 +23,8 @@ AGREED_DIGITS = 30
 DIGITS = 2 * AGREED_DIGITS  # to ask of the library, since printed formulas cancel
 BITS = 4 * DIGITS
 _SHOWN_DIGITS = 20
+
+Value: TypeAlias = arb | acb | Number | ComplexNumber | int | sympy.Expr
 
 
 class Finding(StrEnum):
@@ -69,7 +71,7 @@ def formulas(
 
 
 def numbers(
-    case: str, printed: Any, derived: Any, at: Mapping[sympy.Symbol, Any] | None = None
+    case: str, printed: Value, derived: Value, at: Mapping[sympy.Symbol, Value] | None = None
 ) -> Comparison:
     """Two values, to ``AGREED_DIGITS`` digits. ``at`` gives the symbols of either side."""
     with working_precision(BITS):
@@ -78,9 +80,9 @@ def numbers(
         return Comparison(case, shown(theirs), shown(ours), finding, f"to {AGREED_DIGITS} digits")
 
 
-def figures(case: str, printed: str, derived: Any) -> Comparison:
+def figures(case: str, printed: str, derived: Value) -> Comparison:
     """A printed decimal, which must be the derived number rounded to its last place."""
-    place = decimal.Decimal(printed).as_tuple().exponent
+    place = int(decimal.Decimal(printed).as_tuple().exponent)
     with working_precision(BITS):
         ours = enclosure(derived)
         # A tie may have been rounded either way.
@@ -89,7 +91,7 @@ def figures(case: str, printed: str, derived: Any) -> Comparison:
         return Comparison(case, printed, shown(ours), finding, "as rounded")
 
 
-def bound(case: str, printed: sympy.Expr, derived: Any) -> Comparison:
+def bound(case: str, printed: sympy.Expr, derived: Value) -> Comparison:
     """A printed upper bound, which the derived number must not exceed."""
     with working_precision(BITS):
         ours, limit = enclosure(derived), enclosure(printed)
@@ -97,7 +99,7 @@ def bound(case: str, printed: sympy.Expr, derived: Any) -> Comparison:
         return Comparison(case, f"at most {shown(limit)}", shown(ours), finding, "as a bound")
 
 
-def enclosure(value: Any, at: Mapping[sympy.Symbol, Any] | None = None) -> Ball:
+def enclosure(value: Value, at: Mapping[sympy.Symbol, Value] | None = None) -> Ball:
     """A ball for a ball, for a number with its error, or for an expression in such values."""
     if isinstance(value, arb | acb):
         return value
@@ -108,7 +110,7 @@ def enclosure(value: Any, at: Mapping[sympy.Symbol, Any] | None = None) -> Ball:
     return ball(sympy.S(value), {symbol: enclosure(v) for symbol, v in (at or {}).items()})
 
 
-def shown(value: Any) -> str:
+def shown(value: Value) -> str:
     """A value's leading digits, and no more than its enclosure holds."""
 
     def digits_of(part: arb) -> str:

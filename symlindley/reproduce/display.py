@@ -1,14 +1,10 @@
 """Outcomes as a table, in full, and as JSON."""
 
 import textwrap
-from typing import Any
 
 import sympy
 
-from symlindley.derivation.steps import Line
-from symlindley.export.typeset.boxes import fused
-from symlindley.export.typeset.document import Typesetter
-from symlindley.export.typeset.styles import Style
+from symlindley.export import typeset
 from symlindley.reproduce.comparisons import Comparison, Finding
 from symlindley.reproduce.rows import Outcome
 from symlindley.reproduce.sources import Outcomes
@@ -26,14 +22,14 @@ def all_reproduced(outcomes: Outcomes) -> bool:
 
 
 def table(outcomes: Outcomes, width: int) -> str:
-    """Each row with its most telling case, cut to one line a side."""
+    """Each row with one representative case, cut to one line a side."""
     blocks = []
     for source, rows in outcomes.items():
         column = max(_LABEL, *(len(outcome.row.name) + 2 for outcome in rows))
         lines = [textwrap.fill(f"{source.name}: {source.citation}", width), "-" * width]
         for outcome in rows:
             verdict, room = _verdict(outcome), width - column - _VERDICT
-            case, sides = _telling_case(outcome)
+            case, sides = _representative_case(outcome)
             subject = _cut(outcome.row.subject + (f": {case}" if case else ""), room)
             lines.append(f"{outcome.row.name:<{column}}{subject:<{room}}{verdict:>{_VERDICT}}")
             for label, side in sides:
@@ -64,8 +60,8 @@ def in_full(outcomes: Outcomes, width: int) -> str:
     return "\n\n".join([*blocks, textwrap.fill(_conclusion(outcomes), width)])
 
 
-def to_json(outcomes: Outcomes) -> dict[str, Any]:
-    def cases(comparisons: tuple[Comparison, ...], label: str) -> list[dict[str, Any]]:
+def to_json(outcomes: Outcomes) -> dict[str, object]:
+    def cases(comparisons: tuple[Comparison, ...], label: str) -> list[dict[str, object]]:
         return [
             {
                 "case": case.case,
@@ -77,7 +73,7 @@ def to_json(outcomes: Outcomes) -> dict[str, Any]:
             for case in comparisons
         ]
 
-    def record(outcome: Outcome) -> dict[str, Any]:
+    def record(outcome: Outcome) -> dict[str, object]:
         row = outcome.row
         return {
             "name": row.name,
@@ -135,7 +131,7 @@ def _conclusion(outcomes: Outcomes) -> str:
     return f"{text} {CAVEAT}" if errata or not all_reproduced(outcomes) else text
 
 
-def _telling_case(outcome: Outcome) -> tuple[str, list[tuple[str, sympy.Basic | str]]]:
+def _representative_case(outcome: Outcome) -> tuple[str, list[tuple[str, sympy.Basic | str]]]:
     """The name and the sides of the first case that disagrees, or else of the first."""
     wrong = [case for case in outcome.corrected if case.finding is not Finding.AGREE]
     cases = wrong or sorted(outcome.printed, key=lambda case: case.finding is Finding.AGREE)
@@ -163,19 +159,12 @@ def _labelled(label: str, side: sympy.Basic | str, width: int) -> str:
     if isinstance(side, str):
         lines = textwrap.wrap(side, width - _LABEL)
     else:
-        rows = Typesetter(Style(), width - _LABEL, 4).lines((_as_line(side),))
-        lines = [fused(row).text.rstrip() for row in rows]
+        lines = typeset.formula_lines(side, width - _LABEL)
     return f"  {label}".ljust(_LABEL) + ("\n" + " " * _LABEL).join(lines)
 
 
 def _inline(side: sympy.Basic | str) -> str:
-    if isinstance(side, str):
-        return side
-    return fused(Typesetter(Style(), 10**6, 0).inline(_as_line(side))).text
-
-
-def _as_line(formula: sympy.Basic) -> Line:
-    return Line(*formula.args) if isinstance(formula, sympy.Eq) else Line(formula)
+    return side if isinstance(side, str) else typeset.formula_text(side)
 
 
 def _cut(text: str, width: int) -> str:

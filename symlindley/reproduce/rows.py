@@ -1,12 +1,11 @@
 """A row is one published formula or figure. Nothing is computed until it runs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
-from symlindley.reproduce.comparisons import Comparison, Finding, figures, formulas
+from symlindley.reproduce.comparisons import Comparison, Finding, formulas
 
 Cases = Callable[[], Iterable[Comparison]]
 
@@ -28,15 +27,11 @@ class Row:
         subject: str,
         printed: sympy.Basic,
         derived: Callable[[], sympy.Basic],
-        **options: Any,
+        *,
+        where: Mapping[sympy.Symbol, sympy.Expr] | None = None,
     ) -> "Row":
-        """One formula against another; the options are those of :func:`formulas`."""
-        return cls(name, subject, lambda: [formulas("", printed, derived(), **options)])
-
-    @classmethod
-    def figure(cls, name: str, subject: str, printed: str, derived: Callable[[], Any]) -> "Row":
-        """One printed decimal against a number."""
-        return cls(name, subject, lambda: [figures("", printed, derived())])
+        """One formula against another. ``where`` says what abbreviations stand for."""
+        return cls(name, subject, lambda: [formulas("", printed, derived(), where=where)])
 
     @classmethod
     def erratum(

@@ -1,13 +1,23 @@
 """The table of sources, and the choice of sources and rows by name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
-from symlindley import progress
+from symlindley import lazy, progress
 from symlindley.errors import InvalidInputError, abridged, suggest
 from symlindley.reproduce.rows import Outcome, Row
+
+with lazy.imports():  # to import one builds its printed formulas
+    from symlindley.reproduce import (
+        bejan,
+        boxma_vlasiou_deterministic,
+        boxma_vlasiou_phase_type,
+        selvaraju,
+        van_eenige,
+        vlasiou_adan_equations,
+        vlasiou_adan_law,
+    )
 
 
 @dataclass(frozen=True)
@@ -16,17 +26,18 @@ class Source:
     authors: str
     year: int | None
     title: str
-    modules: tuple[str, ...]  # in this package, each with a list ``ROWS``
-    is_sampled: bool = False  # then its one module also has ``all_rows``
+    rows: Callable[[], list[Row]]
+    # If ``rows`` hold a sample of long tables: the full ones, given the names wanted and the jobs.
+    all_rows: Callable[[Collection[str], int], list[Row]] | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.all_rows is not None
 
     @property
     def citation(self) -> str:
         dated = f"{self.authors} ({self.year})" if self.year else self.authors
         return f"{dated}, {self.title}"
-
-    def rows(self) -> list[Row]:
-        modules = (import_module(f"{__package__}.{module}") for module in self.modules)
-        return [row for module in modules for row in module.ROWS]
 
 
 SOURCES = (
@@ -35,36 +46,36 @@ SOURCES = (
         "Vlasiou and Adan",
         2005,
         "Exact solution to a Lindley-type equation on a bounded support",
-        ("vlasiou_adan_equations", "vlasiou_adan_law"),
+        lambda: vlasiou_adan_equations.ROWS + vlasiou_adan_law.ROWS,
     ),
     Source(
         "boxma-vlasiou",
         "Boxma and Vlasiou",
         2006,
         "On queues with service and interarrival times depending on waiting times",
-        ("boxma_vlasiou_phase_type", "boxma_vlasiou_deterministic"),
+        lambda: boxma_vlasiou_phase_type.ROWS + boxma_vlasiou_deterministic.ROWS,
     ),
     Source(
         "selvaraju-lecture",
         "Selvaraju",
         None,
         "Introduction to Queueing Theory, lecture 44: G/G/1 queues, Lindley's integral equation",
-        ("selvaraju",),
+        lambda: selvaraju.ROWS,
     ),
     Source(
         "bejan",
         "Bejan",
         2006,
         "Numerical treatment of the Kendall equation in the analysis of priority queueing systems",
-        ("bejan",),
+        lambda: bejan.ROWS,
     ),
     Source(
         "van-eenige",
         "Van Eenige",
         1996,
         "Queueing Systems with Periodic Service",
-        ("van_eenige",),
-        is_sampled=True,
+        lambda: van_eenige.ROWS,
+        lambda only, jobs: van_eenige.all_rows(only, jobs),
     ),
 )
 
@@ -82,8 +93,8 @@ def reproduce(
     wanted = {_known_row(name, rows) for name in only}
     outcomes: Outcomes = {}
     for one, its_rows in rows.items():
-        if everything and one.is_sampled:
-            its_rows = import_module(f"{__package__}.{one.modules[0]}").all_rows(wanted, jobs)
+        if everything and one.all_rows is not None:
+            its_rows = one.all_rows(wanted, jobs)
         for row in its_rows:
             if not only or row.name in wanted:
                 progress.report("%s, %s", one.name, row.name)

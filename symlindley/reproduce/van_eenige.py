@@ -62,6 +62,7 @@ def _sample(table: str) -> list[Entry]:
 
 
 def _cost(entry: Entry) -> tuple[bool, int, int, Fraction]:
+    """A key that puts the models that are quick to solve first."""
     given = entry.parameters()
     is_plain = given.get("V", given.get("OT")) == "0"  # then it is a model of chapter 5
     load = Fraction(given["rho"]) if "r" in given else Fraction(given["p"]) / int(given["A"])

@@ -15,7 +15,7 @@ from symlindley.distributions import Deterministic, DiscreteFit, continuous_fit
 from symlindley.errors import FewerDigitsWarning, SymlindleyError
 from symlindley.models import GIErlangQueue, PeriodicService, Phases, TrafficLight
 from symlindley.numerics.balls import working_precision
-from symlindley.numerics.number import Number
+from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.reproduce.comparisons import BITS, enclosure
 from symlindley.reproduce.van_eenige_data import Entry
 
@@ -67,6 +67,8 @@ def _values(group: list[Entry]) -> dict[Entry, Value]:
 
 
 class _Solver:
+    """One model of the tables, which solves each of its laws once."""
+
     def __init__(self, text: str) -> None:
         kind, *words = text.split()
         self.model = _model(kind, dict(word.split("=") for word in words))
@@ -82,8 +84,9 @@ class _Solver:
 
     def _value(self, entry: Entry) -> Number:
         if entry.quantity in ("dominant_root", "root_ratio"):
+            assert isinstance(self.model, GIErlangQueue | TrafficLight)
             first, second = self.model.roots(digits=_DIGITS)[:2]
-            return _ratio(first, sympy.S.One) if entry.quantity[0] == "d" else _ratio(second, first)
+            return _ratio(first, 1) if entry.quantity == "dominant_root" else _ratio(second, first)
         options, query = _QUERIES.get(entry.quantity, ({}, ""))
         law = self.law(method=entry.method, tail_from=entry.tail_from, **options)
         if entry.quantity == "pi_ratio":
@@ -96,19 +99,18 @@ class _Solver:
 _solver = functools.lru_cache(maxsize=16)(_Solver)
 
 
-def _ratio(above: Any, below: Any) -> Number:
-    """Of the moduli."""
+def _ratio(above: Number | ComplexNumber, below: Number | ComplexNumber | int) -> Number:
+    """The ratio of the moduli."""
     with working_precision(BITS):
         ratio: arb = abs(enclosure(above)) / abs(enclosure(below))
         return Number.from_ball(ratio, _DIGITS - 1, above.accuracy)
 
 
-def _model(kind: str, given: dict[str, Any]) -> Any:
+def _model(kind: str, given: dict[str, str]) -> GIErlangQueue | TrafficLight | PeriodicService:
     if kind == "gi_erlang":
         r, mean = int(given["r"]), 1 / sympy.Rational(given["rho"])
         spread = {"E10": sympy.Rational(1, 10), "H2": sympy.S(2)}.get(given["interarrival"])
-        A: Any = Deterministic(mean)
-        A = A if spread is None else continuous_fit(mean, spread)
+        A = Deterministic(mean) if spread is None else continuous_fit(mean, spread)
         return GIErlangQueue(A, r, r)
     cycle, on, p = int(given["C"]), int(given["A"]), given["p"]
     if kind == "traffic_light":
@@ -116,7 +118,9 @@ def _model(kind: str, given: dict[str, Any]) -> Any:
     if kind != "incidental":
         service = Phases(int(given["phases"]), given["beta"])
         names = {"V": "stock", "OT": "overtime", "L": "overtime_from"}
-        further: Any = {name: int(given[key]) for key, name in names.items() if key in given}
+        further: dict[str, Any] = {
+            name: int(given[key]) for key, name in names.items() if key in given
+        }
         return PeriodicService([(cycle, on)], p, service, **further)
     fitted = DiscreteFit(given["service_mean"], given["service_sd"], minimum=1)
     if given["variant"] == "split":

@@ -3,18 +3,20 @@
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from flint import acb_mat
 from sympy import Rational, exp
 
+from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import equation, probability, rewritten
 from symlindley.distributions import Bernstein, Beta, Exponential, Polynomial
+from symlindley.laws.law import Law
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
 from symlindley.models import Lindley
-from symlindley.numerics.balls import working_precision
+from symlindley.numerics.balls import Ball, working_precision
+from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.series.expsum import ExpSum
 from symlindley.reproduce import vlasiou_adan_equations as printed
 from symlindley.reproduce.comparisons import (
@@ -50,15 +52,15 @@ class _Example:
         return Lindley(A=Exponential(self.mu), B=Polynomial(self.c), p=0)
 
     @functools.cached_property
-    def steps(self) -> Any:
+    def steps(self) -> Derivation:
         return self.model.derive()
 
     @functools.cached_property
-    def law(self) -> Any:
+    def law(self) -> Law:
         return self.model.solve(DIGITS)
 
     @functools.cached_property
-    def roots(self) -> tuple[Any, ...]:
+    def roots(self) -> tuple[Number | ComplexNumber, ...]:
         return self.steps.evaluate("roots", digits=DIGITS)
 
     @functools.cached_property
@@ -67,14 +69,14 @@ class _Example:
         return self.steps["general_solution"].diff(d_1).xreplace({x: sympy.S.Zero, r_1: r}) - 1
 
     @functools.cached_property
-    def d(self) -> list[Any]:
+    def d(self) -> list[Number | ComplexNumber]:
         return [self.steps.evaluate(f"d_{i + 1}", digits=DIGITS) for i in range(len(self.roots))]
 
     def on_pair(self, term: sympy.Expr) -> sympy.Expr:
         """From what e^(rx) contributes to a linear formula, what its pair contributes."""
         return term + self.q * term.xreplace({r: -r})
 
-    def summed(self, term: sympy.Expr) -> Any:
+    def summed(self, term: sympy.Expr) -> Ball:
         """Σ d_i·ζ_i·term(r_i) over all 2n + 2 roots."""
         pairs = list(zip(self.d, self.roots, strict=True))
         with working_precision(BITS):
@@ -89,12 +91,12 @@ _EXAMPLES = (
 
 def _on_exponential(condition: sympy.Expr) -> sympy.Expr:
     """A linear condition on f_W, with e^(rx) for f_W."""
-    wave = ExpSum([(r, [sympy.S.One])])
+    exponential = ExpSum([(r, [sympy.S.One])])
     integrals = {}
     for integral in condition.atoms(sympy.Integral):
         power = int(sympy.degree(integral.function / f(y), y))
         _, low, high = integral.limits[0]
-        integrals[integral] = wave.integral(high, power=power) if low != high else 0
+        integrals[integral] = exponential.integral(high, power=power) if low != high else 0
     return rewritten(
         condition.xreplace(integrals), lambda call: r**call.order * exp(r * call.argument)
     )

@@ -7,7 +7,7 @@ import sympy
 
 from symlindley import Deterministic, Exponential, ExportError, Lindley, read_model
 from symlindley.derivation.steps import Line
-from symlindley.export import files
+from symlindley.export import typeset
 from symlindley.export.typeset.boxes import fused
 from symlindley.export.typeset.layout import Layout
 from symlindley.export.typeset.styles import Style
@@ -83,7 +83,7 @@ def test_a_pdf_is_written(tmp_path):
 def test_a_failed_compilation_leaves_the_old_file(tmp_path, monkeypatch):
     target = tmp_path / "old.pdf"
     target.write_text("old")
-    monkeypatch.setattr(files, "derivation_latex", lambda *_: r"\nonsense")
+    monkeypatch.setattr(typeset, "derivation_latex", lambda *_: r"\nonsense")
     with pytest.raises(ExportError, match="Undefined control sequence"):
         read_model(CAROUSEL).derive().save(target)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

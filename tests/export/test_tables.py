@@ -23,7 +23,7 @@ from symlindley import (
     UndecidedError,
     read_model,
 )
-from symlindley.export.files import compiled
+from symlindley.export.typeset import compiled
 from symlindley.laws.law import Law
 from symlindley.models.base import Model
 from symlindley.models.grid import read_axes

@@ -166,7 +166,7 @@ def test_numbers_notice_the_28th_digit(rate, b):
     [("2.718", True), ("2.72", True), ("27e-1", True), ("2.71", False), ("2.7180", False)],
 )
 def test_a_figure_must_be_rounded_right(printed, agrees):
-    assert Row.figure("e", "", printed, lambda: exp(1)).run().reproduced is agrees
+    assert figures("e", printed, exp(1)).finding is (Finding.AGREE if agrees else Finding.DIFFER)
 
 
 def test_ties_and_bounds():

@@ -5,7 +5,7 @@ Every definition takes the model's symbols as its last arguments, so nothing glo
 
 import re
 import textwrap
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import sympy
 
@@ -13,7 +13,19 @@ from symlindley.derivation.definitions import DeterminedBy, SolutionOf
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named
 from symlindley.export.code.printer import Names, Printer, Scope
-from symlindley.export.code.program import FUNCTIONS, Exported, Key, Listed, Member, OfFlow, Program
+from symlindley.export.code.program import (
+    CONSTANTS,
+    FUNCTIONS,
+    ClosedForm,
+    Definition,
+    FlowEntry,
+    Group,
+    Indexed,
+    Key,
+    Member,
+    Program,
+)
+from symlindley.export.code.roots import Roots
 from symlindley.numerics.exact.conversion import checked_digits
 
 _GUARD_DIGITS = 30
@@ -38,7 +50,7 @@ def _comment(text: str) -> str:
 
 
 class _Mathematica(Printer):
-    language, power = 1, "^"
+    power = "^"
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
@@ -68,42 +80,49 @@ class _Mathematica(Printer):
         ]
         return "\n".join(lines) + "\n"
 
-    def _bound(self, symbols: Any, scope: Scope | None = None) -> Scope:
+    def _bound(self, symbols: Iterable[sympy.Symbol], scope: Scope | None = None) -> Scope:
         return {**(scope or {}), **{s: self.names(("bound", s), s.name) for s in symbols}}
 
     def _call(self, name: str, *arguments: str) -> str:
         return f"{name}[{', '.join([*arguments, *self.parameters])}]"
 
-    def _rule(self, name: str, variables: Any, body: str) -> str:
+    def _rule(self, name: str, variables: Iterable[str], body: str) -> str:
         patterns = ", ".join(f"{v}_" for v in (*variables, *self.parameters))
         return f"{name}[{patterns}] := {body}"
 
-    def _step(self, step: Exported) -> str:
+    def _step(self, step: ClosedForm) -> str:
         scope = self._bound(step.variables)
         return self._rule(self.public[step.name], scope.values(), self.code(step.formula, scope))
 
-    def _definition(self, key: Key, meaning: Any) -> str:
+    def _definition(self, key: Key, meaning: Definition) -> str:
         name = self.name(key)
         if isinstance(meaning, Member):
             group = self._call(self.name(meaning.group))
             return self._rule(name, [], f"Part[{group}, {meaning.place + 1}]")
-        if isinstance(meaning, Listed):
+        if isinstance(meaning, Indexed):
             values = meaning.values
-            text = self._call(self.name(values)) if isinstance(values, int) else self._list(values)
+            if isinstance(values, int):
+                text = self._call(self.name(values))
+            else:
+                text = self.vector(values, {})
             return self._rule(name, ["tt"], f"Indexed[{text}, tt]")
-        if isinstance(meaning, OfFlow):
-            return self._rule(name, ["tt"], self._of_flow(meaning))
-        if isinstance(key, tuple):
+        if isinstance(meaning, FlowEntry):
+            return self._rule(name, ["tt"], self._flow_entry(meaning))
+        if isinstance(meaning, Roots | SolutionOf | DeterminedBy):
+            value = self._group(name, meaning)
+        elif isinstance(key, tuple):
             scope = self._bound(meaning.variables)
             return self._rule(name, scope.values(), self.code(meaning.expr, scope))
-        value = self._group(name, meaning) if isinstance(key, int) else self.code(meaning, {})
-        return self._rule(name, [], f"{self._call(name)} = {value}")
+        else:
+            value = self.code(meaning, {})
+        return self._rule(name, [], f"{self._call(name)} = {value}")  # computed only once
 
     def _flow(self) -> list[str]:
-        flow = self.program.definitions.flow
-        groups = [m.group for m in self.program.needed.values() if isinstance(m, OfFlow)]
-        if flow is None or not groups:
+        """The matrix M of a piecewise model, and the solution of z' = Mz, if they are used."""
+        groups = [m.group for m in self.program.needed.values() if isinstance(m, FlowEntry)]
+        if not groups:
             return []
+        flow = self.program.flow
         size = len(flow.rows)
         matrix = sympy.ImmutableMatrix(size, size, lambda i, j: flow.rows[i].get(j, 0))
         a, h = self._call(self.name(groups[0])), self.code(flow.width, {})
@@ -113,9 +132,8 @@ class _Mathematica(Printer):
             self._rule("flowState", ["tt"], state + ";"),
         ]
 
-    def _of_flow(self, meaning: OfFlow) -> str:
-        flow = self.program.definitions.flow
-        assert flow is not None
+    def _flow_entry(self, meaning: FlowEntry) -> str:
+        flow = self.program.flow
         if meaning.column is not None:
             return f"Part[{self._call('flowState', 'tt')}, {meaning.column + 1}]"
         # The integral of exp((M − s)t) is a corner of one larger exponential.
@@ -130,9 +148,10 @@ class _Mathematica(Printer):
         )
         return f"With[{{parts = {parts}}}, {' + '.join(terms) or 0}]"
 
-    def _group(self, name: str, group: Any) -> str:
+    def _group(self, name: str, group: Group) -> str:
         if isinstance(group, SolutionOf):
-            return f"LinearSolve[{self._matrix(group.matrix, {})}, {self._list(group.right_side)}]"
+            matrix, right_side = self._matrix(group.matrix, {}), self.vector(group.right_side, {})
+            return f"LinearSolve[{matrix}, {right_side}]"
         if isinstance(group, DeterminedBy):
             rows = self._conditions(group, "Table[{row}, {{{index}, {first}, {last}}}]")
             residuals = "Expand[Flatten[{\n  " + ",\n  ".join(rows) + "}]]"
@@ -145,17 +164,18 @@ class _Mathematica(Printer):
         roots = self._polished(group) if group.starts else self._selected(group)
         return f"Sqrt[{roots}]" if group.square_roots else roots
 
-    def _polynomial(self, coefficients: Any) -> str:
-        return f"Dot[{self._list(coefficients)}, tt^Range[0, {len(coefficients) - 1}]]"
+    def _polynomial(self, coefficients: Sequence[sympy.Expr]) -> str:
+        return f"Dot[{self.vector(coefficients, {})}, tt^Range[0, {len(coefficients) - 1}]]"
 
-    def _polished(self, group: Any) -> str:
+    def _polished(self, group: Roots) -> str:
+        """From starting points. A multiple root is a simple root of a derivative."""
         if group.function is None:
             function = self._polynomial(group.coefficients)
         else:
             function = self.code(group.function.expr, {group.function.variables[0]: "tt"})
         starts = ",\n  ".join(
-            self._list(
-                map(sympy.S, (sympy.Rational(real) + sympy.I * sympy.Rational(imag), order - 1))
+            self.vector(
+                [sympy.Rational(real) + sympy.I * sympy.Rational(imag), sympy.S(order - 1)], {}
             )
             for real, imag, order in group.starts
         )
@@ -166,7 +186,8 @@ class _Mathematica(Printer):
             f"{{trial, {{\n  {starts}}}}}]"
         )
 
-    def _selected(self, group: Any) -> str:
+    def _selected(self, group: Roots) -> str:
+        """From all roots of the polynomial."""
         polynomial = self._polynomial(group.coefficients)
         roots = f"ReplaceAll[tt, NSolve[{polynomial} == 0, tt, WorkingPrecision -> workingDigits]]"
         if group.which == "smallest":
@@ -175,54 +196,61 @@ class _Mathematica(Printer):
             roots = f"Select[{roots}, Composition[Negative, Re]]"
         return f"Reverse[SortBy[{roots}, Re]]"
 
-    def _list(self, nodes: Any, scope: Scope | None = None) -> str:
-        return f"{{{self.listed(nodes, scope or {})}}}"
-
     def _matrix(self, matrix: sympy.ImmutableMatrix, scope: Scope) -> str:
-        return "{\n  " + ",\n  ".join(self._list(row, scope) for row in matrix.tolist()) + "}"
+        return "{\n  " + ",\n  ".join(self.vector(row, scope) for row in matrix.tolist()) + "}"
 
     def fraction(self, number: sympy.Rational) -> str:
         return f"{'-' * (number.p < 0)}({abs(number.p)}/{number.q})"
 
-    def special(self, node: sympy.Basic, scope: Scope) -> str:
-        kind = type(node).__name__
-        if node.is_Symbol:
-            name = self.name(node)
-            return name if node in self.program.parameters else self._call(name)
-        if node is sympy.true:
+    def constant(self, constant: sympy.Expr) -> str:
+        return CONSTANTS[constant].mathematica
+
+    def symbol(self, symbol: sympy.Symbol) -> str:
+        name = self.name(symbol)
+        return name if symbol in self.program.parameters else self._call(name)
+
+    def defined_function(self, call: Named, scope: Scope) -> str:
+        key = self.program.function_key(call)
+        name = self.name(key)
+        order, point = self.code(call.order, scope), self.code(call.argument, scope)
+        if call.name in self.program.definitions.of_any_order:
+            return self._call(name, point, order)
+        if call.order == key[1]:
+            return self._call(name, point)
+        t = self.names(("point", key), "t")
+        return f"ReplaceAll[D[{self._call(name, t)}, {{{t}, {order}}}], {t} -> {point}]"
+
+    def standard_function(self, call: sympy.Basic, scope: Scope) -> str:
+        if call is sympy.true:
             return "True"
-        if isinstance(node, Named):
-            key = self.program.function_key(node)
-            name, (order, point) = self.name(key), (self.code(a, scope) for a in node.args[1:])
-            if node.name in self.program.definitions.of_any_order:
-                return self._call(name, point, order)
-            if node.order == key[1]:
-                return self._call(name, point)
-            t = self.names(("point", key), "t")
-            return f"ReplaceAll[D[{self._call(name, t)}, {{{t}, {order}}}], {t} -> {point}]"
-        if isinstance(node, sympy.Sum | sympy.Product):
-            inner = self._bound([limit[0] for limit in node.limits], scope)
-            limits = ", ".join(self._list(limit, inner) for limit in reversed(node.limits))
-            head = "Sum" if isinstance(node, sympy.Sum) else "Product"
-            return f"{head}[{self.code(node.function, inner)}, {limits}]"
-        if isinstance(node, sympy.Piecewise):
-            cases = (
-                "{"
-                + ("Indeterminate" if value in self.program.open_cases else self.code(value, scope))
-                + f", {self.code(condition, scope)}}}"
-                for value, condition in node.args
-            )
-            return "Piecewise[{" + ",\n  ".join(cases) + "}]"
-        if isinstance(node, sympy.Determinant):
-            return f"Det[{self._matrix(node.arg, scope)}]"
-        if isinstance(node, sympy.Tuple):
-            return self._list(node, scope)
-        arguments = [self.code(argument, scope) for argument in node.args]
+        kind = type(call).__name__
+        arguments = [self.code(argument, scope) for argument in call.args]
         if kind == "lowergamma":
             arguments.insert(1, "0")
         if kind == "LambertW":
             arguments.reverse()
-        return f"{kind if kind in ('And', 'Or') else FUNCTIONS[kind][1]}[{', '.join(arguments)}]"
+        head = kind if kind in ("And", "Or") else FUNCTIONS[kind].mathematica
+        return f"{head}[{', '.join(arguments)}]"
+
+    def sum_or_product(self, node: sympy.Sum | sympy.Product, scope: Scope) -> str:
+        inner = self._bound([limit[0] for limit in node.limits], scope)
+        limits = ", ".join(self.vector(limit, inner) for limit in reversed(node.limits))
+        head = "Sum" if isinstance(node, sympy.Sum) else "Product"
+        return f"{head}[{self.code(node.function, inner)}, {limits}]"
+
+    def cases(self, node: sympy.Piecewise, scope: Scope) -> str:
+        cases = []
+        for formula, condition in node.args:
+            is_open = formula in self.program.open_cases
+            value = "Indeterminate" if is_open else self.code(formula, scope)
+            cases.append(f"{{{value}, {self.code(condition, scope)}}}")
+        return "Piecewise[{" + ",\n  ".join(cases) + "}]"
+
+    def determinant(self, matrix: sympy.ImmutableMatrix, scope: Scope) -> str:
+        return f"Det[{self._matrix(matrix, scope)}]"
+
+    def vector(self, entries: Iterable[sympy.Basic], scope: Scope) -> str:
+        return f"{{{self.listed(entries, scope)}}}"
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr, scope: Scope) -> str:
         text = super()._power(base, exponent, scope)

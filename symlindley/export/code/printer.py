@@ -2,28 +2,27 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable
 
 import sympy
 
 from symlindley.derivation.definitions import DeterminedBy
-from symlindley.derivation.notation import InOrder
-from symlindley.export.code.program import CONSTANTS, Key, Program
+from symlindley.derivation.notation import InOrder, Named
+from symlindley.export.code.program import CONSTANTS, IS_EQUATION, Key, Program
 from symlindley.numerics.exact.tokens import canonical_name
 
-Scope = dict[sympy.Symbol, str]  # the bound variables
-NO_CLOSED_FORM = "the formula has no closed form in this range."
+Scope = dict[sympy.Symbol, str]  # the names of the bound variables
 
 
 class Names:
     """Gives each thing an identifier of its own, in ASCII."""
 
     def __init__(self, spelling: Callable[[str], str], reserved: Iterable[str], mark: str) -> None:
+        """A name that is taken gets ``mark`` appended until it is free."""
         self.spelling, self.taken, self.mark = spelling, set(reserved), mark
-        self.given: dict[Any, str] = {}
+        self.given: dict[Hashable, str] = {}
 
-    def __call__(self, thing: Any, wish: str) -> str:
+    def __call__(self, thing: Hashable, wish: str) -> str:
         if thing not in self.given:
             plain = canonical_name(wish).replace("~", "").replace("*", "star")
             name = self.spelling(re.sub(r"[^\x00-\x7f]", lambda c: f"u{ord(c[0]):x}", plain))
@@ -35,8 +34,9 @@ class Names:
 
 
 class Printer(ABC):
-    language: int  # the column of CONSTANTS and FUNCTIONS
-    power: str
+    """Writes a formula. A language supplies the abstract methods, one for each kind of node."""
+
+    power: str  # the operator
     names: Names
 
     def __init__(self, program: Program) -> None:
@@ -66,17 +66,28 @@ class Printer(ABC):
         if node in scope:
             return scope[node]
         if node in CONSTANTS:
-            return CONSTANTS[node][self.language]
+            return self.constant(node)
         if isinstance(node, sympy.Add | InOrder):
-            first, *rest = (self.code(term, scope) for term in node.args)
-            return self.added([first, *rest])
-        if node.is_Mul or (node.is_Pow and node.exp.is_Rational and node.exp < 0):
+            return self.added([self.code(term, scope) for term in node.args])
+        if node.is_Mul or _is_reciprocal(node):
             return self._product(node, scope)
         if node.is_Pow:
             return self._power(node.base, node.exp, scope)
         if isinstance(node, sympy.Rel):
             return f"{self.number(node.lhs, scope)} {node.rel_op} {self.code(node.rhs, scope)}"
-        return self.special(node, scope)
+        if node.is_Symbol:
+            return self.symbol(node)
+        if isinstance(node, Named):
+            return self.defined_function(node, scope)
+        if isinstance(node, sympy.Sum | sympy.Product):
+            return self.sum_or_product(node, scope)
+        if isinstance(node, sympy.Piecewise):
+            return self.cases(node, scope)
+        if isinstance(node, sympy.Determinant):
+            return self.determinant(node.arg, scope)
+        if isinstance(node, sympy.Tuple):
+            return self.vector(node, scope)
+        return self.standard_function(node, scope)
 
     def listed(self, nodes: Iterable[sympy.Basic], scope: Scope) -> str:
         return ", ".join(self.code(node, scope) for node in nodes)
@@ -89,9 +100,10 @@ class Printer(ABC):
         return self.code(node, scope)
 
     def _factor(self, node: sympy.Basic, scope: Scope, *, tight: bool = False) -> str:
+        """In brackets if a product needs them, or with ``tight`` if a power does."""
         text = self.number(node, scope) if tight else self.code(node, scope)
         is_compound = isinstance(node, sympy.Add | sympy.Mul | InOrder) or text[0] == "-"
-        is_compound |= node.is_Pow and (tight or bool(node.exp.is_Rational and node.exp < 0))
+        is_compound |= (tight and node.is_Pow) or _is_reciprocal(node)
         return f"({text})" if is_compound else text
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr, scope: Scope) -> str:
@@ -102,28 +114,60 @@ class Printer(ABC):
         return f"{self._factor(base, scope, tight=True)}{self.power}{raised}"
 
     def _product(self, node: sympy.Expr, scope: Scope) -> str:
-        sign, above, below = 1, [], []
+        negative, above, below = False, [], []
         for factor in sympy.Mul.make_args(node):
             if factor.is_Rational:
-                sign *= -1 if factor < 0 else 1
-                above += [self._factor(abs(factor), scope)] * (abs(factor) != 1)
-            elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                negative ^= bool(factor < 0)
+                if abs(factor) != 1:
+                    above.append(self._factor(abs(factor), scope))
+            elif _is_reciprocal(factor):
                 below.append(self._power(factor.base, -factor.exp, scope))
             else:
                 above.append(self._factor(factor, scope))
-        return "-" * (sign < 0) + "/".join(["*".join(above) or "1", *below])
+        quotient = "/".join(["*".join(above) or "1", *below])
+        return f"-{quotient}" if negative else quotient
 
     def omissions(self) -> list[str]:
+        """A sentence on each step that is left out although it is no equation."""
         left_out = self.program.left_out.items()
-        return [f"The step {name} {why}." for name, why in left_out if why != "is an equation"]
+        return [f"The step {name} {why}." for name, why in left_out if why != IS_EQUATION]
 
     @abstractmethod
-    def _bound(self, symbols: Any, scope: Scope | None = None) -> Scope:
+    def _bound(self, symbols: Iterable[sympy.Symbol], scope: Scope | None = None) -> Scope:
         """The scope, with names for these bound variables."""
 
     @abstractmethod
     def fraction(self, number: sympy.Rational) -> str: ...
 
     @abstractmethod
-    def special(self, node: sympy.Basic, scope: Scope) -> str:
-        """All but arithmetic."""
+    def constant(self, constant: sympy.Expr) -> str:
+        """One of ``CONSTANTS``."""
+
+    @abstractmethod
+    def symbol(self, symbol: sympy.Symbol) -> str:
+        """A parameter of the model, or a constant that the program defines."""
+
+    @abstractmethod
+    def defined_function(self, call: Named, scope: Scope) -> str:
+        """A function that the program defines, or its derivative."""
+
+    @abstractmethod
+    def standard_function(self, call: sympy.Basic, scope: Scope) -> str:
+        """One of ``FUNCTIONS``, or a logical connective."""
+
+    @abstractmethod
+    def sum_or_product(self, node: sympy.Sum | sympy.Product, scope: Scope) -> str: ...
+
+    @abstractmethod
+    def cases(self, node: sympy.Piecewise, scope: Scope) -> str: ...
+
+    @abstractmethod
+    def determinant(self, matrix: sympy.ImmutableMatrix, scope: Scope) -> str: ...
+
+    @abstractmethod
+    def vector(self, entries: Iterable[sympy.Basic], scope: Scope) -> str: ...
+
+
+def _is_reciprocal(node: sympy.Basic) -> bool:
+    """Whether it is a power that belongs under a fraction bar."""
+    return bool(node.is_Pow and node.exp.is_Rational and node.exp < 0)

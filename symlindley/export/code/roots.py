@@ -31,31 +31,13 @@ class Roots:
 
 
 def named_roots(derivation: Derivation, meaning: RootsOf | ZerosOf) -> Roots:
-    count, orders = len(meaning.symbols), meaning.multiplicities
+    """Roots that have a letter each. With symbols in the model, there are no starting points."""
     if isinstance(meaning, RootsOf):
-        coefficients, squared = meaning.coefficients, meaning.square_roots
-        if not derivation.definitions.expanded(sympy.Tuple(*coefficients)).free_symbols:
-            starts = _starts(derivation, [r ** (1 + squared) for r in meaning.symbols], orders)
-            return Roots(count, None, coefficients, starts, square_roots=squared)
-        if set(orders) != {1}:
-            raise NotClosed(_NEEDS_NUMBERS)
-        which = "left" if meaning.left_half_plane else "all"
-        return Roots(count, None, coefficients, which=which, square_roots=squared)
-    if not derivation.model.free_symbols:
-        function = meaning.function
-        return Roots(count, function, starts=_starts(derivation, meaning.symbols, orders))
-    (s,), kernel = (
-        meaning.function.variables,
-        derivation.definitions.expanded(meaning.function.expr),
-    )
-    is_left = meaning.symbols[0].name.startswith("xi")  # the kernel's zeros with Re s < 0
-    if not is_left or set(orders) != {1} or not kernel.is_rational_function(s):
-        raise NotClosed(_NEEDS_NUMBERS)
-    cleared = sympy.Poly(sympy.numer(sympy.cancel(kernel)), s).terms_gcd()[1]
-    return Roots(count, None, tuple(cleared.all_coeffs()[::-1]), which="left")
+        return _polynomial_roots(derivation, meaning)
+    return _zeros(derivation, meaning)
 
 
-def listed_roots(derivation: Derivation, name: str) -> Roots:
+def indexed_roots(derivation: Derivation, name: str) -> Roots:
     """The traffic light's, which are a function of their index."""
     if "characteristic_equation" not in derivation or "roots" not in derivation:
         raise NotClosed(f"holds the roots {name}, which have no stated equation")
@@ -70,6 +52,32 @@ def listed_roots(derivation: Derivation, name: str) -> Roots:
         raise NotClosed(_NEEDS_NUMBERS)
     coefficients = tuple(sympy.Poly(left - right, z).all_coeffs()[::-1])
     return Roots(int(sympy.degree(left, z)), None, coefficients, which="smallest")
+
+
+def _polynomial_roots(derivation: Derivation, meaning: RootsOf) -> Roots:
+    count, orders = len(meaning.symbols), meaning.multiplicities
+    coefficients, square_roots = meaning.coefficients, meaning.square_roots
+    if not derivation.definitions.expanded(sympy.Tuple(*coefficients)).free_symbols:
+        roots = [r**2 if square_roots else r for r in meaning.symbols]
+        starts = _starts(derivation, roots, orders)
+        return Roots(count, None, coefficients, starts, square_roots=square_roots)
+    if set(orders) != {1}:
+        raise NotClosed(_NEEDS_NUMBERS)
+    which = "left" if meaning.left_half_plane else "all"
+    return Roots(count, None, coefficients, which=which, square_roots=square_roots)
+
+
+def _zeros(derivation: Derivation, meaning: ZerosOf) -> Roots:
+    count, orders = len(meaning.symbols), meaning.multiplicities
+    if not derivation.model.free_symbols:
+        return Roots(count, meaning.function, starts=_starts(derivation, meaning.symbols, orders))
+    (s,) = meaning.function.variables
+    kernel = derivation.definitions.expanded(meaning.function.expr)
+    is_left = meaning.symbols[0].name.startswith("xi")  # the kernel's zeros with Re s < 0
+    if not is_left or set(orders) != {1} or not kernel.is_rational_function(s):
+        raise NotClosed(_NEEDS_NUMBERS)
+    numerator = sympy.Poly(sympy.numer(sympy.cancel(kernel)), s).terms_gcd()[1]
+    return Roots(count, None, tuple(numerator.all_coeffs()[::-1]), which="left")
 
 
 def _starts(

@@ -1,19 +1,26 @@
 """The mean queue as each slot of a cycle opens."""
 
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from symlindley.errors import NoMethodError
 from symlindley.export.plots import overlay
-from symlindley.export.plots.canvas import Axes, whole_ticks
-from symlindley.export.plots.values import Budget
+from symlindley.export.plots.canvas import integer_ticks
+from symlindley.export.plots.values import TimeLimit
 from symlindley.laws.law import Law
 from symlindley.models import TrafficLight
 from symlindley.models.slotted import SlottedModel
+from symlindley.numerics.exact.conversion import NumberLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_SLOTS, _SIMULATED_SLOTS = 120, 6
 
 
-def draw(ax: Axes, law: Law, label: str, size: Any) -> str:
+def draw(ax: Axes, law: Law, label: str, size: NumberLike | None) -> str:
     """Returns the label of the vertical axis."""
     model = law.model
     if not isinstance(model, SlottedModel):
@@ -23,7 +30,7 @@ def draw(ax: Axes, law: Law, label: str, size: Any) -> str:
         )
     if law.of not in ("work", "phases"):
         raise NoMethodError(f"{law.of} does not change through a cycle. Take work or phases.")
-    slots, means = _means(law)
+    slots, means = _means(model, law)
     marker = "o" if len(slots) <= _MOST_SLOTS else ""
     ax.plot(slots, means, marker=marker, ms=3.5, lw=1, label=label, gid="law")
     _shade(ax, model)
@@ -34,24 +41,25 @@ def draw(ax: Axes, law: Law, label: str, size: Any) -> str:
         overlay.bars(ax, [(n, e.value, e.low, e.high) for n, e in seen], runs[0].warning)
     ax.autoscale(axis="y")
     ax.set_ylim(bottom=0)
-    whole_ticks(ax)
+    integer_ticks(ax)
     return f"mean {'queue' if isinstance(model, TrafficLight) else law.of} as the slot opens"
 
 
-def _means(law: Law) -> tuple[list[int], list[float]]:
-    model = law.model
+def _means(model: SlottedModel, law: Law) -> tuple[list[int], list[float]]:
+    """The slots to draw, and the mean at each."""
     slots = list(range(1, model.timetable.cycle + 1))
     if isinstance(model, TrafficLight) and law.choice.method == "exact":
         return slots, [float(mean) for mean in model.mean_queues(law.digits)]
-    turns, end = {1}, 0  # the corners of the curve stay in a selection of slots
+    corners, end = {1}, 0  # these stay in a selection of slots
     for part in model.timetable.subcycles:
         end += part.length
-        turns |= {end, end + 1, end + 1 - part.on.largest()}
-    slots = sorted({*overlay.selection(slots, _MOST_SLOTS), *turns.intersection(slots)})
-    budget, means = Budget(), []
+        corners |= {end, end + 1, end + 1 - (part.on.largest() or 0)}
+    slots = sorted({*overlay.selection(slots, _MOST_SLOTS), *corners.intersection(slots)})
+    limit, means = TimeLimit(), []
     for slot in slots:
-        budget.spend()
-        means.append(float(model.solve(law.digits, **law.choice.options() | {"slot": slot}).mean()))
+        limit.count_point()
+        options = replace(law.choice, slot=slot).options()
+        means.append(float(model.solve(law.digits, **options).mean()))
     return slots, means
 
 

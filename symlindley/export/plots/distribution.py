@@ -1,22 +1,30 @@
 """The cdf, the density or pmf, and the tail."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import sympy
 
 from symlindley.errors import LimitExceededError
 from symlindley.export.plots import curves, overlay
-from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots, whole_ticks
+from symlindley.export.plots.canvas import CONTRAST, GUIDE, dots, integer_ticks
 from symlindley.export.plots.curves import Curve
 from symlindley.export.plots.values import Point, point
 from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
+from symlindley.numerics.exact.conversion import NumberLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LETTERS = {"wait": "W", "sojourn": "S", "idle": "I", "length": "T"}
 _SUBJECTS = {"wait": "waiting time", "sojourn": "sojourn time", "idle": "idle period"}
-_MARKED_JUMPS, _NAMED_ATOMS, _STEMS = 30, 5, 100
-_VISIBLE_ERROR, _DEPTH = 5e-3, 1e-7
+_MARKED_JUMPS, _NAMED_ATOMS, _STEMS = 30, 5, 100  # the most of each that stay legible
+_VISIBLE_ERROR = 5e-3  # of the height: a larger one is drawn as a band
+_DEPTH = 1e-7  # of its start: how far a bounded tail is followed
 
 
 def subject(law: Law) -> str:
@@ -24,43 +32,68 @@ def subject(law: Law) -> str:
     return _SUBJECTS.get(name, name)
 
 
-def draw(ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: Any) -> str:
+def draw(
+    ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: NumberLike | None
+) -> str:
     """Draws the cdf, sf, pdf or pmf, and returns its axis label. ``size`` is a simulation's."""
-    letter, traced = _LETTERS.get(law.of, "X"), None
-    is_listed = law.solution.discrete_part.listed_atoms(sympy.S.Zero, end) is not None
-    if law.solution.discrete_part.is_discrete and (is_listed or name == "pmf"):
-        points, is_whole = curves.lattice(law, name, end)
-        if name == "pmf" or not is_whole:
-            _masses(ax, [p for p in points if p.y > 0], label, is_whole)
-        else:
-            _curve(ax, _staircase(points, float(end), name == "sf"), label, name)
-        places = [p.x for p in points if p.y > 0]
-        overlay.at_points(ax, law, name, overlay.selection(places), size)
+    letter, discrete_part = _LETTERS.get(law.of, "X"), law.solution.discrete_part
+    is_listed = discrete_part.listed_atoms(sympy.S.Zero, end) is not None
+    if discrete_part.is_discrete and (is_listed or name == "pmf"):
+        _draw_discrete(ax, law, name, end, label, size)
     elif name == "pdf":
-        atoms = _atoms(law, end)
-        traced = curves.curve(law, name, end)
-        _curve(ax, traced, label, name)
-        _mark_atoms(ax, atoms, letter, float(end))
-        breaks = [*(right.x for _, right in traced.jumps), *(p.x for p in atoms)]
-        overlay.histogram(ax, law, sorted({0.0, *breaks, float(end)}), size)
+        _draw_density(ax, law, letter, end, label, size)
     else:
-        traced = curves.curve(law, name, end, log=name == "sf")
-        _curve(ax, traced, label, name)
-        overlay.at_points(ax, law, name, [float(end) * (k + 0.5) / 20 for k in range(20)], size)
+        _draw_cdf_or_tail(ax, law, name, end, label, size)
+    if isinstance(law, IntegerLaw):
+        integer_ticks(ax)
+    relation = {"cdf": r"\leq", "sf": ">", "pmf": "="}.get(name)
+    return rf"$P({letter} {relation} x)$" if relation else f"density $f_{letter}(x)$"
+
+
+def _draw_discrete(
+    ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: NumberLike | None
+) -> None:
+    points, is_complete = curves.at_atoms(law, name, end)
+    positive = [p for p in points if p.y > 0]
+    if name == "pmf" or not is_complete:
+        _masses(ax, positive, label, is_complete)
+    else:
+        _curve(ax, _staircase(points, float(end), name == "sf"), label, name)
+    overlay.at_points(ax, law, name, overlay.selection([p.x for p in positive]), size)
+    _set_scale(ax, name)
+
+
+def _draw_density(
+    ax: Axes, law: Law, letter: str, end: sympy.Expr, label: str, size: NumberLike | None
+) -> None:
+    atoms = _atoms(law, end)
+    curve = curves.curve(law, "pdf", end)
+    _curve(ax, curve, label, "pdf")
+    _mark_atoms(ax, atoms, letter, float(end))
+    breaks = [*(right.x for _, right in curve.jumps), *(p.x for p in atoms)]
+    overlay.histogram(ax, law, sorted({0.0, *breaks, float(end)}), size)
+    _set_scale(ax, "pdf")
+    _cut_poles(ax, curve, float(end))
+
+
+def _draw_cdf_or_tail(
+    ax: Axes, law: Law, name: str, end: sympy.Expr, label: str, size: NumberLike | None
+) -> None:
+    curve = curves.curve(law, name, end, log=name == "sf")
+    _curve(ax, curve, label, name)
+    overlay.at_points(ax, law, name, [float(end) * (k + 0.5) / 20 for k in range(20)], size)
+    _set_scale(ax, name)
+    if name == "sf" and curve.pieces and end >= law.solution.upper:
+        top = curve.pieces[0][0].y  # the tail falls to 0, which a log scale never reaches
+        ax.set_ylim(max(ax.get_ylim()[0], top * _DEPTH), 2 * top)
+
+
+def _set_scale(ax: Axes, name: str) -> None:
     if name == "sf":
         ax.set_yscale("log")
     else:
         ax.autoscale(axis="y")
         ax.set_ylim(0, 1.04 if name == "cdf" else None)
-    if traced and traced.pieces and name == "pdf":
-        _cut_poles(ax, traced, float(end))
-    elif traced and traced.pieces and name == "sf" and end >= law.solution.upper:
-        top = traced.pieces[0][0].y  # the tail falls to 0, which a log scale never reaches
-        ax.set_ylim(max(ax.get_ylim()[0], top * _DEPTH), 2 * top)
-    if isinstance(law, IntegerLaw):
-        whole_ticks(ax)
-    relation = {"cdf": r"\leq", "sf": ">", "pmf": "="}.get(name)
-    return rf"$P({letter} {relation} x)$" if relation else f"density $f_{letter}(x)$"
 
 
 def _cut_poles(ax: Axes, curve: Curve, width: float) -> None:
@@ -71,7 +104,9 @@ def _cut_poles(ax: Axes, curve: Curve, width: float) -> None:
     if poles:
         ax.set_ylim(0, usual)
         for line in ax.lines:
-            line.set_clip_on(line.get_clip_on() or max(line.get_ydata(), default=0) > usual)
+            heights = cast(Sequence[float], line.get_ydata())
+            if max(heights, default=0) > usual:
+                line.set_clip_on(True)
         style = {"marker": "^", "transform": ax.get_xaxis_transform(), "gid": "poles"}
         dots(ax, poles, [1] * len(poles), GUIDE, label="rises beyond the plot", **style)
 
@@ -104,18 +139,16 @@ def _curve(ax: Axes, curve: Curve, label: str, name: str) -> None:
         ax.fill_between(xs, lows, highs, color=color, alpha=0.2, lw=0, label="error of the method")
 
 
-def _masses(ax: Axes, points: list[Point], label: str, is_whole: bool) -> None:
+def _masses(ax: Axes, points: list[Point], label: str, is_complete: bool) -> None:
     xs, ys = [p.x for p in points], [p.y for p in points]
-    is_sparse = is_whole and len(xs) <= _STEMS
+    is_sparse = is_complete and len(xs) <= _STEMS
     color = dots(ax, xs, ys, None, ms=4 if is_sparse else 1.5, label=label, gid="law").get_color()
     if is_sparse:
         ax.vlines(xs, 0, ys, color=color, lw=1)
 
 
 def _atoms(law: Law, end: sympy.Expr) -> list[Point]:
-    law.solution.discrete_part.atoms_between(
-        sympy.S.Zero, end
-    )  # which refuses if they are not known
+    law.solution.discrete_part.atoms_between(sympy.S.Zero, end)  # refuses if they are not known
     places = curves.atoms_of(law, end)
     if places is None:
         raise LimitExceededError(
@@ -131,7 +164,7 @@ def _mark_atoms(ax: Axes, atoms: list[Point], letter: str, width: float) -> None
         return
     is_single = len(atoms) == 1
     style = {"marker": "D", "ms": 6, "label": None if is_single else "atom, with its mass"}
-    dots(ax, [p.x for p in atoms], [0] * len(atoms), SECOND, gid="atoms", **style)
+    dots(ax, [p.x for p in atoms], [0] * len(atoms), CONTRAST, gid="atoms", **style)
     named: list[Point] = []
     for p in sorted(atoms, key=lambda p: -p.y):
         if len(named) < _NAMED_ATOMS and all(abs(p.x - other.x) > width / 11 for other in named):
@@ -144,6 +177,6 @@ def _mark_atoms(ax: Axes, atoms: list[Point], letter: str, width: float) -> None
             xytext=(5, 6 + 12 * earlier),
             textcoords="offset points",
             fontsize="small",
-            color=SECOND,
+            color=CONTRAST,
             gid="mass",
         )

@@ -1,7 +1,9 @@
 """``law.plot``: reads the options, and chooses what to draw."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -13,23 +15,25 @@ from symlindley.errors import (
     suggest,
 )
 from symlindley.export.plots import canvas, cycle, distribution, roots
-from symlindley.export.plots.canvas import Axes
 from symlindley.export.plots.landmarks import right_end
 from symlindley.laws.law import Law
-from symlindley.numerics.exact.conversion import exact_real, require_number
+from symlindley.numerics.exact.conversion import NumberLike, exact_real, require_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 KINDS = ("cdf", "density", "tail", "roots", "cycle")
 DIGITS = 4  # more than a picture can show
 _SYNONYMS = {"pdf": "density", "pmf": "density", "sf": "tail"}
-_STEPS = 1_000_000
+_STEPS = 1_000_000  # of a simulation whose size is not given
 
 
 def plot_law(
     law: Law,
     kind: str = "cdf",
-    ax: Any = None,
-    upto: Any = None,
-    simulate: Any = False,
+    ax: Axes | None = None,
+    upto: NumberLike | None = None,
+    simulate: bool | NumberLike = False,
     label: str | None = None,
 ) -> Axes:
     """See :meth:`Law.plot`."""
@@ -40,7 +44,8 @@ def plot_law(
         raise InvalidInputError(f"upto ends the range of x, which {kind} has not. Drop it.")
     if size is not None and kind == "roots":
         raise InvalidInputError("a simulation has no roots. Drop simulate.")
-    end, ax = None if upto is None else _end(upto), canvas.axes(ax)
+    end = None if upto is None else _end(upto)
+    ax = canvas.axes(ax)
     method = law.choice.method.replace("_", " ")
     title = repr(law.model) + ("" if method == "exact" else f", approximated by {method}")
     label = label or ("solution" if method == "exact" else method)
@@ -49,31 +54,35 @@ def plot_law(
             law = law.model.solve(DIGITS, **law.choice.options())
         if kind == "roots":
             found = roots.roots_of(law)
-            canvas.finish(ax, f"Re ${found.letter}$", f"Im ${found.letter}$", title)
+            canvas.set_labels(ax, f"Re ${found.letter}$", f"Im ${found.letter}$", title)
             roots.draw(ax, found)
         elif kind == "cycle":
-            canvas.finish(ax, "slot", cycle.draw(ax, law, label, size), title)
+            y_label = cycle.draw(ax, law, label, size)
+            canvas.set_labels(ax, "slot", y_label, title)
         else:
             name = _function(law, kind)
             end = end or right_end(law, tail=kind == "tail")
-            height = distribution.draw(ax, law, name, end, label, size)
-            canvas.finish(ax, f"{distribution.subject(law)}, $x$", height, title)
+            y_label = distribution.draw(ax, law, name, end, label, size)
+            canvas.set_labels(ax, f"{distribution.subject(law)}, $x$", y_label, title)
     return ax
 
 
-def simulation_size(simulate: Any) -> Any:
+def simulation_size(simulate: bool | NumberLike) -> NumberLike | None:
     """None for no simulation."""
-    return None if simulate is False else _STEPS if simulate is True else simulate
+    if simulate is False:
+        return None
+    return _STEPS if simulate is True else simulate
 
 
 def _function(law: Law, kind: str) -> str:
+    """The name of the law's method that this kind of plot shows."""
     if kind == "tail" and law.solution.upper == 0:
         raise NoMethodError("this law is always 0, so it has no tail. Plot its cdf.")
     density = "pmf" if law.solution.discrete_part.is_discrete else "pdf"
     return {"cdf": "cdf", "tail": "sf", "density": density}[kind]
 
 
-def _end(upto: Any) -> sympy.Expr:
+def _end(upto: NumberLike) -> sympy.Expr:
     end = require_number(exact_real(upto, "upto"), "upto")
     if not 1e-290 < end < 1e290:
         raise InvalidInputError(

@@ -17,10 +17,11 @@ from symlindley.numerics.precision import rising
 _MOST_BREAKS = 40
 _GROWTH = 1.5
 # The share of the mass above 0 that a plot may leave out, and how often its range may grow.
-_BODY, _TAIL = (5e-3, 5), (1e-5, 8)
+_FOR_BODY, _FOR_TAIL = (5e-3, 5), (1e-5, 8)
 
 
-def short(x: float, digits: int = 6) -> sympy.Rational:
+def rounded(x: float, digits: int) -> sympy.Rational:
+    """An exact argument near x, short enough to be cheap."""
     return sympy.Rational(f"{x:.{digits}g}")
 
 
@@ -29,21 +30,20 @@ def right_end(law: Law, *, tail: bool) -> sympy.Expr:
     solution = law.solution
     if solution.upper == 0:
         return sympy.S.One
-    share, rounds = _TAIL if tail else _BODY
-    endless = 1 - float(law.mass())
-    floor = endless + share * (float(law.sf(0)) - endless)
-    size = float(
-        rising(
-            lambda: typical_size(solution), 64 + solution.costs.expected_loss, "the plot's range"
-        )
-    )
-    size = max(size if 0 < size < math.inf else 1.0, _GROWTH * float(solution.lower))
-    end = short(size, 2)
+    share, rounds = _FOR_TAIL if tail else _FOR_BODY
+    at_infinity = 1 - float(law.mass())
+    negligible = at_infinity + share * (float(law.sf(0)) - at_infinity)
+    bits = 64 + solution.costs.expected_loss
+    size = float(rising(lambda: typical_size(solution), bits, "the plot's range"))
+    if not 0 < size < math.inf:
+        size = 1.0
+    end = rounded(max(size, _GROWTH * float(solution.lower)), 2)
     with suppress(SymlindleyError):  # the plot ends where the method does
         for _ in range(rounds):
-            further = short(float(end) * _GROWTH, 2)
-            is_enough, end = value_at(law, "sf", further).y <= floor, further
-            if is_enough:
+            further = rounded(float(end) * _GROWTH, 2)
+            beyond = value_at(law, "sf", further).y
+            end = further
+            if beyond <= negligible:
                 break
     return solution.upper if solution.upper <= 2 * end else end
 
@@ -52,15 +52,16 @@ def possible_jumps(law: Law, atoms: list[sympy.Expr], end: sympy.Expr) -> list[s
     """Where the model's equation lets the density jump: an atom meets the end of a piece."""
     model, places = law.model, set()
     if isinstance(model, Lindley):
-        starts, works = breaks_of(model.A), breaks_of(model.B)
-        if len(starts) * len(works) <= _MOST_BREAKS**2:
-            pairs = set(product(starts, dict(model.B.atoms())))
-            pairs |= set(product(dict(model.A.atoms()), works))
+        arrival_breaks, service_breaks = breaks_of(model.A), breaks_of(model.B)
+        if len(arrival_breaks) * len(service_breaks) <= _MOST_BREAKS**2:
+            pairs = set(product(arrival_breaks, dict(model.B.atoms())))
+            pairs |= set(product(dict(model.A.atoms()), service_breaks))
             places = {b - a for a, b in pairs}
             if law.of == "idle":
                 places = {-x for x in places}
             elif law.of == "sojourn":
-                places = set(works) | {x + b for x in places for b, _ in model.B.atoms() if x > 0}
+                shifted = {x + b for x in places for b, _ in model.B.atoms() if x > 0}
+                places = shifted | set(service_breaks)
     elif isinstance(model, BusyPeriod):
         places = set(breaks_of(model.B))
     elif isinstance(model, PriorityBusyPeriod):

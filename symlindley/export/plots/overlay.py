@@ -1,34 +1,43 @@
 """Simulated estimates with their intervals, over a plot. A size of None draws nothing."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
-from symlindley.export.plots.canvas import Axes
 from symlindley.laws.law import Law
+from symlindley.numerics.exact.conversion import NumberLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 LEVEL = 0.99
 _BINS = 16
+T = TypeVar("T")
 
 
-def selection(items: Sequence[Any], most: int = 25) -> Sequence[Any]:
+def selection(items: Sequence[T], most: int = 25) -> Sequence[T]:
+    """Evenly spaced items."""
     return items[:: max(1, math.ceil(len(items) / most))]
 
 
-def at_points(ax: Axes, law: Law, name: str, xs: Sequence[float], size: Any) -> None:
+def at_points(ax: Axes, law: Law, name: str, xs: Sequence[float], size: NumberLike | None) -> None:
+    """Estimates of the cdf, sf or pmf. A tail of zero has no place on a log scale."""
     if size is not None:
-        run = _run(law, size, LEVEL)
+        run = law.model.simulate(size, level=LEVEL, of=law.of, slot=law.choice.slot)
         seen = [(x, getattr(run, name)(x)) for x in xs]
         rows = [(x, e.value, e.low, e.high) for x, e in seen if e.value > 0 or name != "sf"]
         bars(ax, rows, run.warning)
 
 
-def histogram(ax: Axes, law: Law, breaks: list[float], size: Any) -> None:
+def histogram(ax: Axes, law: Law, breaks: list[float], size: NumberLike | None) -> None:
     """The mean density in bins that hold no atom and no jump."""
     if size is None:
         return
-    run = _run(law, size, (1 + LEVEL) / 2)  # a bin's interval comes from those of its two ends
+    level = (1 + LEVEL) / 2  # a bin's interval comes from those of its two ends
+    run = law.model.simulate(size, level=level, of=law.of, slot=law.choice.slot)
     rows = []
     for start, end in pairwise(breaks):
         count = round(_BINS * (end - start) / breaks[-1])
@@ -48,14 +57,27 @@ def bars(ax: Axes, rows: Sequence[Sequence[float]], warning: str | None = None) 
     below = [max(value - low, 0) for value, low in zip(values, lows, strict=True)]
     above = [max(high - value, 0) for value, high in zip(values, highs, strict=True)]
     is_bounded = all(map(math.isfinite, above))
-    label = f"simulation, {LEVEL:.0%} interval" if is_bounded else "simulation, no interval"
-    style = {"fmt": "x", "ms": 3.5, "color": "black", "elinewidth": 0.8, "capsize": 2, "mew": 0.8}
-    errors = [below, above] if is_bounded else None
-    ax.errorbar(xs, values, errors, label=label, zorder=4, **style)
+    ax.errorbar(
+        xs,
+        values,
+        [below, above] if is_bounded else None,
+        label=f"simulation, {LEVEL:.0%} interval" if is_bounded else "simulation, no interval",
+        zorder=4,
+        fmt="x",
+        ms=3.5,
+        color="black",
+        elinewidth=0.8,
+        capsize=2,
+        mew=0.8,
+    )
     if warning:
-        place = {"xycoords": ax.xaxis.label, "textcoords": "offset points", "xytext": (0, -3)}
-        ax.annotate(warning, (0.5, 0), ha="center", va="top", fontsize="x-small", **place)
-
-
-def _run(law: Law, size: Any, level: float) -> Any:
-    return law.model.simulate(size, level=level, of=law.of, slot=law.choice.slot)
+        ax.annotate(
+            warning,
+            (0.5, 0),
+            xycoords=ax.xaxis.label,
+            xytext=(0, -3),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize="x-small",
+        )

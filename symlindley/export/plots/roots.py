@@ -1,19 +1,26 @@
 """The roots behind a law, in the complex plane."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import acb
 
 from symlindley import lazy
 from symlindley.errors import NoMethodError
-from symlindley.export.plots.canvas import GUIDE, SECOND, Axes, dots
+from symlindley.export.plots.canvas import CONTRAST, GUIDE, dots
 from symlindley.laws.law import Law
 from symlindley.laws.solution import Solution
+from symlindley.models import TrafficLight
+from symlindley.models.chains import ChainModel
 from symlindley.numerics.balls import Ball, NeedsPrecision
 from symlindley.numerics.precision import rising
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 with lazy.imports():
     from matplotlib.patches import Circle
@@ -25,12 +32,12 @@ _BITS = 96
 class Roots:
     """Sets of roots by their names, each root with its multiplicity."""
 
-    letter: str
+    letter: str  # of their plane
     sets: dict[str, Counter[complex]]
 
 
 def roots_of(law: Law) -> Roots:
-    if hasattr(law.model, "roots"):
+    if isinstance(law.model, ChainModel | TrafficLight):
         found = Counter(map(complex, law.model.roots(8)))
         if not found:
             raise NoMethodError("this queue never grows, so it has no roots. Plot its cdf.")
@@ -55,15 +62,21 @@ def draw(ax: Axes, roots: Roots) -> None:
     if roots.letter == "z":
         ax.add_patch(Circle((0, 0), 1, fill=False, color=GUIDE, ls="--", label="unit circle"))
         ax.set_aspect("equal", adjustable="datalim")
-    styles: list[dict[str, Any]] = [{"color": None}, {"color": SECOND, "marker": "x", "ms": 6}]
+    styles: list[dict[str, Any]] = [{"color": None}, {"color": CONTRAST, "marker": "x", "ms": 6}]
     for (name, found), style in zip(roots.sets.items(), styles, strict=False):
         xs, ys = [z.real for z in found], [z.imag for z in found]
         style = {"ms": 4.5 if len(xs) < 80 else 2, **style}
         color = dots(ax, xs, ys, label=name, gid="roots", **style).get_color()
         for z, count in found.items():
             if count > 1:
-                place = {"xytext": (4, 4), "textcoords": "offset points"}
-                ax.annotate(f"×{count}", (z.real, z.imag), color=color, fontsize="small", **place)
+                ax.annotate(
+                    f"×{count}",
+                    (z.real, z.imag),
+                    color=color,
+                    fontsize="small",
+                    xytext=(4, 4),
+                    textcoords="offset points",
+                )
     ax.margins(0.1)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
 

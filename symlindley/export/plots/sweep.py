@@ -1,23 +1,29 @@
 """Queries against a swept parameter, from a table."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import sympy
 
 from symlindley.errors import InvalidInputError, NoMethodError
 from symlindley.export.plots import canvas, overlay
-from symlindley.export.plots.canvas import GUIDE, Axes
+from symlindley.export.plots.canvas import GUIDE
 from symlindley.laws.queries import read_query
 from symlindley.models.table import Refusal, Table
+from symlindley.numerics.exact.conversion import NumberLike
 from symlindley.numerics.exact.tokens import canonical_name
 from symlindley.numerics.number import Number
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _MOST_CURVES, _MARKED_POINTS, _SIMULATED_POINTS = 20, 40, 8
-Row = tuple[Any, ...]
+Row: TypeAlias = tuple[Any, ...]  # as in Table.rows
 
 
-def plot_table(table: Table, ax: Any = None) -> Axes:
+def plot_table(table: Table, ax: Axes | None = None) -> Axes:
     """See :meth:`Table.plot`."""
     groups = _groups(table)
     if len(groups) * len(table.queries) > _MOST_CURVES:
@@ -35,9 +41,7 @@ def plot_table(table: Table, ax: Any = None) -> Axes:
     for query in table.queries:
         for others, rows in groups.items():
             xs, cells = [float(row[0]) for row in rows], [table.answers(row)[query] for row in rows]
-            fixed = zip(table.parameters[1:], others, strict=True)
-            names = [query] * (len(table.queries) > 1 or not others)
-            label = ", ".join(names + [f"{_letter(name)} = {value}" for name, value in fixed])
+            label = _label(table, query, others)
             marker = "o" if len(xs) <= _MARKED_POINTS else ""
             ax.plot(xs, list(map(float, cells)), marker=marker, ms=3.5, label=label, gid="law")
             for x, cell in zip(xs, cells, strict=True):
@@ -47,12 +51,14 @@ def plot_table(table: Table, ax: Any = None) -> Axes:
     for (why, places), marker in zip(missing.items(), "x^+vs*", strict=False):
         style = {"marker": marker, "transform": ax.get_xaxis_transform()}
         canvas.dots(ax, sorted(places), [0.03] * len(places), GUIDE, label=why, gid=why, **style)
-    height = f"{', '.join(table.queries)} of {table.subject}"
-    canvas.finish(ax, _letter(table.parameters[0]), height, repr(table.model))
+    y_label = f"{', '.join(table.queries)} of {table.subject}"
+    canvas.set_labels(ax, _letter(table.parameters[0]), y_label, repr(table.model))
     return ax
 
 
-def simulate_table(ax: Axes, table: Table, size: Any, of: Any, slot: Any) -> None:
+def simulate_table(
+    ax: Axes, table: Table, size: NumberLike, of: str | None, slot: int | str | None
+) -> None:
     """Adds simulated values at a few points of each curve."""
     bars, warning = [], None
     questions = {query: read_query(query) for query in table.queries}
@@ -67,6 +73,15 @@ def simulate_table(ax: Axes, table: Table, size: Any, of: Any, slot: Any) -> Non
             bars += [(float(row[0]), e.value, e.low, e.high) for e in estimates]
     overlay.bars(ax, bars, warning)
     canvas.legend(ax)
+
+
+def _label(table: Table, query: str, others: Row) -> str:
+    """What tells a curve from the rest: the query, and the values of the further parameters."""
+    fixed = zip(table.parameters[1:], others, strict=True)
+    parts = [f"{_letter(name)} = {value}" for name, value in fixed]
+    if len(table.queries) > 1 or not parts:
+        parts.insert(0, query)
+    return ", ".join(parts)
 
 
 def _letter(name: str) -> str:

@@ -22,13 +22,13 @@ class Point(NamedTuple):
     error: float
 
 
-class Budget:
-    """Reports progress, and gives up on a plot whose values are too dear."""
+class TimeLimit:
+    """Reports progress, and gives up on a plot whose values take too long."""
 
     def __init__(self) -> None:
         self._start, self.count = time.monotonic(), 0
 
-    def spend(self) -> None:
+    def count_point(self) -> None:
         self.count += 1
         progress.report("plotting, at point %d", self.count)
         if self.seconds() > _MOST_SECONDS:

@@ -1,7 +1,5 @@
 """What every format of a table shows: the text of its cells, and what must be said beside them."""
 
-from typing import Any
-
 import sympy
 
 from symlindley.models.table import Refusal, Table, is_bound
@@ -12,7 +10,7 @@ from symlindley.numerics.precision import proved_digits
 
 _PLACES = 40  # a longer decimal is shown as a fraction
 _DOUBLE_DIGITS = 17
-_REASONS = 10
+_REASONS = 10  # the most that are listed under a table
 
 
 def exact_decimal(value: sympy.Expr) -> str | None:
@@ -28,7 +26,8 @@ def exact_decimal(value: sympy.Expr) -> str | None:
         return None
     figures = integer_text(scaled).zfill(_PLACES + 1)
     fraction = figures[-_PLACES:].rstrip("0")
-    return "-" * (value.p < 0) + figures[:-_PLACES] + (f".{fraction}" if fraction else "")
+    whole = ("-" if value.p < 0 else "") + figures[:-_PLACES]
+    return f"{whole}.{fraction}" if fraction else whole
 
 
 def decimal(value: sympy.Expr, digits: int) -> str:
@@ -37,15 +36,19 @@ def decimal(value: sympy.Expr, digits: int) -> str:
     return exact_decimal(value) or str(proved_digits(lambda: ball(value), places, "a parameter"))
 
 
-def remark(table: Table, row: tuple[Any, ...]) -> str:
+def remark(table: Table, row: tuple[object, ...]) -> str:
     """What in a row is not proved to all the digits asked for. Mostly it is empty."""
     short, groups = table.shortfalls(row), dict[str, list[str]]()
     for query, answer in table.answers(row).items():
         if isinstance(answer, Refusal):
             continue
-        parts = [] if answer.accuracy is Accuracy.PROVED else [answer.accuracy.value]
-        parts += ["a bound, rounded up"] if is_bound(query) else []
-        parts += [f"{short[query]} of {table.digits} digits"] if query in short else []
+        parts = []
+        if answer.accuracy is not Accuracy.PROVED:
+            parts.append(answer.accuracy.value)
+        if is_bound(query):
+            parts.append("a bound, rounded up")
+        if query in short:
+            parts.append(f"{short[query]} of {table.digits} digits")
         if parts:
             groups.setdefault(", ".join(parts), []).append(query)
     return "; ".join(f"{', '.join(queries)}: {quality}" for quality, queries in groups.items())
@@ -67,17 +70,20 @@ def for_reading(table: Table) -> tuple[list[list[str]], list[str]]:
     proved = f"proved to {table.digits} significant digit{'s' * (table.digits > 1)}."
     if len(distinct) > 1:
         lines = [[*line, text] for line, text in zip(lines, ["note", *remarks], strict=True)]
-    if not any(distinct):
-        notes = [f"Every value is {proved}"] if distinct else []
-    else:
-        notes = [f"{distinct.pop()}."] if len(distinct) == 1 else []
-        notes += [f"A value without a note is {proved}"] if _has_plain(table) else []
+    notes = []
+    if distinct == {""}:
+        notes.append(f"Every value is {proved}")
+    elif distinct:
+        if len(distinct) == 1:
+            notes.append(f"{distinct.pop()}.")
+        if _has_proved_value(table):
+            notes.append(f"A value without a note is {proved}")
     return lines, [*notes, *table.caveats]
 
 
 def reasons(table: Table) -> list[str]:
     """Why cells are without a value: each reason once, with the first point that it holds at."""
-    points: dict[Refusal, list[tuple[Any, ...]]] = {}
+    points: dict[Refusal, list[tuple[object, ...]]] = {}
     for row in table.rows:
         for refusal in dict.fromkeys(cell for cell in row if isinstance(cell, Refusal)):
             points.setdefault(refusal, []).append(row)
@@ -85,20 +91,24 @@ def reasons(table: Table) -> list[str]:
     for refusal, (first, *later) in list(points.items())[:_REASONS]:
         values = zip(table.parameters, first, strict=False)
         where = ", ".join(f"{name} = {exact_decimal(x) or source(x)}" for name, x in values)
-        where += f" and in {len(later)} more row{'s' * (len(later) > 1)}" if later else ""
+        if later:
+            where += f" and in {len(later)} more row{'s' * (len(later) > 1)}"
         lines.append(f"{refusal.kind} at {where}: {refusal.reason}")
     if len(points) > _REASONS:
         lines.append(f"JSON output has the other {len(points) - _REASONS} reasons.")
     return lines
 
 
-def has_value(table: Table, row: tuple[Any, ...]) -> bool:
+def has_value(table: Table, row: tuple[object, ...]) -> bool:
+    """Whether any query of a row has an answer."""
     return not all(isinstance(answer, Refusal) for answer in table.answers(row).values())
 
 
-def _has_plain(table: Table) -> bool:
+def _has_proved_value(table: Table) -> bool:
     return any(
-        getattr(answer, "accuracy", None) is Accuracy.PROVED and not is_bound(query)
+        not isinstance(answer, Refusal)
+        and answer.accuracy is Accuracy.PROVED
+        and not is_bound(query)
         for row in table.rows
         for query, answer in table.answers(row).items()
     )

@@ -7,7 +7,6 @@ import os
 import re
 import textwrap
 from pathlib import Path
-from typing import Any
 
 from symlindley.errors import ExportError
 from symlindley.export.files import require_writable, write_atomically
@@ -15,6 +14,7 @@ from symlindley.export.tables.cells import decimal, for_reading, reasons, remark
 from symlindley.export.tables.latex import table_latex
 from symlindley.models.table import Refusal, Table
 from symlindley.numerics.exact.source import source
+from symlindley.numerics.number import ComplexNumber, Number
 
 _SUFFIXES = (".csv", ".json", ".md", ".tex", ".txt")
 _PROSE_WIDTH = 88
@@ -41,7 +41,7 @@ def table_csv(table: Table) -> str:
     return "".join(map(_csv_line, lines))
 
 
-def table_json(table: Table) -> dict[str, Any]:
+def table_json(table: Table) -> dict[str, object]:
     rows = [
         {
             "parameters": {name: source(row[k]) for k, name in enumerate(table.parameters)},
@@ -64,6 +64,7 @@ def table_markdown(table: Table) -> str:
 
 
 def save_table(table: Table, path: str | os.PathLike[str], fragment: bool) -> None:
+    """See :meth:`Table.save`."""
     target = checked_target(path, fragment)
     writers = {
         ".csv": table_csv,
@@ -96,7 +97,7 @@ def _csv_line(cells: list[str]) -> str:
     return stream.getvalue().removesuffix("\r\n") + "\n"
 
 
-def _cell_json(cell: Any) -> dict[str, Any]:
+def _cell_json(cell: Number | ComplexNumber | Refusal) -> dict[str, object]:
     if isinstance(cell, Refusal):
         return {"value": None, "status": cell.kind, "refusal": cell.reason}
     return cell.to_json()

@@ -4,8 +4,8 @@ import re
 
 from symlindley.derivation.letters import GREEK
 from symlindley.errors import ExportError
+from symlindley.export import typeset
 from symlindley.export.tables.cells import for_reading
-from symlindley.export.typeset.styles import LatexStyle
 from symlindley.models.table import Table
 
 _PAGE_ROWS = 40  # a longer table runs over pages
@@ -33,18 +33,18 @@ def table_latex(table: Table, fragment: bool) -> str:
     widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
     require_narrow(sum(widths))
     count, is_long = len(table.parameters), len(rows) > _PAGE_ROWS
-    names = [f"${LatexStyle().symbol(name).text.strip()}$" for name in table.parameters]
+    names = [f"${typeset.symbol_latex(name)}$" for name in table.parameters]
     environment = "longtable" if is_long else "tabular"
     lines = [
         rf"\begin{{{environment}}}{{{'l' * len(heading)}}}",
         r"\toprule",
         _row([*names, *map(_text, heading[count:])]),
-        r"\midrule" + r"\endhead" * is_long,
+        r"\midrule\endhead" if is_long else r"\midrule",
         *(_row(list(map(_cell, row))) for row in rows),
         r"\bottomrule",
         rf"\end{{{environment}}}",
     ]
-    packages = "amsmath,booktabs" + ",longtable" * is_long
+    packages = "amsmath,booktabs,longtable" if is_long else "amsmath,booktabs"
     if fragment:
         head = rf"% Needs \usepackage{{{packages}}}."
         return "\n".join([head, *lines, *_below(notes)]) + "\n"
@@ -54,6 +54,7 @@ def table_latex(table: Table, fragment: bool) -> str:
 
 
 def require_narrow(characters: int) -> None:
+    """Refuse a row that is too long for LaTeX."""
     if characters > _WIDEST:
         raise ExportError(
             f"a row of {characters:,} characters is past the {_WIDEST:,} that LaTeX can set. "
@@ -81,7 +82,9 @@ def _text(text: str) -> str:
     """Any text, inert and within the fonts that pdflatex always has."""
 
     def one(character: str) -> str:
+        if character in _ESCAPES:
+            return _ESCAPES[character]
         printable = character.isascii() and character.isprintable()
-        return _ESCAPES.get(character) or (character if printable else f"U+{ord(character):04X}")
+        return character if printable else f"U+{ord(character):04X}"
 
     return "".join(map(one, text))

@@ -7,10 +7,11 @@ import sympy
 from symlindley.derivation.letters import GREEK, as_letter
 from symlindley.derivation.notation import InOrder, Named, Numeral, Stieltjes
 
-_RUNNING = set("rsxykijmnz")  # polynomials in these keep their highest power first
+_VARIABLES = set("rsxykijmnz")  # polynomials in these keep their highest power first
+# Factors stand by rising rank. Other letters get 2 if Greek, 4 if in _VARIABLES, and else 3.
 _LETTER_RANKS = {"i": 2.5, "j": 2.5, "m": 2.5, "q": 2.5, "pi": 4.5, "d": 3.5, "C": 5.5, "S": 5.5}
 _LETTER_RANKS |= {"Y": 4.6, "W": 4.7, "I": 5.5}
-_LARGE = (sympy.Sum, sympy.Product, sympy.Integral, Stieltjes)
+_LARGE_OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, Stieltjes)
 
 
 def is_sum(expression: sympy.Basic) -> bool:
@@ -60,7 +61,7 @@ def product_of(expression: sympy.Expr, *, keep_sign: bool = False) -> Product:
         (bottom if below else top).append(
             base if power == 1 else sympy.Pow(base, power, evaluate=False)
         )
-    behind = (sympy.exp, Named, *_LARGE, sympy.cos, sympy.sin)
+    behind = (sympy.exp, Named, *_LARGE_OPERATORS, sympy.cos, sympy.sin)
     after = [f for f in top if bottom and (isinstance(f, behind) or _is_tall(f))]
     if len(after) == len(top) and not any(map(_is_tall, after)):
         after = []
@@ -78,37 +79,44 @@ def _all_negative(total: sympy.Expr) -> bool:
 def _is_tall(factor: sympy.Expr) -> bool:
     """Whether it would put a fraction or a large operator inside a fraction."""
     base = _as_power(factor)[0]
-    if isinstance(base, _LARGE):
+    if isinstance(base, _LARGE_OPERATORS):
         return True
-    parts = terms_of(base) if is_sum(base) else [base] * base.is_Mul
-    return any(product_of(part).bottom or part.has(*_LARGE) for part in parts)
+    if not (is_sum(base) or base.is_Mul):
+        return False
+    parts = terms_of(base) if is_sum(base) else [base]
+    return any(product_of(part).bottom or part.has(*_LARGE_OPERATORS) for part in parts)
 
 
-def _is_running(symbol: sympy.Symbol) -> bool:
-    return symbol.name.partition("_")[0] in _RUNNING
+def _is_variable(symbol: sympy.Symbol) -> bool:
+    return symbol.name.partition("_")[0] in _VARIABLES
 
 
 def _reads_better_negated(base: sympy.Expr) -> bool:
     """p − 1, which a probabilist writes as −(1 − p)."""
-    if not base.is_Add or len(base.args) != 2 or _all_negative(base):
-        return bool(base.is_Add and _all_negative(base))
+    if not base.is_Add:
+        return False
+    if _all_negative(base):
+        return True
+    if len(base.args) != 2:
+        return False
     constant, rest = base.as_coeff_Add()
     coefficient, symbol = rest.as_coeff_Mul()
-    return bool(constant < 0 < coefficient and symbol.is_Symbol and not _is_running(symbol))
+    return bool(constant < 0 < coefficient and symbol.is_Symbol and not _is_variable(symbol))
 
 
 def _absorbs_a_sign(base: sympy.Expr) -> bool:
+    """Whether −(a − b) reads better as b − a: at least half of the terms are negative."""
     if not base.is_Add or _reads_better_negated(-base):
         return False
     return 2 * sum(term.as_coeff_Mul()[0].is_negative for term in base.args) >= len(base.args)
 
 
 def _term_rank(term: sympy.Expr) -> tuple[object, ...]:
-    """Highest powers of a running variable first; then functions; a constant first or last."""
+    """Highest powers of a variable first; then functions; a constant first or last."""
     degree = sum(
         exponent
         for base, exponent in map(_as_power, sympy.Mul.make_args(term))
-        if base.is_Symbol and _is_running(base) and exponent.is_Integer
+        if base.is_Symbol and _is_variable(base) and exponent.is_Integer
     )
     kind = 1
     if term.is_Number:
@@ -117,20 +125,26 @@ def _term_rank(term: sympy.Expr) -> tuple[object, ...]:
     factors = [
         factor for factor in sympy.Mul.make_args(rest) if not _all_negative(_as_power(factor)[1])
     ]
-    return (term.has(*_LARGE), -degree, kind, rest.count(Named), len(factors), rest.sort_key())
+    return (
+        term.has(*_LARGE_OPERATORS),
+        -degree,
+        kind,
+        rest.count(Named),
+        len(factors),
+        rest.sort_key(),
+    )
 
 
 def _factor_rank(power: tuple[sympy.Expr, sympy.Expr]) -> tuple[object, ...]:
+    """Numbers first, then letters, sums, exponentials, other functions, and large operators."""
     base, exponent = power
-    rank: float = 9 if isinstance(base, _LARGE) else 7
+    rank: float = 9 if isinstance(base, _LARGE_OPERATORS) else 7
     if isinstance(base, Numeral) or base.is_Number:
         rank = 0 if exponent.is_Rational else 1
     elif base.is_Symbol:
-        letter = as_letter(base.name)
-        stem = letter.stem if letter else ""
-        rank = _LETTER_RANKS.get(stem, 2 if stem in GREEK else 4 if _is_running(base) else 3)
+        rank = _letter_rank(base)
     elif is_sum(base):
-        rank = 8 if base.has(Named, sympy.Function, *_LARGE) else 5
+        rank = 8 if base.has(Named, sympy.Function, *_LARGE_OPERATORS) else 5
     elif isinstance(base, sympy.exp):
         rank = 6
     elif base is sympy.I or base is sympy.pi:
@@ -139,4 +153,14 @@ def _factor_rank(power: tuple[sympy.Expr, sympy.Expr]) -> tuple[object, ...]:
         rank = 2  # a rate, which stands before x
     elif isinstance(base, Named) and (base.name == "q" or base.name.endswith("_")):
         rank = 5.8  # a coefficient, which stands before its exponential
-    return (rank, base.sort_key() if not isinstance(base, InOrder) else ())
+    return (rank, () if isinstance(base, InOrder) else base.sort_key())
+
+
+def _letter_rank(symbol: sympy.Symbol) -> float:
+    letter = as_letter(symbol.name)
+    stem = letter.stem if letter else ""
+    if stem in _LETTER_RANKS:
+        return _LETTER_RANKS[stem]
+    if stem in GREEK:
+        return 2
+    return 4 if _is_variable(symbol) else 3

@@ -9,7 +9,7 @@ _LINE_COST = 8.0
 
 @dataclass(frozen=True)
 class Box:
-    """Text that stays on one line. A line may end before it, at the price ``penalty``."""
+    """Text that stays on one line. A break before it costs ``penalty``, and None forbids one."""
 
     text: str
     width: float
@@ -25,6 +25,7 @@ def width_of(row: Iterable[Box]) -> float:
 
 
 def fused(row: Sequence[Box]) -> Box:
+    """The row as one box, which cannot be broken."""
     height = max((box.height for box in row), default=1)
     return Box("".join(box.text for box in row), width_of(row), height)
 
@@ -40,7 +41,11 @@ def nested(row: Row, extra: float) -> Row:
 
 
 def broken(row: Row, first_width: float, later_width: float) -> list[Row]:
-    """The cheapest lines: few, even, and broken at the outermost places."""
+    """The lines of least cost: few, even, and broken at the outermost places.
+
+    This is dynamic programming over the places where a line may start. ``best[k]`` holds the least
+    cost of all before the k-th place, and the place where the last of those lines starts.
+    """
     starts = [0, *(k for k, box in enumerate(row) if k and box.penalty is not None), len(row)]
     offsets = [0.0]
     for box in row:
@@ -51,11 +56,11 @@ def broken(row: Row, first_width: float, later_width: float) -> list[Row]:
         for begin in range(end - 1, -1, -1):
             room = later_width if begin else first_width
             slack = (room - offsets[starts[end]] + offsets[starts[begin]]) / room
-            if slack < 0 and begin < end - 1:
+            if slack < 0 and begin < end - 1:  # too long, though it could be broken
                 if slack < -1 or not begin:
                     break
                 continue
-            penalty = (row[starts[begin]].penalty or 0) if begin else 0
+            penalty = (row[starts[begin]].penalty or 0) if begin else 0  # the first line is free
             unevenness = 4 * slack**2 if end < len(starts) - 1 else 0
             overflow = -1000 * min(slack, 0)
             choices.append((best[begin][0] + _LINE_COST + penalty + unevenness + overflow, begin))

@@ -11,6 +11,8 @@ from symlindley.export.typeset.boxes import Row, breakable, broken, nested, widt
 from symlindley.export.typeset.layout import Layout
 from symlindley.export.typeset.styles import Style
 
+UNLIMITED = 10**6  # a width at which no line is broken
+
 
 @dataclass(frozen=True)
 class Equation:
@@ -36,18 +38,19 @@ class Typesetter:
         steps = derivation.steps if only is None else (derivation.step(only),)
         paragraphs, number = [], 0
         for step, following in zip(steps, [*steps[1:], None], strict=True):
+            goes_on = following is not None and continues(following)
             equations = []
             for place, display in enumerate(step.displays):
                 number += 1
-                last = place == len(step.displays) - 1 and not (following and continues(following))
-                label = step.name + (f"-{place + 1}" if place else "")
-                equations.append(
-                    Equation(label, number, self.lines(display, "." if last else "comma"))
-                )
+                ends_sentence = place == len(step.displays) - 1 and not goes_on
+                label = f"{step.name}-{place + 1}" if place else step.name
+                lines = self.lines(display, "." if ends_sentence else "comma")
+                equations.append(Equation(label, number, lines))
             paragraphs.append(Paragraph(step, equations))
         return paragraphs
 
     def lines(self, display: Display, stop: str | None = None) -> list[Row]:
+        """The formulas that share one number, broken into lines. ``stop`` names the last sign."""
         layout = Layout(self.style, self.width - self.indent)
         rows = [self._with_condition(layout, line) for line in display]
         rows += [layout.line(line) for line in list(layout.set_apart)]
@@ -68,6 +71,7 @@ class Typesetter:
         return lines
 
     def inline(self, formula: Line | sympy.Basic) -> Row:
+        """A formula within a sentence."""
         layout = Layout(self.style, self.width, inline=True)
         return layout.line(formula) if isinstance(formula, Line) else layout.row(formula)
 
@@ -82,8 +86,10 @@ class Typesetter:
         for part in sentence:
             if isinstance(part, Reference):
                 parts.append(reference(part.step))
+            elif isinstance(part, str):
+                parts.append(part)
             else:
-                parts.append(part if isinstance(part, str) else formula(self.inline(part)))
+                parts.append(formula(self.inline(part)))
         return "".join(parts)
 
     def _with_condition(self, layout: Layout, line: Line) -> Row:
@@ -95,9 +101,9 @@ class Typesetter:
 
     def _continued(self, line: Row) -> Row:
         """Indent, and mark a product that goes on."""
-        is_product = line[0].text == self.style.sign("times").text
-        start = [self.style.sign("continued")] if is_product else []
-        return [self.style.indentation(self.indent), *start, *line[is_product:]]
+        if line[0].text == self.style.sign("times").text:
+            line = [self.style.sign("continued"), *line[1:]]
+        return [self.style.indentation(self.indent), *line]
 
 
 def continues(step: Step) -> bool:
@@ -113,11 +119,14 @@ def concordance(
     pairs = []
     for paragraph in paragraphs:
         if paragraph.step.source and paragraph.equations:
-            ends = paragraph.equations[:1] + paragraph.equations[1:][-1:]
-            span = dash.join(reference(equation.label) for equation in ends)
+            first, *later = paragraph.equations
+            span = reference(first.label)
+            if later:
+                span += dash + reference(later[-1].label)
             pairs.append(f"{span} with {paragraph.step.source}")
     return f"Compare {derivation.source}: {'; '.join(pairs)}." if pairs else ""
 
 
 def numbers_of(paragraphs: list[Paragraph]) -> dict[str, int]:
+    """The number of each equation, by its label."""
     return {eq.label: eq.number for paragraph in paragraphs for eq in paragraph.equations}

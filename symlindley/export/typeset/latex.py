@@ -6,11 +6,17 @@ import re
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.steps import Step
 from symlindley.export.typeset.boxes import Row, fused
-from symlindley.export.typeset.document import Equation, Typesetter, concordance, continues
+from symlindley.export.typeset.document import (
+    UNLIMITED,
+    Equation,
+    Typesetter,
+    concordance,
+    continues,
+)
 from symlindley.export.typeset.styles import LatexStyle
 
 # The article class is about 33 em wide at every font size; the rest is for the equation's number.
-SETTER = Typesetter(LatexStyle(), 29.5, 2)
+_SETTER = Typesetter(LatexStyle(), 29.5, 2)
 
 _NEW_PARAGRAPHS = ("roots", "conditions", "delay_equation", "cdf_interval", "lst", "values")
 _DOCUMENT = r"""\documentclass[11pt]{article}
@@ -22,7 +28,7 @@ _DOCUMENT = r"""\documentclass[11pt]{article}
 
 
 def derivation_latex(derivation: Derivation, step: str | None, fragment: bool) -> str:
-    paragraphs = SETTER.paragraphs(derivation, step)
+    paragraphs = _SETTER.paragraphs(derivation, step)
     # Labels carry a mark of the model, so that several fragments can share a paper.
     mark = hashlib.sha256(f"{derivation.model!r}{derivation.of}".encode()).hexdigest()[:6]
     parts = [r"\begingroup\allowdisplaybreaks\emergencystretch=6em"]
@@ -34,10 +40,12 @@ def derivation_latex(derivation: Derivation, step: str | None, fragment: bool) -
             return rf"\eqref{{{_label(name, mark)}}}"
 
         for paragraph in paragraphs:
-            sentence = SETTER.sentence(paragraph.step.sentence, _inline, reference)
-            opens = paragraph.step.name in _NEW_PARAGRAPHS
-            parts.append("\n" * (opens and not continues(paragraph.step)) + sentence)
-            parts += [_gathered(paragraph.equations, mark)] if paragraph.equations else []
+            sentence = _SETTER.sentence(paragraph.step.sentence, _inline, reference)
+            if paragraph.step.name in _NEW_PARAGRAPHS and not continues(paragraph.step):
+                sentence = "\n" + sentence
+            parts.append(sentence)
+            if paragraph.equations:
+                parts.append(_gathered(paragraph.equations, mark))
         parts.append("\n" + concordance(derivation, paragraphs, reference, "--"))
     body = "\n".join([*filter(None, parts), r"\par\endgroup"])
     if fragment:
@@ -48,8 +56,13 @@ def derivation_latex(derivation: Derivation, step: str | None, fragment: bool) -
 
 def formulas_of(step: Step) -> list[str]:
     """A step's formulas, each on one line."""
-    setter = Typesetter(LatexStyle(), 10**6, 0)
+    setter = Typesetter(LatexStyle(), UNLIMITED, 0)
     return [math(row) for display in step.displays for row in setter.lines(display)]
+
+
+def symbol_latex(name: str) -> str:
+    """A symbol, for mathematics mode. Any name is safe."""
+    return LatexStyle().symbol(name).text.strip()
 
 
 def math(row: Row) -> str:
@@ -92,9 +105,9 @@ def _environment(equation: Equation, mark: str | None) -> str:
 
 
 def _rows(equation: Equation, mark: str | None) -> str:
-    return " \\notag \\\\\n".join(f"&{math(line)}" for line in equation.lines) + _tag(
-        equation, mark
-    )
+    """The lines of one equation, of which only the last is numbered."""
+    lines = " \\notag \\\\\n".join(f"&{math(line)}" for line in equation.lines)
+    return lines + _tag(equation, mark)
 
 
 def _tag(equation: Equation, mark: str | None) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
 
 import sympy
 
@@ -15,11 +15,12 @@ from symlindley.numerics.exact.source import integer_text
 
 # What a break costs, beside the 8 that every line does.
 _AT_SIGN, _AT_RELATION, _AT_FACTOR, _IN_NUMERAL, _IN_BRACKETS = 1, 4, 32, 60, 14
-_UNBROKEN = 0.4  # the share of a line up to which a bracket stays whole
-_WIDEST_FRACTION = 0.72
-_BESIDE_MATRIX = 2
-_BESIDE_FACTORS = 4
-_DIGIT_GROUP = 10
+_AT_EARLY_RELATION = 20  # after a left side so short that it would look lost on its line
+# Shares of a line, up to which a bracket stays whole, a fraction is stacked, and e^x is not exp(x).
+_UNBROKEN, _WIDEST_FRACTION, _WIDEST_EXPONENT = 0.4, 0.72, 0.6
+# The room that a matrix leaves: always, and further in a product of matrices.
+_BESIDE_MATRIX, _BESIDE_FACTORS = 2, 4
+_DIGIT_GROUP = 10  # a long numeral may be broken after every so many digits
 _CONSTANTS = {
     sympy.I: "i",
     sympy.E: "e",
@@ -31,6 +32,11 @@ _CONSTANTS = {
 
 
 class Layout:
+    """As in SymPy's printers, the rule for a class is the method with its name: ``_Add``, ``_exp``.
+
+    A class without one takes that of its nearest base. To set a new function, add its method.
+    """
+
     def __init__(self, style: Style, width: float, *, inline: bool = False) -> None:
         self.style, self.width = style, width
         self.flat = inline or not style.stacks  # fractions with a slash
@@ -46,20 +52,21 @@ class Layout:
         return [self.style.other(expression)]
 
     def line(self, line: Line) -> Row:
+        """left = right ≈ value, of which the last two may be missing."""
         row = self.row(line.left)
-        for sign, side in (("=", line.right), ("~", line.value)):
-            if side is not None:
-                exact = sign == "~" and not side.has(Numeral)
-                penalty = _AT_SIGN if sign == "~" and line.right is not None else _AT_RELATION
-                relation = [self.style.sign("=" if exact else sign)]
-                row += breakable(relation, penalty if len(row) > 8 or sign == "~" else 20)
-                row += self.row(side)
+        if line.right is not None:
+            penalty = _AT_RELATION if len(row) > 8 else _AT_EARLY_RELATION
+            row += breakable([self.style.sign("=")], penalty) + self.row(line.right)
+        if line.value is not None:
+            sign = self.style.sign("~" if line.value.has(Numeral) else "=")
+            penalty = _AT_RELATION if line.right is None else _AT_SIGN
+            row += breakable([sign], penalty) + self.row(line.value)
         return row
 
-    def fenced(self, row: Row, kind: str = "(") -> Row:
+    def bracketed(self, row: Row, kind: str = "(") -> Row:
         whole = fused(row)
         split = whole.width > _UNBROKEN * self.width
-        left, right = self.style.fence(kind, whole.height, split=split)
+        left, right = self.style.brackets(kind, whole.height, split=split)
         return [left, *nested(row, _IN_BRACKETS), right] if split else [fused([left, whole, right])]
 
     def listed(self, items: Sequence[sympy.Basic], separator: str = ",") -> Row:
@@ -75,6 +82,7 @@ class Layout:
         self.flat = before
 
     def _script(self, expression: sympy.Basic) -> Box:
+        """An exponent, index or limit: one box, with slashes for fractions."""
         before, self.in_script = self.in_script, True
         with self._flattened():
             box = fused(self.row(expression))
@@ -116,13 +124,15 @@ class Layout:
 
     def _Mul(self, expression: sympy.Expr) -> Row:
         product = product_of(expression, keep_sign=self.in_script)
-        sign = [self.style.sign("neg")] * product.negative
-        lone = product.top[0] if len(product.top) == 1 and not product.bottom else None
-        if sign and lone is not None and is_sum(lone):
-            return sign + self.fenced(self.row(lone))
-        return sign + self._unsigned(product)
+        if not product.negative:
+            return self._unsigned(product)
+        minus = self.style.sign("neg")
+        if len(product.top) == 1 and not product.bottom and is_sum(product.top[0]):
+            return [minus, *self.bracketed(self.row(product.top[0]))]
+        return [minus, *self._unsigned(product)]
 
     def _unsigned(self, product: Product) -> Row:
+        """A product without its sign. A fraction too wide to stack gets 1/bottom or a slash."""
         top, bottom, after = product.top, product.bottom, product.after
         if not bottom:
             return self._factors(top)
@@ -136,8 +146,9 @@ class Layout:
                     [self.style.fraction(self.style.digits("1"), below)], top + after
                 )
         below_row = self._factors(bottom)
-        below_row = self.fenced(below_row) if len(bottom) > 1 else below_row
-        slash = [self.style.sign("/") if not self.flat else Box("/", self.style.digits("0").width)]
+        if len(bottom) > 1:
+            below_row = self.bracketed(below_row)
+        slash = [Box("/", self.style.digits("0").width) if self.flat else self.style.sign("/")]
         above_row = self._factors(top + after if top or not self.style.stacks else after)
         return above_row + breakable(slash, _AT_RELATION) + below_row
 
@@ -150,7 +161,7 @@ class Layout:
 
     def _factor(self, factor: sympy.Expr) -> Row:
         several = is_sum(factor) and len(terms_of(factor)) > 1
-        return self.fenced(self.row(factor)) if several else self.row(factor)
+        return self.bracketed(self.row(factor)) if several else self.row(factor)
 
     def _joined(self, row: Row, factors: Sequence[sympy.Expr]) -> Row:
         for factor in factors:
@@ -166,7 +177,7 @@ class Layout:
         row = self.row(base)
         if exponent == sympy.S.Half:
             if not self.style.stacks:
-                return [self.style.operator("sqrt"), *self.fenced(row)]
+                return [self.style.operator("sqrt"), *self.bracketed(row)]
             if width_of(row) <= _WIDEST_FRACTION * self.width:
                 return [self.style.root(fused(row))]
         simple = (
@@ -175,111 +186,113 @@ class Layout:
             or isinstance(base, Named | Operator | sympy.Abs)
         )
         if not (simple or base is sympy.pi) or (isinstance(base, Numeral) and len(row) > 1):
-            row = self.fenced(row)
-        return [
-            *row[:-1],
-            _keeping_break(self.style.raised(row[-1], self._script(exponent)), row[-1]),
-        ]
+            row = self.bracketed(row)
+        *before, last = row
+        raised = self.style.superscripted(last, self._script(exponent))
+        return [*before, replace(raised, penalty=last.penalty)]
 
     def _exp(self, call: sympy.exp) -> Row:
         exponent = self._script(call.args[0])
-        if exponent.width > 0.6 * self.width:
+        if exponent.width > _WIDEST_EXPONENT * self.width:
             return self._Function(call)
-        return [self.style.raised(self.style.sign("e"), exponent)]
+        return [self.style.superscripted(self.style.sign("e"), exponent)]
 
     def _Function(self, call: sympy.Function) -> Row:
         name = type(call).__name__
-        head = (
-            self.style.symbol(name)
-            if isinstance(call, sympy.core.function.AppliedUndef)
-            else self.style.operator(name)
-        )
-        return [head, *self.fenced(self.listed(call.args))]
+        is_unknown = isinstance(call, sympy.core.function.AppliedUndef)
+        head = self.style.symbol(name) if is_unknown else self.style.operator(name)
+        return [head, *self.bracketed(self.listed(call.args))]
 
     def _LambertW(self, call: sympy.LambertW) -> Row:
         branch = self._script(call.args[1] if len(call.args) > 1 else sympy.S.Zero)
         return [
-            self.style.lowered(self.style.operator("W"), branch),
-            *self.fenced(self.row(call.args[0])),
+            self.style.subscripted(self.style.operator("W"), branch),
+            *self.bracketed(self.row(call.args[0])),
         ]
 
     def _besseli(self, call: sympy.besseli) -> Row:
-        head = self.style.lowered(self.style.symbol("I"), self._script(call.order))
-        return [head, *self.fenced(self.row(call.argument))]
+        head = self.style.subscripted(self.style.symbol("I"), self._script(call.order))
+        return [head, *self.bracketed(self.row(call.argument))]
 
     def _gamma(self, call: sympy.gamma | sympy.lowergamma) -> Row:
         head = self.style.symbol("Gamma" if isinstance(call, sympy.gamma) else "gamma")
-        return [head, *self.fenced(self.listed(call.args))]
+        return [head, *self.bracketed(self.listed(call.args))]
 
     _lowergamma = _gamma
 
     def _KroneckerDelta(self, call: sympy.KroneckerDelta) -> Row:
         indices = sorted(call.args, key=lambda index: index.is_number)
-        return [self.style.lowered(self.style.symbol("delta"), self._script(sympy.Tuple(*indices)))]
+        return [
+            self.style.subscripted(self.style.symbol("delta"), self._script(sympy.Tuple(*indices)))
+        ]
 
     def _binomial(self, call: sympy.binomial) -> Row:
         return [self.style.binomial(*map(self._script, call.args))]
 
     def _re(self, call: sympy.re | sympy.im) -> Row:
         head = self.style.operator(type(call).__name__.capitalize())
-        return [head, *self.fenced(self.row(call.args[0]))]
+        return [head, *self.bracketed(self.row(call.args[0]))]
 
     _im = _re
 
     def _floor(self, call: sympy.floor) -> Row:
         with self._flattened():
-            return self.fenced(self.row(call.args[0]), "floor")
+            return self.bracketed(self.row(call.args[0]), "floor")
 
     def _Abs(self, call: sympy.Abs) -> Row:
-        return self.fenced(self.row(call.args[0]), "|")
+        return self.bracketed(self.row(call.args[0]), "|")
 
     def _factorial(self, call: sympy.factorial) -> Row:
         row = self.row(call.args[0])
-        return [*(row if call.args[0].is_Atom else self.fenced(row)), self.style.sign("!")]
+        return [*(row if call.args[0].is_Atom else self.bracketed(row)), self.style.sign("!")]
 
     def _Named(self, call: Named) -> Row:
         if call.name.endswith("_"):  # a sequence
             return [
-                self.style.lowered(self.style.symbol(call.name[:-1]), self._script(call.argument))
+                self.style.subscripted(
+                    self.style.symbol(call.name[:-1]), self._script(call.argument)
+                )
             ]
         head = self.style.symbol(call.name)
         if call.order in (1, 2):
             head = fused([head, *[self.style.sign("'")] * int(call.order)])
         elif call.order != 0:
-            head = self.style.raised(head, fused(self.fenced([self._script(call.order)])))
+            head = self.style.superscripted(head, fused(self.bracketed([self._script(call.order)])))
         with self._flattened():
-            return [head, *self.fenced(self.row(call.argument))]
+            return [head, *self.bracketed(self.row(call.argument))]
 
     def _Operator(self, call: Operator) -> Row:
         name, body = call.args
         return [
             self.style.operator(name.name),
-            *self.fenced(self.row(body), "(" if name.name == "det" else "["),
+            *self.bracketed(self.row(body), "(" if name.name == "det" else "["),
         ]
 
     def _Maximum(self, call: sympy.Expr) -> Row:
-        return [self.style.operator("max"), *self.fenced(self.listed(call.args), "{")]
+        return [self.style.operator("max"), *self.bracketed(self.listed(call.args), "{")]
 
     def _Integral(self, integral: sympy.Integral) -> Row:
         variable, low, high = integral.limits[0]
-        sign = self.style.large("int", self._script(low), self._script(high))
+        sign = self.style.large_operator("int", self._script(low), self._script(high))
         return [sign, *self._factor(integral.function), self.style.sign("d"), *self.row(variable)]
 
     def _Stieltjes(self, integral: sympy.Expr) -> Row:
         integrand, measure, low, high = integral.args
-        sign = self.style.large("int", self._script(low), self._script(high))
+        sign = self.style.large_operator("int", self._script(low), self._script(high))
         return [sign, *self._factor(integrand), self.style.sign("d"), *self.row(measure)]
 
     def _Sum(self, total: sympy.Sum | sympy.Product) -> Row:
         kind = "sum" if isinstance(total, sympy.Sum) else "prod"
         signs = [
-            self.style.large(
+            self.style.large_operator(
                 kind, self._script(sympy.Eq(k, low, evaluate=False)), self._script(high)
             )
             for k, low, high in reversed(total.limits)
         ]
         negative = product_of(total.function).negative
-        body = self.fenced(self.row(total.function)) if negative else self._factor(total.function)
+        body = (
+            self.bracketed(self.row(total.function)) if negative else self._factor(total.function)
+        )
         return signs + nested(body, 2)
 
     _Product = _Sum
@@ -303,32 +316,25 @@ class Layout:
         return self.listed(items.args, "gap" if items.has(Valued) else ",")
 
     def _Interval(self, interval: sympy.Interval) -> Row:
-        return self.fenced(self.listed([interval.start, interval.end]), "[")
+        return self.bracketed(self.listed([interval.start, interval.end]), "[")
 
     def _SideBySide(self, product: sympy.Basic) -> Row:
         self.width -= _BESIDE_FACTORS  # a matrix must leave room for the other factors
         rows = [self.row(factor) for factor in product.args]
         self.width += _BESIDE_FACTORS
-        return [
-            b for row in rows for b in (*breakable([self.style.sign("times")], _AT_FACTOR), *row)
-        ][1:]
+        times = breakable([self.style.sign("times")], _AT_FACTOR)
+        return [box for row in rows for box in (*times, *row)][1:]
 
     def _Determinant(self, determinant: sympy.Determinant) -> Row:
         if self.style.stacks:
             return self._MatrixBase(determinant.arg, "|")
         return [self.style.operator("det"), *self._MatrixBase(determinant.arg)]
 
-    def _MatrixBase(self, matrix: Any, kind: str = "(") -> Row:
-        entries = matrix.tolist()
+    def _MatrixBase(self, matrix: sympy.MatrixBase, kind: str = "(") -> Row:
+        """The widest entries get names, and lines of their own, until the matrix fits."""
         if not self.style.stacks:
-            rows = [
-                self.fenced(self.listed(row), "[") if matrix.cols > 1 else self.row(row[0])
-                for row in entries
-            ]
-            comma = self.style.sign(",")
-            return self.fenced(
-                [b for row in rows for b in (comma, *breakable(row, -_IN_BRACKETS))][1:], "["
-            )
+            return self._nested_lists(matrix)
+        entries = matrix.tolist()
         boxes = [[self._script(entry) for entry in row] for row in entries]
         places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
         named_entries = []
@@ -344,6 +350,12 @@ class Layout:
 
     _ImmutableDenseMatrix = _MatrixBase
 
-
-def _keeping_break(box: Box, old: Box) -> Box:
-    return box if old.penalty is None else breakable([box], old.penalty)[0]
+    def _nested_lists(self, matrix: sympy.MatrixBase) -> Row:
+        """[[a, b], [c, d]], or [a, b] for a column."""
+        rows = [
+            self.bracketed(self.listed(row), "[") if matrix.cols > 1 else self.row(row[0])
+            for row in matrix.tolist()
+        ]
+        comma = self.style.sign(",")
+        boxes = [box for row in rows for box in (comma, *breakable(row, -_IN_BRACKETS))]
+        return self.bracketed(boxes[1:], "[")

@@ -1,7 +1,5 @@
 """Models, laws and derivations as mathematics in Jupyter."""
 
-from typing import Any
-
 import sympy
 
 from symlindley.derivation.derivation import Derivation
@@ -11,12 +9,14 @@ from symlindley.distributions.base import Distribution
 from symlindley.export.typeset.latex import aligned, math
 from symlindley.export.typeset.markdown import SETTER
 from symlindley.laws.law import Law
+from symlindley.models.base import Model
 from symlindley.specification import Specification, Table
 
 
 def specification_mathematics(specification: Specification) -> str:
-    equation = getattr(specification, "equation", None)
-    opening = "" if equation is None else rf"{math(SETTER.inline(equation()))}: \quad "
+    """A distribution or a model. A model opens with its equation, if it shows one."""
+    equation = specification.equation() if isinstance(specification, Model) else None
+    opening = "" if equation is None else rf"{math(SETTER.inline(equation))}: \quad "
     return rf"$\displaystyle {opening}{_term(specification)}$"
 
 
@@ -41,14 +41,15 @@ def derivation_mathematics(derivation: Derivation) -> str:
     return "\n".join(f"$${aligned(eq.lines)}$$" for part in paragraphs for eq in part.equations)
 
 
-def _term(value: Any) -> str:
+def _term(value: object) -> str:
+    """A specification, or any of its arguments."""
     if isinstance(value, Distribution) and (size := value.sample_size()):
         return rf"\mathrm{{Empirical}}\left(n = {size}\right)"
     if isinstance(value, Specification):
-        parts = [
-            (f"{SETTER.style.symbol(name).text} = " if name in value.keywords else "") + _term(item)
-            for name, item in value.arguments.items()
-        ]
+        parts = []
+        for name, item in value.arguments.items():
+            keyword = f"{SETTER.style.symbol(name).text} = " if name in value.keywords else ""
+            parts.append(keyword + _term(item))
         return rf"\mathrm{{{type(value).__name__}}}\left({', '.join(parts)}\right)"
     if isinstance(value, Table):
         pairs = ", ".join(f"{_term(key)}: {_term(item)}" for key, item in value)
@@ -63,5 +64,5 @@ def _term(value: Any) -> str:
     return math(SETTER.inline(sympy.Integer(value) if isinstance(value, int) else value))
 
 
-def _is_square(rows: tuple[Any, ...]) -> bool:
+def _is_square(rows: tuple[object, ...]) -> bool:
     return all(type(row) is tuple and len(row) == len(rows) for row in rows)

@@ -13,14 +13,14 @@ class Style:
     """Plain text on one line, with Unicode's Greek letters and operators."""
 
     stacks = False  # whether fractions and matrices take several rows
-    longest_numeral = 10**9
+    longest_numeral = 10**9  # in digits; a longer one may be broken over lines
     signs = {
         "+": " + ", "-": " - ", "neg": "-", "=": " = ", "~": " ≈ ", "<": " < ", ">": " > ",
         "<=": " ≤ ", ">=": " ≥ ", "!=": " ≠ ", ",": ", ", "gap": ",   ", "times": " ", "dot": "·",
         "/": "/", "!": "!", "i": "i", "e": "e", "pi": "π", "inf": "∞", "...": "…", "d": " d",
         ".": ".", "comma": ",", ":": "…", "continued": "· ", "'": "'",
     }  # fmt: skip
-    fences = {"(": "()", "[": "[]", "{": "{}", "|": "||", "floor": "⌊⌋"}
+    bracket_pairs = {"(": "()", "[": "[]", "{": "{}", "|": "||", "floor": "⌊⌋"}
 
     def sign(self, name: str) -> Box:
         return self.plain(self.signs[name])
@@ -37,9 +37,6 @@ class Style:
     def power_of_ten(self, exponent: str) -> Box:
         return self.plain(f"e{exponent}")
 
-    def words(self, text: str) -> Box:
-        return self.plain(text)
-
     def operator(self, name: str) -> Box:
         return self.plain(name)
 
@@ -50,40 +47,42 @@ class Style:
         stem = self.plain(
             GREEK.get(letter.stem, letter.stem) + "~" * letter.tildes + "'" * letter.primes
         )
-        return (
-            self.lowered(stem, self.plain(GREEK.get(letter.index, letter.index)))
-            if letter.index
-            else stem
-        )
+        if not letter.index:
+            return stem
+        return self.subscripted(stem, self.plain(GREEK.get(letter.index, letter.index)))
 
-    def raised(self, base: Box, exponent: Box) -> Box:
+    def superscripted(self, base: Box, exponent: Box) -> Box:
         return fused([base, self.plain("^"), self._script(exponent)])
 
-    def lowered(self, base: Box, index: Box) -> Box:
+    def subscripted(self, base: Box, index: Box) -> Box:
         return fused([base, self.plain("_"), self._script(index)])
 
-    def fence(self, kind: str, height: int, *, split: bool = False) -> tuple[Box, Box]:
-        return self.plain(self.fences[kind][0]), self.plain(self.fences[kind][1])
+    def brackets(self, kind: str, height: int, *, split: bool = False) -> tuple[Box, Box]:
+        """The opening and the closing one. With ``split``, they may stand on different lines."""
+        return self.plain(self.bracket_pairs[kind][0]), self.plain(self.bracket_pairs[kind][1])
 
-    def large(self, name: str, low: Box, high: Box) -> Box:
+    def large_operator(self, name: str, low: Box, high: Box) -> Box:
         """An integral, sum or product sign with its limits."""
         sign = self.plain({"int": "∫", "sum": "Σ", "prod": "Π"}[name])
-        return fused([self.raised(self.lowered(sign, low), high), self.plain(" ")])
-
-    def fraction(self, top: Box, bottom: Box) -> Box:
-        raise NotImplementedError
+        return fused([self.superscripted(self.subscripted(sign, low), high), self.plain(" ")])
 
     def binomial(self, top: Box, bottom: Box) -> Box:
         return self.plain(f"binomial({top.text}, {bottom.text})")
+
+    def other(self, expression: sympy.Basic) -> Box:
+        """An expression that the layout has no rule for, as SymPy prints it."""
+        return self.plain(str(expression))
+
+    # Only a style that ``stacks`` is asked for the next three.
+
+    def fraction(self, top: Box, bottom: Box) -> Box:
+        raise NotImplementedError
 
     def root(self, body: Box) -> Box:
         raise NotImplementedError
 
     def matrix(self, rows: Sequence[Sequence[Box]], kind: str) -> Box:
         raise NotImplementedError
-
-    def other(self, expression: sympy.Basic) -> Box:
-        return self.plain(str(expression))
 
     def _script(self, box: Box) -> Box:
         if re.fullmatch(r"[^\W_]+|[∞*+-]|\([^()]*\)", box.text):
@@ -118,7 +117,7 @@ class LatexStyle(Style):
         "d": (r"\thinspace\mathrm{d}", 0.73), ".": (".", 0.28), ":": (r"\vdots ", 0.4),
         "comma": (",", 0.28), "continued": (r"\times ", 1.23), "'": ("'", 0.3),
     }  # fmt: skip
-    _fences = {
+    _bracket_pairs = {
         "(": ("(", ")"), "[": ("[", "]"), "{": (r"\lbrace ", r"\rbrace "),
         "|": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor "),
     }  # fmt: skip
@@ -134,9 +133,6 @@ class LatexStyle(Style):
 
     def power_of_ten(self, exponent: str) -> Box:
         return Box(rf" \cdot 10^{{{exponent}}}", 2 + 0.45 * len(exponent))
-
-    def words(self, text: str) -> Box:
-        return Box(rf"\text{{{text}}}", 0.5 * len(text))
 
     def operator(self, name: str) -> Box:
         if name in ("P", "E"):
@@ -155,21 +151,21 @@ class LatexStyle(Style):
         if not letter.index:
             return box
         if letter.index in GREEK:
-            return self.lowered(box, self._letter(letter.index))
+            return self.subscripted(box, self._letter(letter.index))
         index = re.sub(r"[A-Za-z]{2,}", r"\\mathrm{\g<0>}", letter.index).replace("*", r"\ast")
-        return self.lowered(box, Box(index, _width(letter.index)))
+        return self.subscripted(box, Box(index, _width(letter.index)))
 
-    def raised(self, base: Box, exponent: Box) -> Box:
+    def superscripted(self, base: Box, exponent: Box) -> Box:
         text = f"{{{base.text}}}" if base.text.endswith("'") else base.text.rstrip()
         width = base.width + _SCRIPT * exponent.width + 0.05
         return Box(f"{text}^{{{exponent.text.strip()}}}", width, base.height)
 
-    def lowered(self, base: Box, index: Box) -> Box:
+    def subscripted(self, base: Box, index: Box) -> Box:
         width = base.width + _SCRIPT * index.width + 0.05
         return Box(f"{base.text.rstrip()}_{{{index.text.strip()}}}", width, base.height)
 
-    def fence(self, kind: str, height: int, *, split: bool = False) -> tuple[Box, Box]:
-        left, right = self._fences[kind]
+    def brackets(self, kind: str, height: int, *, split: bool = False) -> tuple[Box, Box]:
+        left, right = self._bracket_pairs[kind]
         if height > 1 and not split:
             return Box(rf"\left{left}", 0.95, height), Box(rf"\right{right}", 0.95, height)
         if split:  # \left and \right cannot span lines
@@ -177,7 +173,7 @@ class LatexStyle(Style):
             return Box(rf"\{size}l{left}", width, height), Box(rf"\{size}r{right}", width, height)
         return Box(left, 0.42), Box(right, 0.42)
 
-    def large(self, name: str, low: Box, high: Box) -> Box:
+    def large_operator(self, name: str, low: Box, high: Box) -> Box:
         limits = _SCRIPT * max(low.width, high.width)
         width = 1.25 + limits if name == "int" else max(1.45, limits) + 0.35
         return Box(rf"\{name}_{{{low.text.strip()}}}^{{{high.text.strip()}}} ", width, 2)
@@ -212,6 +208,8 @@ class LatexStyle(Style):
 
 
 def _width(text: str) -> float:
+    """In ems. A character beyond ASCII may be spelled as its code point."""
+
     def one(character: str) -> float:
         if not character.isascii():
             return 4.5
@@ -219,7 +217,7 @@ def _width(text: str) -> float:
             return 1.08 if character in "MW" else 0.92
         if character in _NARROW:
             return 0.6 if character in "fIj" else 0.48
-        return 0.8 if not (character.islower() or character.isdigit()) else 0.55
+        return 0.55 if character.islower() or character.isdigit() else 0.8
 
     return sum(map(one, text))
 

@@ -1,22 +1,25 @@
-"""A derivation for the terminal."""
+"""Derivations and single formulas as plain text."""
 
 import re
 import textwrap
-from typing import Any
+
+import sympy
 
 from symlindley.derivation.derivation import Derivation
+from symlindley.derivation.steps import Line
 from symlindley.export.typeset.boxes import Row, fused
-from symlindley.export.typeset.document import Paragraph, Typesetter, numbers_of
+from symlindley.export.typeset.document import UNLIMITED, Paragraph, Typesetter, numbers_of
 from symlindley.export.typeset.latex import formulas_of
 from symlindley.export.typeset.styles import Style
 
 _MARGIN = "    "
 _NUMBER_WIDTH = 6
+_INDENT = 4  # of a formula's later lines
 _GLUE = "\N{NO-BREAK SPACE}"  # keeps a formula in a sentence on one line
 
 
 def derivation_text(derivation: Derivation, step: str | None, width: int) -> str:
-    setter = Typesetter(Style(), width - len(_MARGIN) - _NUMBER_WIDTH, 4)
+    setter = Typesetter(Style(), width - len(_MARGIN) - _NUMBER_WIDTH, _INDENT)
     paragraphs = setter.paragraphs(derivation, step)
     if step is not None:
         return "\n".join(_line(row) for eq in paragraphs[0].equations for row in eq.lines)
@@ -37,9 +40,9 @@ def derivation_text(derivation: Derivation, step: str | None, width: int) -> str
     return "\n\n".join(filter(None, blocks))
 
 
-def step_records(derivation: Derivation, step: str | None) -> list[dict[str, Any]]:
+def step_records(derivation: Derivation, step: str | None) -> list[dict[str, object]]:
     """The steps for JSON: name, sentence, source, and the formulas as text and as LaTeX."""
-    setter = Typesetter(Style(), 10**6, 0)
+    setter = Typesetter(Style(), UNLIMITED, 0)
     paragraphs = setter.paragraphs(derivation)
     numbers = numbers_of(paragraphs)
     wanted = derivation.steps if step is None else (derivation.step(step),)
@@ -54,6 +57,21 @@ def step_records(derivation: Derivation, step: str | None) -> list[dict[str, Any
         for paragraph in paragraphs
         if any(paragraph.step is one for one in wanted)
     ]
+
+
+def formula_text(formula: sympy.Basic) -> str:
+    """An expression or an equation on one line."""
+    return fused(Typesetter(Style(), UNLIMITED, 0).inline(_as_line(formula))).text
+
+
+def formula_lines(formula: sympy.Basic, width: int) -> list[str]:
+    """An expression or an equation, broken into lines of ``width`` characters."""
+    rows = Typesetter(Style(), width, _INDENT).lines((_as_line(formula),))
+    return [fused(row).text.rstrip() for row in rows]
+
+
+def _as_line(formula: sympy.Basic) -> Line:
+    return Line(*formula.args) if isinstance(formula, sympy.Eq) else Line(formula)
 
 
 def _line(row: Row) -> str:
