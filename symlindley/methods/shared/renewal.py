@@ -9,6 +9,7 @@ from itertools import accumulate
 from flint import arb, arb_poly
 
 from symlindley.numerics.series.taylor import flipped
+from symlindley.numerics.series.truncated import geometric_extended
 
 
 def centres(polynomial: arb_poly) -> arb_poly:
@@ -40,9 +41,8 @@ class Renewal:
         """The first coefficients of 1/(1 − Σ g_k x^k)."""
         while (known := self._known) < length:
             more = min(known, max(length - known, known // 4))
-            crossing = (self._visits * self._jumps.truncate(known + more)).right_shift(known)
-            fresh = (crossing.truncate(more) * self._visits.truncate(more)).truncate(more)
-            self._visits, self._known = self._visits + fresh.left_shift(known), known + more
+            self._visits = geometric_extended(self._jumps, self._visits, known, more)
+            self._known = known + more
         return self._visits.truncate(length)
 
     def quotient(self, polynomial: arb_poly) -> arb_poly:

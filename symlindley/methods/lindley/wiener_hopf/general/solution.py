@@ -24,6 +24,7 @@ from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS, C
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
 from symlindley.methods.lindley.wiener_hopf.general.kinks import DelayLattice, ForkedLine
 from symlindley.methods.lindley.wiener_hopf.general.origin import Origin
+from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
 from symlindley.numerics.exact.decide import floor_of_ratio
 from symlindley.numerics.inversion import MOST_TERMS, Transform
@@ -119,11 +120,8 @@ class PollaczekSolution(DiscretePart, Costs, InvertedSolution):
 
     def _moment(self, k: int) -> arb:
         with working_precision(self._table_precision()):
-            logarithm = [arb(0), *(self._coefficient(j, k) for j in range(1, k + 1))]
-            series = [arb(1)]  # of ω, from ω' = ω·(log ω)'
-            for n in range(1, k + 1):
-                series.append(sum(j * logarithm[j] * series[n - j] for j in range(1, n + 1)) / n)
-            return (-1) ** k * math.factorial(k) * series[k]
+            slope = [j * self._coefficient(j, k) for j in range(1, k + 1)]  # of log ω
+            return arb(series.to_moments(series.from_logarithmic_derivative(slope))[k])
 
     def transform(self, s: Ball) -> Ball:
         by_integral = functools.partial(self._transform, s, self._table_precision())
