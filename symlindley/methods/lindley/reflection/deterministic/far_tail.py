@@ -10,10 +10,11 @@ It serves between the closed form and ``residues``: that sum is quicker far out,
 at many digits, it needs too many terms.
 """
 
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
 from symlindley.methods.lindley.reflection.deterministic.formulas import Formulas
 from symlindley.numerics.balls import NeedsPrecision
+from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.numerics.series.expsum import ExpSum
 
 
@@ -30,12 +31,12 @@ def far_tail(model: Formulas, first: ExpSum, decay: arb, cell: int, t: arb, bits
     start = first(model.b)
     total = arb(0)
     for node in range(half + 1):  # the lower half of the circle is the conjugate
-        z = radius * _turn(node, nodes)
+        z = radius * root_of_unity(node, nodes)
         rate = model.lam * (1 - model.p * z)
         inverses = [1 / (r - rate) for r, _ in forcing.terms]
         left, right, inside = (_dot(values, inverses) for values in (at_zero, at_b, at_t))
         free = (start - left + z * right) / (1 - z * (rate * model.b).exp())
-        value = (inside + free * (rate * t).exp()) * _turn(-node * k, nodes)
+        value = (inside + free * (rate * t).exp()) * root_of_unity(-node * k, nodes)
         total += value.real if node in (0, half) else 2 * value.real
     ratio = (radius / convergence) ** nodes
     if not ratio < 1:
@@ -50,8 +51,3 @@ def _summands(function: ExpSum, x: arb) -> list[arb]:
 
 def _dot(left: list[arb], right: list[acb]) -> acb:
     return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))
-
-
-def _turn(numerator: int, denominator: int) -> acb:
-    sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2 * (numerator % denominator), denominator))
-    return acb(cosine, sine)

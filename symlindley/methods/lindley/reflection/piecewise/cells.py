@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, arb_mat, arb_poly
 from symlindley.distributions.splines import Spline
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, precision
-from symlindley.numerics.series import taylor
+from symlindley.numerics.enclosures import widened
 
 
 def growth_rate(rate: sympy.Expr, spline: Spline) -> arb:
@@ -118,7 +118,7 @@ class Window:
             value = acb_mat([by_cell]) * acb_mat([[acb(*row)] for row in parts.tolist()])
         else:
             value = arb_mat([by_cell]) * (self.matrix * arb_mat([[w] for w in by_order]))
-        return taylor.widened(value[0, 0], error * self.bound)
+        return widened(value[0, 0], error * self.bound)
 
     def _by_parts(self, s: Ball) -> Ball:
         """A sum over the cells' ends, of series in 1/s whose terms fall like (μ/s)^k."""
@@ -126,7 +126,7 @@ class Window:
         inverse, delay = 2 / (s * grid.step), (-s * grid.step).exp()
         value = sum(jumps(inverse) * delay**i for i, jumps in enumerate(self._jumps)) / s
         error = grid.rest * grid.m * grid.step * (abs(delay) ** grid.m).max(1)
-        return taylor.widened(value, error * self.bound)
+        return widened(value, error * self.bound)
 
     @cached_property
     def _jumps(self) -> list[arb_poly]:
@@ -156,7 +156,7 @@ def _power_integrals(s: Ball, count: int) -> list[Ball]:
     """∫ v^r·e^(−sv) dv over [−1, 1]. The recurrence runs in the direction that damps errors."""
     size = float(abs(s).abs_upper()) if s.is_finite() else math.inf
     if not (s.rad() < 1 and size < math.inf):
-        return [taylor.widened(0 * s, 2 * abs(s.real).exp())] * count
+        return [widened(0 * s, 2 * abs(s.real).exp())] * count
     left, right = s.exp(), (-s).exp()
     edges, rising = (left - right, -left - right), []
     value = 0 * s
@@ -169,7 +169,7 @@ def _power_integrals(s: Ball, count: int) -> list[Ball]:
     while top < count or damping < precision():
         top += 1
         damping += math.log2(top / (1.5 * size + 1e-300))
-    value, falling = taylor.widened(0 * s, 2 * abs(s.real).exp()), []
+    value, falling = widened(0 * s, 2 * abs(s.real).exp()), []
     for r in range(top, len(rising), -1):
         value = (s * value - edges[r % 2]) / r
         falling.append(value)

@@ -14,9 +14,9 @@ from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.lindley.wiener_hopf.general import delays
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
 from symlindley.numerics.balls import NeedsPrecision, ball, precision, working_precision
+from symlindley.numerics.enclosures import box
 from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.quadrature.cauchy import RATIO, Budget, Function, Path, open_path, segment
-from symlindley.numerics.series.taylor import box
 
 GUARD_BITS = 48
 _TILTS = (1.0, 0.375, 0.125)  # of a ray: its step sideways for each step up

@@ -20,7 +20,7 @@ from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.splines import is_spline, jumps_of
 from symlindley.numerics.balls import ball, working_precision
-from symlindley.numerics.series.taylor import box
+from symlindley.numerics.enclosures import box
 
 _KEY_BITS = 256  # irrational delays are compared at this precision
 _TIE = 1 << 16  # what the rounding of keys can add up to

@@ -15,6 +15,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods.lindley.wiener_hopf.general import delays
 from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS, Contour
 from symlindley.numerics.balls import ball, precision, working_precision
+from symlindley.numerics.enclosures import box
 from symlindley.numerics.exact import decide
 from symlindley.numerics.exact.points import lattice_of
 from symlindley.numerics.quadrature.cauchy import (
@@ -26,7 +27,6 @@ from symlindley.numerics.quadrature.cauchy import (
     remembered,
     segment,
 )
-from symlindley.numerics.series.taylor import box
 
 _MOST_TURNS = 600  # radians that e^(sx) turns through below the fork; further out, W is smooth
 _MOST_STEPS = 1_000  # x/h

@@ -26,7 +26,7 @@ from symlindley.numerics import series
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.exact import decide
 from symlindley.numerics.exact.points import Point, sums_below
-from symlindley.numerics.precision import first_precision, rising
+from symlindley.numerics.precision import doubling, first_precision, recomputed, rising
 from symlindley.numerics.roots.polynomials import ExactPolynomial
 from symlindley.numerics.series.expsum import ExpSum
 
@@ -69,13 +69,14 @@ class DelayExpansion(Cached):
         bits = wanted
         while bits < wanted + 1.5 * self._exponent(x):
             bits *= 2
-        while True:
-            with working_precision(bits):
-                value = compute()
-            is_stuck = not value.rad() < before / 2 or bits >= limits.PRECISION_BITS
-            if is_stuck or value.rel_accuracy_bits() >= wanted - 24:
-                return value
-            bits, before = 2 * bits, value.rad()
+
+        def is_sharp_or_stuck(value: arb) -> bool:
+            nonlocal before
+            is_stuck, before = not value.rad() < before / 2, value.rad()
+            return is_stuck or value.rel_accuracy_bits() >= wanted - 24
+
+        precisions = doubling(bits, 2 * limits.PRECISION_BITS - 1)  # to the first at the limit
+        return recomputed(compute, precisions, is_sharp_or_stuck)
 
     def _total(self, x: sympy.Expr, *, density: bool) -> arb:
         total = acb(0)
