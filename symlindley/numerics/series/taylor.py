@@ -8,8 +8,6 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, integer_power
-from symlindley.numerics.enclosures import box as box
-from symlindley.numerics.enclosures import widened as widened
 
 
 def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:

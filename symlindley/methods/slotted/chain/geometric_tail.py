@@ -20,9 +20,9 @@ from symlindley.numerics.balls import (
     per_precision,
     precision,
 )
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import rising
-from symlindley.numerics.series.taylor import widened
 
 with lazy.imports():
     import numpy as np

@@ -23,7 +23,7 @@ from symlindley.methods.slotted.chain.boundary import Boundary
 from symlindley.methods.slotted.chain.censored import Censored
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.numerics.balls import Ball, NeedsPrecision, per_precision, precision
-from symlindley.numerics.series.taylor import widened
+from symlindley.numerics.enclosures import widened
 
 _TOLERATED_LOSS = 48  # bits that a cut may cost a far probability before it is moved out
 

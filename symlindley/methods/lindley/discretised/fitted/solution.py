@@ -17,9 +17,9 @@ from symlindley.methods.shared.lundberg import lundberg_root
 from symlindley.methods.shared.measures import tail_at
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.decimals import bits_for
+from symlindley.numerics.enclosures import widened
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy
-from symlindley.numerics.series.taylor import widened
 
 _SPARE_BITS = 26  # for the sum over cells, and for values well below 1
 
