@@ -26,6 +26,7 @@ from symlindley.methods.lindley.wiener_hopf.general.kinks import DelayLattice, F
 from symlindley.methods.lindley.wiener_hopf.general.origin import Origin
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
+from symlindley.numerics.enclosures import real_like
 from symlindley.numerics.exact.decide import floor_of_ratio
 from symlindley.numerics.inversion import MOST_TERMS, Transform
 from symlindley.numerics.number import Accuracy
@@ -139,7 +140,7 @@ class PollaczekSolution(DiscretePart, Costs, InvertedSolution):
             value = self._recent()(point.real.man_exp(), point.imag.man_exp())
             # The table is read at the centre of s, whose radius is only that of rounding.
             value *= 1 + arb(0, (acb(s).rad() * 2**8 / abs(point)).abs_upper())
-        return value if isinstance(s, acb) else value.real
+        return real_like(value, s)
 
     @per_precision
     def _recent(self) -> Callable[..., acb]:
