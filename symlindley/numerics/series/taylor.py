@@ -8,6 +8,7 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, integer_power
+from symlindley.numerics.enclosures import box
 
 
 def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
