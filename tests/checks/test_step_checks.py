@@ -194,7 +194,7 @@ def test_large_models_are_not_passed(monkeypatch):
     report = dataclasses.replace(derived(GENERAL), model=large).verify()
     assert {check.verdict for check in report} == {Verdict.NOT_APPLICABLE}
     assert not report
-    monkeypatch.setattr(algebra, "_WORK", 10)
+    monkeypatch.setattr(algebra, "_MOST_PRODUCTS", 10)
     assert verdict(derived(DELAY), "lst") is Verdict.NOT_APPLICABLE
 
 
@@ -216,7 +216,7 @@ def test_the_normal_form():
 
 
 def test_the_rules_import_no_method():
-    for file in (ROOT / "symlindley" / "checks" / "steps").glob("*.py"):
+    for file in (ROOT / "symlindley" / "checks" / "steps").rglob("*.py"):
         imports = (
             n for n in ast.walk(ast.parse(file.read_text())) if isinstance(n, ast.ImportFrom)
         )

@@ -68,7 +68,9 @@ def test_the_cases_meet_every_kind_of_rules():
     def leaves(kind):
         return {leaf for child in kind.__subclasses__() for leaf in leaves(child)} or {kind}
 
-    met = {part.kind for text, options in CASES for part in outline(derived(text, **options))[0]}
+    met = {
+        part.rule_class for text, options in CASES for part in outline(derived(text, **options))[0]
+    }
     assert met == leaves(Rules)
     for kind in met:  # a step has a rule or a declaration, and never both
         assert len(kind.known()) == len(set(kind.known())), kind

@@ -9,21 +9,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-_WORK = 30_000_000  # products of two terms, in one identity
-_DEGREE = 2_000
+from symlindley.errors import UndecidedError
+
+_MOST_PRODUCTS = 30_000_000  # of two terms, in one identity
+_HIGHEST_DEGREE = 2_000
 _TRIAL_DIVISORS = 1_000
 
-Polynomial: TypeAlias = Any  # flint's fmpq_mpoly
-Quotient: TypeAlias = tuple[Polynomial, Polynomial]
-
-
-class OutOfReach(Exception):
-    """The step can be neither proved nor refuted here. The message says why."""
+Quotient: TypeAlias = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 @dataclass
@@ -38,7 +35,7 @@ class Algebra:
     square_roots: dict[sympy.Expr, sympy.Expr] = field(default_factory=dict)
 
     def is_zero(self, expression: sympy.Expr) -> bool:
-        """False also if a denominator is zero.
+        """False also if a denominator is zero. Too large an expression is left undecided.
 
         >>> x = sympy.Symbol("x")
         >>> Algebra().is_zero(sympy.cos(2 * x) + 2 * sympy.sin(x) ** 2 - 1)
@@ -63,7 +60,9 @@ def in_exponentials(call: sympy.Expr) -> sympy.Expr | None:
         return None
     unit = sympy.I if isinstance(call, (sympy.cos, sympy.sin)) else sympy.S.One
     up, down = (sympy.exp(side * unit * call.args[0], evaluate=False) for side in (1, -1))
-    return (up + down) / 2 if isinstance(call, (sympy.cos, sympy.cosh)) else (up - down) / 2 / unit
+    if isinstance(call, (sympy.cos, sympy.cosh)):
+        return (up + down) / 2
+    return (up - down) / 2 / unit
 
 
 @lru_cache(maxsize=4096)
@@ -79,40 +78,55 @@ def canonical(small: sympy.Expr) -> sympy.Expr:
     return sympy.expand(small).xreplace({letter: part for part, letter in hidden.items()})
 
 
+class _Exponential(NamedTuple):
+    exponent: sympy.Expr
+
+
+class _Radical(NamedTuple):
+    radicand: sympy.Expr
+    degree: int
+
+
+_Generator: TypeAlias = _Exponential | _Radical | sympy.Expr
+
+
 class _NormalForm:
     """One expression. A first walk finds the generators, and a second does the arithmetic."""
 
     def __init__(self, algebra: Algebra, expression: sympy.Expr) -> None:
         self.algebra, self.expression = algebra, expression
         self.rewrites: dict[sympy.Expr, sympy.Expr] = {}
-        self.powers: dict[sympy.Expr, Mapping[Any, sympy.Rational]] = {}
-        self.units: dict[Any, sympy.Rational] = {}  # the power of each generator that is used
-        self.relations: dict[Any, sympy.Expr] = {}  # each after those that it mentions
+        # Each leaf of the expression as a product of powers of generators.
+        self.powers: dict[sympy.Expr, Mapping[_Generator, sympy.Rational]] = {}
+        # The gcd of a generator's powers. That power of it is a variable of the ring.
+        self.units: dict[_Generator, sympy.Rational] = {}
+        # A radical's radicand, or a root's polynomial. Each follows those that it mentions.
+        self.relations: dict[_Generator, sympy.Expr] = {}
         self.seen: set[sympy.Expr] = set()
-        self.work = 0
-        self._survey(expression)
-        self.places = {key: place for place, key in enumerate(self.units)}
-        self.ring = fmpq_mpoly_ctx.get(("g", max(len(self.places), 1)), "lex")
+        self.products = 0
+        self._find_generators(expression)
+        self.indices = {key: place for place, key in enumerate(self.units)}
+        self.ring = fmpq_mpoly_ctx.get(("g", max(len(self.indices), 1)), "lex")
         self.one = self.ring.constant(1)
-        self.known: dict[sympy.Expr, Quotient] = {}
+        self.quotients: dict[sympy.Expr, Quotient] = {}
 
     def is_zero(self) -> bool:
         top, bottom = self._quotient(self.expression)
         return bool(self._reduced(top).is_zero() and not self._reduced(bottom).is_zero())
 
-    def _survey(self, node: sympy.Expr) -> None:
+    def _find_generators(self, node: sympy.Expr) -> None:
         if node.is_Rational or node in self.seen:
             return
         self.seen.add(node)
         if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
             for part in node.args:
-                self._survey(part)
+                self._find_generators(part)
         elif (other := self._rewritten(node)) is not None:
             self.rewrites[node] = other
-            self._survey(other)
+            self._find_generators(other)
         elif node is sympy.E or isinstance(node, sympy.exp):
             terms = canonical(node.as_base_exp()[1]).as_coefficients_dict()
-            self._monomial(node, {("exp", term): c for term, c in terms.items() if c})
+            self._monomial(node, {_Exponential(term): c for term, c in terms.items() if c})
         elif node.is_Pow and node.exp.is_Rational:
             self._radical(node, canonical(node.base), node.exp.p, node.exp.q)
         elif node is sympy.I:
@@ -120,10 +134,11 @@ class _NormalForm:
         else:
             self._monomial(node, {node: sympy.S.One})
             if node in self.algebra.roots:
-                self._survey(self.algebra.roots[node])
+                self._find_generators(self.algebra.roots[node])
                 self.relations[node] = self.algebra.roots[node]
 
     def _rewritten(self, node: sympy.Expr) -> sympy.Expr | None:
+        """The node in terms of other generators, on which it depends; None if it is one itself."""
         if isinstance(node, sympy.exp) and node.has(sympy.LambertW, sympy.log):
             exponent = canonical(node.args[0])
             for call, count in exponent.as_coefficients_dict().items():
@@ -149,21 +164,21 @@ class _NormalForm:
         return in_exponentials(node)
 
     def _radical(self, node: sympy.Expr, radicand: sympy.Expr, power: int, index: int) -> None:
-        self._survey(radicand)
-        key = ("root", radicand, index)
+        self._find_generators(radicand)
+        key = _Radical(radicand, index)
         self.powers[node], self.units[key] = {key: sympy.Integer(power)}, sympy.S.One
         self.relations.setdefault(key, radicand)
 
-    def _monomial(self, node: sympy.Expr, powers: Mapping[Any, sympy.Rational]) -> None:
+    def _monomial(self, node: sympy.Expr, powers: Mapping[_Generator, sympy.Rational]) -> None:
         self.powers[node] = powers
         for key, power in powers.items():
             unit = self.units.get(key, power)
             self.units[key] = sympy.Rational(math.gcd(unit.p, power.p), math.lcm(unit.q, power.q))
 
     def _quotient(self, node: sympy.Expr) -> Quotient:
-        if node not in self.known:
-            self.known[node] = self._computed(node)
-        return self.known[node]
+        if node not in self.quotients:
+            self.quotients[node] = self._computed(node)
+        return self.quotients[node]
 
     def _computed(self, node: sympy.Expr) -> Quotient:
         if node.is_Rational:
@@ -172,7 +187,7 @@ class _NormalForm:
             return self._quotient(self.rewrites[node])
         if node in self.powers:
             factors = (
-                self._power((self.ring.gen(self.places[key]), self.one), power / self.units[key])
+                self._power((self.ring.gen(self.indices[key]), self.one), power / self.units[key])
                 for key, power in self.powers[node].items()
             )
             return reduce(self._product, factors, (self.one, self.one))
@@ -181,8 +196,8 @@ class _NormalForm:
         return reduce(self._sum if node.is_Add else self._product, map(self._quotient, node.args))
 
     def _power(self, base: Quotient, exponent: sympy.Integer) -> Quotient:
-        if abs(exponent) > _DEGREE:
-            raise OutOfReach(f"its normal form has a degree above {_DEGREE:,}")
+        if abs(exponent) > _HIGHEST_DEGREE:
+            raise UndecidedError(f"its normal form has a degree above {_HIGHEST_DEGREE:,}")
         if exponent < 0 and base[0].is_zero():
             raise ZeroDivisionError
         count = abs(int(exponent))
@@ -197,21 +212,24 @@ class _NormalForm:
     def _product(self, left: Quotient, right: Quotient) -> Quotient:
         return self._times(left[0], right[0]), self._times(left[1], right[1])
 
-    def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        self.work += len(left) * len(right)
-        if self.work > _WORK:
-            raise OutOfReach(f"its normal form takes more than {_WORK:,} products of terms")
+    def _times(self, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
+        self.products += len(left) * len(right)
+        if self.products > _MOST_PRODUCTS:
+            raise UndecidedError(
+                f"its normal form takes more than {_MOST_PRODUCTS:,} products of terms"
+            )
         return left * right
 
-    def _reduced(self, polynomial: Polynomial) -> Polynomial:
+    def _reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        """The remainder modulo every relation, the outermost radical first."""
         for key, expression in reversed(self.relations.items()):
-            place, (top, bottom) = self.places[key], self._quotient(expression)
-            if isinstance(key, tuple):
-                top = bottom * self.ring.gen(place) ** key[2] - top
+            place, (top, bottom) = self.indices[key], self._quotient(expression)
+            if isinstance(key, _Radical):
+                top = bottom * self.ring.gen(place) ** key.degree - top
             polynomial = self._remainder(polynomial, top, place)
         return polynomial
 
-    def _remainder(self, polynomial: Polynomial, relation: Polynomial, place: int) -> Polynomial:
+    def _remainder(self, polynomial: fmpq_mpoly, relation: fmpq_mpoly, place: int) -> fmpq_mpoly:
         """The pseudo-remainder in one generator."""
         generator, degree = self.ring.gen(place), relation.degrees()[place]
         leading = relation // generator**degree

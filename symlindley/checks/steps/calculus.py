@@ -1,44 +1,20 @@
-"""Exact calculus: on sums of terms c·x^k·e^(rx), and on the unknown law of W."""
+"""Exact calculus on sums of terms c·x^k·e^(rx), whose coefficients are never multiplied out."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from functools import reduce
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 from symlindley.checks.steps.algebra import canonical, in_exponentials
-from symlindley.derivation.notation import Named, rewritten, substituted
+from symlindley.derivation.notation import substituted
 
-Terms = dict[sympy.Expr, sympy.Expr]
+Terms = dict[sympy.Expr, sympy.Expr]  # the coefficient of each product of variables
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 
 
-class WrongForm(Exception):
+class MalformedStep(Exception):
     """A step is not the kind of formula that its name promises. The message says how."""
-
-
-def F(argument: sympy.Expr, order: int = 0) -> Named:
-    """The unknown cdf of W, or a derivative of it."""
-    return Named("F_W", order, canonical(sympy.S(argument)))
-
-
-def f(argument: sympy.Expr, order: int = 0) -> Named:
-    return F(argument, order + 1)
-
-
-class Primitive(sympy.Function):
-    """``Primitive(k, r, t)`` is the integral of y^k·e^(ry)·f(y) from 0 to t."""
-
-    @classmethod
-    def eval(cls, power: sympy.Expr, rate: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
-        if power == 0 and rate == 0:
-            return F(end) - F(0)
-        return ZERO if end == 0 else None
-
-    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
-        power, rate, end = self.args
-        return end**power * sympy.exp(rate * end) * f(end) * end.diff(symbol)
 
 
 def collected(expression: sympy.Expr, variables: Collection[sympy.Basic]) -> Terms:
@@ -67,11 +43,13 @@ def linear(expression: sympy.Expr, unknowns: Collection[sympy.Expr]) -> list[sym
     terms = collected(expression, unknowns)
     coefficients = [terms.pop(key, ZERO) for key in (*unknowns, ONE)]
     if terms:
-        raise WrongForm(f"it is not linear in {', '.join(map(str, unknowns))}")
+        raise MalformedStep(f"it is not linear in {', '.join(map(str, unknowns))}")
     return coefficients
 
 
-def waves(expression: sympy.Expr, x: sympy.Symbol) -> dict[tuple[int, sympy.Expr], sympy.Expr]:
+def exponential_terms(
+    expression: sympy.Expr, x: sympy.Symbol
+) -> dict[tuple[int, sympy.Expr], sympy.Expr]:
     """The coefficient of each x^k·e^(rx), under (k, r)."""
     found: dict[tuple[int, sympy.Expr], sympy.Expr] = {}
     spellings: dict[sympy.Expr, sympy.Expr] = {ZERO: ZERO}
@@ -85,7 +63,7 @@ def waves(expression: sympy.Expr, x: sympy.Symbol) -> dict[tuple[int, sympy.Expr
             elif base is sympy.E and not count.diff(x).has(x):
                 exponent += count
             elif factor != 1:
-                raise WrongForm(f"it is not a sum of powers of {x} times exponentials")
+                raise MalformedStep(f"it is not a sum of powers of {x} times exponentials")
         rate = exponent.diff(x)
         place = (power, spellings.setdefault(canonical(rate), rate))
         scale = constant * sympy.exp(exponent.xreplace({x: ZERO}))
@@ -104,7 +82,7 @@ def derivative(expression: sympy.Expr, x: sympy.Symbol, order: int = 1) -> sympy
             * r ** (order - j)
             * x ** (k - j)
             * sympy.exp(r * x)
-            for (k, r), c in waves(expression, x).items()
+            for (k, r), c in exponential_terms(expression, x).items()
             for j in range(min(k, order) + 1)
         )
     )
@@ -119,74 +97,23 @@ def integral(expression: sympy.Expr, x: sympy.Symbol, end: sympy.Expr) -> sympy.
         rest = k * by_parts(k - 1, r) if k else ONE
         return (end**k * sympy.exp(r * end) - rest) / r
 
-    return sympy.Add(*(c * by_parts(*key) for key, c in waves(expression, x).items()))
+    return sympy.Add(*(c * by_parts(*key) for key, c in exponential_terms(expression, x).items()))
 
 
-def at(expression: sympy.Expr, x: sympy.Symbol, point: sympy.Expr | int) -> sympy.Expr:
-    """Substitute, and keep one spelling for the arguments of unknown functions."""
-    moved = expression.xreplace({x: sympy.S(point)})
-    ends = {p: Primitive(*map(canonical, p.args)) for p in moved.atoms(Primitive)}
-    return rewritten(moved.xreplace(ends), lambda c: Named(c.name, c.order, canonical(c.argument)))
-
-
-def residual(equation: sympy.Basic) -> sympy.Expr:
-    """Left less right, with f as the derivative of F and integrals of f as primitives."""
-    if not isinstance(equation, sympy.Eq):
-        raise WrongForm("it is not an equation")
-    return with_primitives(with_names(equation.lhs - equation.rhs))
-
-
-def with_names(node: sympy.Expr) -> sympy.Expr:
-    """SymPy's undefined functions and their derivatives, as ``Named``."""
-    if isinstance(node, sympy.Subs):
-        return at(with_names(node.expr), node.variables[0], node.point[0])
-    if isinstance(node, sympy.Derivative):
-        return with_names(node.expr).diff(*node.variable_count)
-    if isinstance(node, AppliedUndef):
-        argument = canonical(node.args[0])
-        return f(argument) if node.name == "f_W" else Named(node.name, 0, argument)
-    return node.func(*map(with_names, node.args)) if node.has(AppliedUndef) else node
-
-
-def with_primitives(expression: sympy.Expr) -> sympy.Expr:
-    changes = {}
-    for whole in expression.atoms(sympy.Integral):
-        ((y, low, high),) = whole.limits
-        if whole.has(f(y)):
-            weight, rest = linear(whole.function, [f(y)])
-            if rest == 0:
-                changes[whole] = against_density(weight, y, low, high)
-    return expression.xreplace(changes)
-
-
-def against_density(
-    weight: sympy.Expr, y: sympy.Symbol, low: sympy.Expr | int, high: sympy.Expr
+def laplace_transform(
+    expression: sympy.Expr, x: sympy.Symbol, s: sympy.Expr, power: int = 0
 ) -> sympy.Expr:
-    """The integral of weight·f(y)."""
-    start, end = canonical(sympy.S(low)), canonical(high)
+    """∫ x^power·e^(−sx)·expression dx over x > 0, for a sum of terms c·x^k·e^(rx).
+
+    The result is continued to every s but the rates, so convergence is not checked.
+
+    >>> x, s = sympy.symbols("x s")
+    >>> laplace_transform(x * sympy.exp(-2 * x), x, s)
+    (s + 2)**(-2)
+    """
+    terms = exponential_terms(expression, x).items()
     return sympy.Add(
-        *(
-            c * (Primitive(k, canonical(r), end) - Primitive(k, canonical(r), start))
-            for (k, r), c in waves(weight, y).items()
-        )
-    )
-
-
-def with_cdf(expression: sympy.Expr, cdf: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
-    """Put a formula for the unknown cdf."""
-    return _with_law(expression, x, lambda order: derivative(cdf, x, order))
-
-
-def with_density(
-    expression: sympy.Expr, atom: sympy.Expr, density: sympy.Expr, x: sympy.Symbol
-) -> sympy.Expr:
-    """Put the law that has this atom at zero and this density."""
-    return _with_law(
-        expression,
-        x,
-        lambda order: (
-            derivative(density, x, order - 1) if order else atom + integral(density, x, x)
-        ),
+        *(c * math.factorial(power + k) / (s - r) ** (power + k + 1) for (k, r), c in terms)
     )
 
 
@@ -199,7 +126,7 @@ def unrolled(node: sympy.Expr, values: dict[sympy.Basic, sympy.Expr]) -> sympy.E
         body = sympy.Sum(node.function, *inner) if inner else node.function
         start, stop = unrolled(first, values), unrolled(last, values)
         if not (start.is_Integer and stop.is_Integer):
-            raise WrongForm("a sum in it has no definite ends")
+            raise MalformedStep("a sum in it has no definite ends")
         steps = map(sympy.Integer, range(start, stop + 1))
         return sympy.Add(*(unrolled(body, {**values, index: k}) for k in steps))
     if isinstance(node, sympy.Subs) and isinstance(node.expr, sympy.Derivative):
@@ -209,17 +136,6 @@ def unrolled(node: sympy.Expr, values: dict[sympy.Basic, sympy.Expr]) -> sympy.E
     if not node.has(sympy.Sum, sympy.Subs):
         return substituted(node, values)
     return node.func(*(unrolled(part, values) for part in node.args))
-
-
-def _with_law(
-    expression: sympy.Expr, x: sympy.Symbol, of_order: Callable[[int], sympy.Expr]
-) -> sympy.Expr:
-    def value(call: Named) -> sympy.Expr | None:
-        return (
-            of_order(int(call.order)).xreplace({x: call.argument}) if call.name == "F_W" else None
-        )
-
-    return rewritten(expression, value)
 
 
 def _merged(items: Iterator[tuple[sympy.Expr, sympy.Expr]]) -> Terms:

@@ -1,15 +1,21 @@
-"""Rules for the busy period. Moments and series are checked by power series, not by derivatives."""
+"""Rules for the busy period of the M/G/1 queue.
+
+Its transform π solves Kendall's equation π(s) = β(s + λ(1 − π(s))), where β is the transform of B
+and λ the arrival rate. Moments are checked by power series, where the method takes derivatives.
+"""
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 
-from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.calculus import WrongForm
-from symlindley.checks.steps.rules import Rules, rule
+from symlindley.checks.steps.calculus import (
+    MalformedStep,
+)
+from symlindley.checks.steps.rules import Rules, plain, required, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten, substituted
+from symlindley.errors import UndecidedError
+from symlindley.models import BusyPeriod
 from symlindley.numerics import series
 from symlindley.numerics.exact.decide import is_zero, known_sign
 
@@ -17,56 +23,63 @@ _MOMENTS = ("mean", "second_moment", "third_moment")
 _TERMS = 4
 
 
-def _side(model: Any) -> int | None:
+def _load_sign(model: BusyPeriod) -> int | None:
     """The sign of the load less 1, if it is known."""
     mean = model.B.mean()
     return 1 if mean is sympy.oo else known_sign(model.rate * mean - 1)
 
 
-class BusyPeriodRules(Rules):
+class BusyPeriodRules(Rules[BusyPeriod]):
     @classmethod
-    def optional(cls, steps: Derivation) -> set[str]:
-        side, B = _side(steps.model), steps.model.B
-        gamma, constant = B.gamma_parameters(), B.constant()
+    def optional(cls, queue: BusyPeriod, steps: Derivation) -> set[str]:
+        load_sign, B = _load_sign(queue), queue.B
+        may_be_stable = load_sign in (-1, None)
+        is_gamma, constant = B.gamma_parameters() is not None, B.constant()
         has_atoms = constant is not None and known_sign(constant) != 0
         needed = {
-            "mass": side in (1, None),
-            "slope": side in (-1, None),
-            "third_moment": side in (-1, None) and B.moment(2) is not sympy.oo,
-            "density_series": B.exponential_rate() is not None and gamma,
-            "density": gamma,
+            "mass": load_sign in (1, None),
+            "slope": may_be_stable,
+            "third_moment": may_be_stable and B.moment(2) is not sympy.oo,
+            "density_series": is_gamma and B.exponential_rate() is not None,
+            "density": is_gamma,
             "pmf": has_atoms,
-            "cdf": gamma or has_atoms,
+            "cdf": is_gamma or has_atoms,
         }
         return {name for name, is_needed in needed.items() if not is_needed}
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
-        self.rate, self.B = steps.model.rate, steps.model.B
-        self.parameters = (self.rate, *self.B.free_symbols, self.B.mean())
-        self.side = _side(steps.model)
+    def __init__(self, queue: BusyPeriod, steps: Derivation) -> None:
+        super().__init__(queue, steps)
+        self.rate, self.B = queue.rate, queue.B
+        self.load_sign = _load_sign(queue)
 
-    def opened(self, name: str) -> sympy.Basic:
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return (self.rate, *self.B.free_symbols, self.B.mean())
+
+    def written_out(self, name: str) -> sympy.Basic:
         """A step in the model's parameters, with π and β unknown and under their plain names."""
         formula = self.steps.step(name).formula
         formula = substituted(formula, self.steps.definitions.abbreviations)
-        return formula.replace(Named, lambda f, *rest: Named(f.name.replace("~", ""), *rest))
+        return formula.replace(Named, lambda f, *rest: Named(plain(f.name), *rest))
 
-    def right_side(self, value: sympy.Expr) -> sympy.Expr:
-        return named("beta")(self.s + self.rate * (1 - value))
+    def argument(self, pi: sympy.Expr) -> sympy.Expr:
+        """Of β in Kendall's equation."""
+        return self.s + self.rate * (1 - pi)
+
+    def service_transform(self, s: sympy.Expr) -> sympy.Expr:
+        if (transform := self.B.lst(s)) is None:
+            raise UndecidedError("B's transform has no closed form")
+        return transform
 
     @rule("It is the transform of B.")
     def service(self) -> bool:
-        if (transform := self.B.lst(self.s)) is None:
-            raise OutOfReach("B's transform has no closed form")
-        return self.same([self.steps["service"]], [transform])
+        return self.same([self.steps["service"]], [self.service_transform(self.s)])
 
     @rule("The mean of π^N over a Poisson number N of arrivals shifts s by λ(1 - π).")
     def kendall(self) -> bool:
-        stated, pi = self.opened("kendall"), named("pi")(self.s)
+        stated, pi = self.written_out("kendall"), named("pi")(self.s)
         if not isinstance(stated.rhs, Named) or stated.rhs.name != "beta" or stated.rhs.order:
             return False
-        return stated.lhs == pi and self.vanish(stated.rhs.argument - self.right_side(pi).argument)
+        return stated.lhs == pi and self.vanish(stated.rhs.argument - self.argument(pi))
 
     @rule("It is the rate times the mean of B.")
     def load(self) -> bool:
@@ -74,19 +87,19 @@ class BusyPeriodRules(Rules):
 
     @rule("It solves Kendall's equation, and is the root that vanishes as s grows.")
     def lst(self) -> bool:
-        if self.opened("lst") == named("pi")(self.s):
-            raise OutOfReach("the transform has no closed form")
+        if self.written_out("lst") == named("pi")(self.s):
+            raise UndecidedError("the transform has no closed form")
         value = self.steps["lst"]
         if lambert := value.atoms(sympy.LambertW):
             (call,) = lambert
             w, z = sympy.Dummy(), call.args[0]
             value = value.xreplace({call: w})
-            image = self.B.lst(self.right_side(value).argument)
+            image = self.service_transform(self.argument(value))
             # e^(−w) = w/z
             return len(call.args) == 1 and self.vanish(image * sympy.exp(w) * w / z - value)
-        root = self.vanish(self.B.lst(self.right_side(value).argument) - value)
+        is_root = self.vanish(self.service_transform(self.argument(value)) - value)
         ones = dict.fromkeys(value.free_symbols - {self.s}, 1)
-        return root and sympy.limit(value.xreplace(ones), self.s, sympy.oo) == 0
+        return is_root and sympy.limit(value.xreplace(ones), self.s, sympy.oo) == 0
 
     @rule("It is the probability that the first service takes no time.")
     def atom(self) -> bool:
@@ -98,21 +111,21 @@ class BusyPeriodRules(Rules):
         mass = mass.args[-1].expr if isinstance(mass, sympy.Piecewise) else mass
         if self.B.exponential_rate() is None:
             return self.same([mass], [self.steps["lst"].xreplace({self.s: 0})])
-        return self.vanish(self.B.lst(self.rate * (1 - mass)) - mass) and mass != 1
+        return self.vanish(self.service_transform(self.rate * (1 - mass)) - mass) and mass != 1
 
     @rule("It is the derivative of Kendall's equation.")
     def slope(self) -> bool:
-        stated, pi = self.opened("slope"), named("pi")(self.s)
-        rise, outer = sympy.symbols("rise outer", cls=sympy.Dummy)
-        argument = self.right_side(pi).argument
+        stated, pi = self.written_out("slope"), named("pi")(self.s)
+        d_pi, d_beta = sympy.symbols("d_pi d_beta", cls=sympy.Dummy)
+        argument = self.argument(pi)
 
         def unknown(call: Named) -> sympy.Expr | None:
             if call.name == "beta" and call.order == 1 and self.vanish(call.argument - argument):
-                return outer
-            return rise if call == pi.diff(self.s) else None
+                return d_beta
+            return d_pi if call == pi.diff(self.s) else None
 
         difference = rewritten(stated.lhs - stated.rhs, unknown)
-        return self.vanish(difference - rise + outer * (1 - self.rate * rise))
+        return self.vanish(difference - d_pi + d_beta * (1 - self.rate * d_pi))
 
     @rule("With it, the power series of π solves Kendall's equation to the first order.")
     def mean(self) -> bool:
@@ -128,9 +141,10 @@ class BusyPeriodRules(Rules):
 
     def _solves_to_order(self, order: int) -> bool:
         moments = [self.steps[name] for name in _MOMENTS[:order]]
-        if self.side in (0, 1) or self.B.moment(order) is sympy.oo:
+        if self.load_sign in (0, 1) or self.B.moment(order) is sympy.oo:
             return moments[-1] is sympy.oo
         pi = [(-1) ** k * m / sympy.factorial(k) for k, m in enumerate(moments, 1)]
+        # The series of β's argument. ``total`` is the last coefficient of β at that series.
         z = [0, 1 - self.rate * pi[0], *(-self.rate * c for c in pi[1:])]
         power, total = z, 0
         for k in range(1, order + 1):
@@ -148,7 +162,7 @@ class BusyPeriodRules(Rules):
 
     @rule(f"For n = 1 to {_TERMS} only, it is Takács' weight at n times the service time.")
     def pmf(self) -> bool:
-        b = self.B.constant()
+        b = required(self.B.constant(), "a constant B")
         return self._terms_are(self.steps["pmf"], lambda n: self._weight(n).subs(self.x, n * b))
 
     @rule(f"For n = 1 to {_TERMS} only, a term is Takács' weight times the density of n services.")
@@ -179,15 +193,16 @@ class BusyPeriodRules(Rules):
         return self.steps["takacs"].subs(self.variable("n"), n)
 
     def _density_term(self, n: int) -> sympy.Expr:
-        shape, mu = self.B.gamma_parameters()
+        shape, mu = required(self.B.gamma_parameters(), "a gamma law for B")
         density = mu ** (n * shape) * self.x ** (n * shape - 1) / sympy.gamma(n * shape)
         return self._weight(n) * density * sympy.exp(-mu * self.x)
 
     def _term(self, name: str, last: sympy.Expr) -> sympy.Expr:
+        """The n-th term of a step that is a sum from 1 to ``last``."""
         formula = self.steps[name]
         sums = list(formula.atoms(sympy.Sum))
         if len(sums) != 1 or sums[0].limits[0][1:] != (1, last):
-            raise WrongForm(f"{name} is not one sum from 1 to {last}")
+            raise MalformedStep(f"{name} is not one sum from 1 to {last}")
         return formula.xreplace({sums[0]: sums[0].function})
 
     def _terms_are(self, term: sympy.Expr, expected: Callable[[int], sympy.Expr]) -> bool:

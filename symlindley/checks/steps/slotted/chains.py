@@ -2,7 +2,6 @@
 
 import sympy
 
-from symlindley.checks.steps.algebra import OutOfReach
 from symlindley.checks.steps.rules import (
     APPROXIMATION,
     COMPUTED,
@@ -13,12 +12,13 @@ from symlindley.checks.steps.rules import (
     rule,
 )
 from symlindley.derivation.derivation import Derivation
-from symlindley.models import Chain
+from symlindley.errors import UndecidedError
+from symlindley.models import Chain, GIErlangQueue
 
-_UNKNOWNS = 6
+_MOST_UNKNOWNS = 12  # roots and constants together
 
 
-class ChainRules(Rules):
+class ChainRules(Rules[Chain | GIErlangQueue]):
     unruled = {
         **dict.fromkeys(("transform", "boundary"), DEFINITION),
         "roots": COMPUTED,
@@ -28,65 +28,75 @@ class ChainRules(Rules):
     }
 
     @classmethod
-    def optional(cls, steps: Derivation) -> set[str]:
-        model, names = steps.model, {*steps.names}
-        is_table = isinstance(model, Chain)
-        rises, has_rows = not is_table or model.steps[-1][0] > 0, is_table and model.boundary
-        needed = {"increments", *(["boundary"] if has_rows else [] if is_table else ["transform"])}
-        needed |= {"characteristic"} if rises else set()
-        if "geometric_tail" in names:
-            needed |= {"balance"}
+    def optional(cls, queue: Chain | GIErlangQueue, steps: Derivation) -> set[str]:
+        names, needed = {*steps.names}, {"increments"}
+        if isinstance(queue, Chain):
+            can_rise, has_boundary = queue.steps[-1][0] > 0, bool(queue.boundary)
         else:
-            needed |= {"pgf", "atom", "mean"} | ({"roots"} if rises else set())
-            needed |= {"tail", "balance"} if has_rows or not rises else set()
+            can_rise, has_boundary = True, False
+            needed.add("transform")
+        if has_boundary:
+            needed.add("boundary")
+        if can_rise:
+            needed.add("characteristic")
+        if "geometric_tail" in names:
+            needed.add("balance")
+        else:
+            needed |= {"pgf", "atom", "mean"}
+            if can_rise:
+                needed.add("roots")
+            if has_boundary or not can_rise:
+                needed |= {"tail", "balance"}
         if names & {"coefficients", "pmf"}:  # only where the roots are simple
             needed |= {"coefficients", "pmf"}
         return {*cls.known()} - needed
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
+    def __init__(self, queue: Chain | GIErlangQueue, steps: Derivation) -> None:
+        super().__init__(queue, steps)
         self.z = self.variable("z")
 
-    def opened(self, name: str) -> sympy.Basic:
+    def written_out(self, name: str) -> sympy.Basic:
         """A step term by term, with its abbreviations written out."""
         definitions = self.steps.definitions
-        if sum(map(len, definitions.sequences.values())) > 2 * _UNKNOWNS:
-            raise OutOfReach("there are too many roots and constants for an exact check")
+        if sum(map(len, definitions.sequences.values())) > _MOST_UNKNOWNS:
+            raise UndecidedError("there are too many roots and constants for an exact check")
         return definitions.expanded(self.steps.step(name).formula)
 
     @rule("It is the generating function of the model's steps.")
     def increments(self) -> bool:
-        return _is_zero(self.opened("increments") - self._step_function())
+        return _is_zero(self.written_out("increments") - self._increment_pgf())
 
     @rule("It says that the generating function of the steps is 1 at 1/z.")
     def characteristic(self) -> bool:
-        equation = self.opened("characteristic")
+        equation = self.written_out("characteristic")
         return _is_zero(
-            equation.rhs / equation.lhs - self._step_function().subs(self.z, 1 / self.z)
+            equation.rhs / equation.lhs - self._increment_pgf().subs(self.z, 1 / self.z)
         )
 
     @rule("It is the generating function at 0.")
     def atom(self) -> bool:
-        return _is_zero(self.opened("atom") - self.opened("pgf").subs(self.z, 0))
+        return _is_zero(self.written_out("atom") - self.written_out("pgf").subs(self.z, 0))
 
     @rule("It is the slope of the generating function at 1.")
     def mean(self) -> bool:
-        return _is_zero(self.opened("mean") - self.opened("pgf").diff(self.z).subs(self.z, 1))
+        return _is_zero(
+            self.written_out("mean") - self.written_out("pgf").diff(self.z).subs(self.z, 1)
+        )
 
     @rule("Each is the residue of the generating function at the inverse of its root.")
     def coefficients(self) -> bool:
-        pgf, weights = self.opened("pgf"), self.opened("coefficients")
+        pgf, weights = self.written_out("pgf"), self.written_out("coefficients")
         return all(
             _is_zero(weight - (pgf * (1 - root * self.z)).subs(self.z, 1 / root))
-            for root, weight in zip(self.opened("roots"), weights, strict=True)
+            for root, weight in zip(self.written_out("roots"), weights, strict=True)
         )
 
-    def _step_function(self) -> sympy.Expr:
-        model = self.steps.model
+    def _increment_pgf(self) -> sympy.Expr:
+        model = self.queue
         if isinstance(model, Chain):
             return sympy.Add(*(q * self.z**h for h, q in model.steps))
         if (transform := model.A.lst(model.rate * (1 - 1 / self.z))) is None:
-            raise OutOfReach("the transform of A has no closed form")
+            raise UndecidedError("the transform of A has no closed form")
         return self.z**model.r * transform
 
 

@@ -10,36 +10,43 @@ import sympy
 
 from symlindley.checks.steps.calculus import (
     ONE,
+    linear,
+)
+from symlindley.checks.steps.lindley.bounded import BoundedLawRules
+from symlindley.checks.steps.lindley.unknown_law import (
     F,
     against_density,
     at,
     f,
-    linear,
     residual,
     with_cdf,
     with_density,
 )
-from symlindley.checks.steps.rules import BoundedLaw, Rules, rule
+from symlindley.checks.steps.rules import Rules, required, rule
 from symlindley.derivation.derivation import Derivation
+from symlindley.models import Lindley
 
 
-class DeterministicRules(Rules):
+class DeterministicRules(Rules[Lindley]):
     """The steps that every p shares."""
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
-        model = steps.model
-        self.lam, self.b, self.p = model.A.exponential_rate(), model.B.constant(), model.p
-        self.parameters = (self.lam, self.b, self.p)
+    def __init__(self, queue: Lindley, steps: Derivation) -> None:
+        super().__init__(queue, steps)
+        self.lam = required(queue.A.exponential_rate(), "an exponential A")
+        self.b, self.p = required(queue.B.constant(), "a constant B"), queue.p
+
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return (self.lam, self.b, self.p)
 
     def with_masses(self, expression: sympy.Expr) -> sympy.Expr:
+        """With F(0) = π0 and F(∞) = 1."""
         return expression.xreplace({F(0): self.pi_0, F(sympy.oo): ONE})
 
     def equation(self, name: str) -> sympy.Expr:
         return self.with_masses(residual(self.steps[name]))
 
     @cached_property
-    def sides(self) -> list[sympy.Expr]:
+    def integral_equations(self) -> list[sympy.Expr]:
         """The residuals of the integral equations below and above b."""
         return [self.with_masses(residual(side)) for side in self.listed("integral_equation", 2)]
 
@@ -56,29 +63,31 @@ class DeterministicRules(Rules):
         x, b, p, y, oo = self.x, self.b, self.p, sympy.Dummy("y"), sympy.oo
         same, opposite = (sympy.exp(-self.lam * (b - x + sign * y)) for sign in (1, -1))
         # The gap b − x + Yy changes its sign at y = |b − x|, for one Y on each side of b.
-        rising = against_density(same, y, 0, oo)
-        falling = against_density(opposite, y, 0, b - x) + against_density(ONE, y, b - x, oo)
-        below = F(0) * at(same, y, 0) + p * rising + (1 - p) * falling
-        rising = against_density(ONE, y, 0, x - b) + against_density(same, y, x - b, oo)
-        above = F(0) + p * rising + (1 - p) * against_density(ONE, y, 0, oo)
-        return self.same(self.sides, [self.with_masses(F(x) - side) for side in (below, above)])
+        if_plus = against_density(same, y, 0, oo)
+        if_minus = against_density(opposite, y, 0, b - x) + against_density(ONE, y, b - x, oo)
+        below = F(0) * at(same, y, 0) + p * if_plus + (1 - p) * if_minus
+        if_plus = against_density(ONE, y, 0, x - b) + against_density(same, y, x - b, oo)
+        above = F(0) + p * if_plus + (1 - p) * against_density(ONE, y, 0, oo)
+        return self.same(
+            self.integral_equations, [self.with_masses(F(x) - side) for side in (below, above)]
+        )
 
     @rule("It is the derivative of the integral equation below b, less λ times that equation.")
     def first_order(self) -> bool:
-        return self.follows("first_order", self.sides[0])
+        return self.follows("first_order", self.integral_equations[0])
 
     @rule("It is the derivative of the first-order equation.")
     def ode(self) -> bool:
-        slope = self.equation("first_order").diff(self.x)
-        return self.equivalent(self.equation("ode"), slope, f(self.x, 1))
+        differentiated = self.equation("first_order").diff(self.x)
+        return self.equivalent(self.equation("ode"), differentiated, f(self.x, 1))
 
     @rule("It is the derivative of the ODE, reduced by the ODE at x and at b - x.")
     def second_order_ode(self) -> bool:
         x, ode = self.x, self.equation("ode")
         weight, rest = linear(ode, [f(x, 1)])
-        slopes = {f(t, 1): at(-rest / weight, x, t) for t in (x, self.b - x)}
+        derivatives = {f(t, 1): at(-rest / weight, x, t) for t in (x, self.b - x)}
         stated = self.equation("second_order_ode")
-        return self.equivalent(stated, ode.diff(x).xreplace(slopes), f(x, 2))
+        return self.equivalent(stated, ode.diff(x).xreplace(derivatives), f(x, 2))
 
     @rule("They are opposite, and exp(r x) satisfies the second-order ODE for each.")
     def roots(self) -> bool:
@@ -87,11 +96,11 @@ class DeterministicRules(Rules):
         return self.vanish(sympy.Add(*roots), *trials)
 
 
-class AlternatingRules(DeterministicRules, BoundedLaw):
+class AlternatingRules(DeterministicRules, BoundedLawRules):
     """p = 0, where W is at most b."""
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
+    def __init__(self, queue: Lindley, steps: Derivation) -> None:
+        super().__init__(queue, steps)
         self.upper = self.b
 
     @rule("The linear cdf from this atom to F(b) = 1 satisfies the first-order equation.")

@@ -1,5 +1,9 @@
 """Rules for exponential A and piecewise polynomial B with atoms.
 
+B lives on m cells of width h, and its pieces have degree at most n. With V = B + YW, the density
+of W is f = λ(F − F_V). G_k is the k-fold integral of F, u_j,k is G_k on cell j, and v_j,k is the
+same read backwards.
+
 The lattice equation is held against integrals of the pieces and atoms of B themselves. Named roots
 and the constants of a linear system have no rule here; the checks of the law cover them.
 """
@@ -8,32 +12,38 @@ from functools import cached_property
 
 import sympy
 
-from symlindley.checks.steps.algebra import OutOfReach, canonical
+from symlindley.checks.steps.algebra import canonical
 from symlindley.checks.steps.calculus import (
     ONE,
     ZERO,
-    WrongForm,
-    at,
-    f,
+    MalformedStep,
     integral,
     linear,
+)
+from symlindley.checks.steps.lindley.unknown_law import (
+    at,
+    difference,
+    f,
     with_names,
 )
-from symlindley.checks.steps.rules import COMPUTED, FOR_UNKNOWNS, OVER_ROOTS, Rules, rule
+from symlindley.checks.steps.rules import (
+    COMPUTED,
+    FOR_UNKNOWNS,
+    OVER_ROOTS,
+    Rules,
+    required,
+    rule,
+)
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
 from symlindley.distributions.base import VARIABLE, is_before
+from symlindley.errors import UndecidedError
+from symlindley.models import Lindley
 
 UNKNOWNS = 40  # cells times (degree + 1)
 POWERS = 3  # the lattice equation is tried on F(x) = 1, x and x²
 
 omega = named("omega")
-
-
-def _difference(equation: sympy.Basic) -> sympy.Expr:
-    if not isinstance(equation, sympy.Eq):
-        raise WrongForm("it is not an equation")
-    return with_names(equation.lhs - equation.rhs)
 
 
 def _indices(call: Named) -> list[int]:
@@ -42,7 +52,7 @@ def _indices(call: Named) -> list[int]:
     return [0] if text == "W" else [int(index) for index in text.split(",")]
 
 
-class PiecewiseRules(Rules):
+class PiecewiseRules(Rules[Lindley]):
     unruled = {
         "integral_equation": FOR_UNKNOWNS,
         **dict.fromkeys(("roots", "zero", "unknowns", "cell_constants"), COMPUTED),
@@ -50,23 +60,27 @@ class PiecewiseRules(Rules):
     }
 
     @classmethod
-    def optional(cls, steps: Derivation) -> set[str]:
-        short = {"jumps", "characteristic_polynomial", "exponents", "roots", "continuity"}
-        short |= {"cells", "cell_constants"}
-        return short | ({"zero", "later_cells"} if steps.model.p == 0 else set())
+    def optional(cls, queue: Lindley, steps: Derivation) -> set[str]:
+        optional = {"jumps", "characteristic_polynomial", "exponents", "roots", "continuity"}
+        optional |= {"cells", "cell_constants"}
+        if queue.p == 0:
+            optional |= {"zero", "later_cells"}
+        return optional
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
-        self.B, self.p = steps.model.B, steps.model.p
-        self.lam = steps.model.A.exponential_rate()
-        self.parameters = (self.lam, self.p, *(piece.cdf for piece in self.B.pieces()))
-        self.parameters += self.B.support()
+    def __init__(self, queue: Lindley, steps: Derivation) -> None:
+        super().__init__(queue, steps)
+        self.B, self.p = queue.B, queue.p
+        self.lam = required(queue.A.exponential_rate(), "an exponential A")
+
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return (self.lam, self.p, *(piece.cdf for piece in self.B.pieces()), *self.B.support())
 
     @cached_property
     def grid(self) -> tuple[sympy.Expr, int, int]:
+        """h, m and n."""
         h, m, n = self.listed("lattice", 3)
         if m * (n + 1) > UNKNOWNS:
-            raise OutOfReach(f"the lattice has more than {UNKNOWNS} unknowns")
+            raise UndecidedError(f"the lattice has more than {UNKNOWNS} unknowns")
         return h, int(m), int(n)
 
     def _cdf_of_b(self, cell: int) -> sympy.Expr:
@@ -92,8 +106,8 @@ class PiecewiseRules(Rules):
     @rule("The lattice ends with the support of B, and no piece has a higher degree.")
     def lattice(self) -> bool:
         h, m, n = self.grid
-        slopes = (self._cdf_of_b(j).diff(VARIABLE, n + 1) for j in range(m))
-        return self.vanish(m * h - self.B.support()[1], *slopes)
+        derivatives = (self._cdf_of_b(j).diff(VARIABLE, n + 1) for j in range(m))
+        return self.vanish(m * h - self.B.support()[1], *derivatives)
 
     @rule("On each cell, and past the last, these jumps add up to the cdf of B.")
     def jumps(self) -> bool:
@@ -108,7 +122,7 @@ class PiecewiseRules(Rules):
 
     @rule("It is the derivative of the integral equation, less λ times that equation.")
     def first_order(self) -> bool:
-        whole = _difference(self.steps["integral_equation"])
+        whole = difference(self.steps["integral_equation"])
         change = whole.diff(self.x) - self.lam * whole
         outside = {
             i: sympy.expand(i.function).as_independent(i.limits[0][0], as_Add=False)
@@ -117,9 +131,9 @@ class PiecewiseRules(Rules):
         change = change.xreplace(
             {i: c * sympy.Integral(g, *i.limits) for i, (c, g) in outside.items()}
         )
-        return sympy.expand(change - _difference(self.steps["first_order"])) == 0
+        return sympy.expand(change - difference(self.steps["first_order"])) == 0
 
-    def _mixed(self, cell: int, power: int) -> sympy.Expr:
+    def _cdf_of_v(self, cell: int, power: int) -> sympy.Expr:
         """P(B + YW ≤ x) on a cell, as if the cdf of W were x^power."""
         (h, m, _), x, y = self.grid, self.x, VARIABLE
 
@@ -130,10 +144,13 @@ class PiecewiseRules(Rules):
         below, above = [], []
         for j in range(m):
             low, high = j * h, (j + 1) * h
-            if j <= cell:
-                below.append(against_b((x - y) ** power, j, low, high if j < cell else x))
-            if j >= cell:
-                above.append(against_b((y - x) ** power, j, low if j > cell else x, high))
+            if j < cell:
+                below.append(against_b((x - y) ** power, j, low, high))
+            elif j > cell:
+                above.append(against_b((y - x) ** power, j, low, high))
+            else:
+                below.append(against_b((x - y) ** power, j, low, x))
+                above.append(against_b((y - x) ** power, j, x, high))
         for value, mass in self.B.atoms():
             if is_before(value, (2 * cell + 1) * h / 2):
                 below.append(mass * (x - value) ** power)
@@ -142,17 +159,17 @@ class PiecewiseRules(Rules):
         return self.p * sympy.Add(*below) + (1 - self.p) * (1 - sympy.Add(*above))
 
     def _holds_on(self, name: str, cells: range) -> bool:
-        x, stated = self.x, _difference(self.steps[name]) - f(self.x)
+        x, stated = self.x, difference(self.steps[name]) - f(self.x)
 
-        def misfit(cell: int, power: int) -> sympy.Expr:
+        def remainder(cell: int, power: int) -> sympy.Expr:
             def integrated(call: Named) -> sympy.Expr:
                 (k,) = _indices(call)
                 return call.argument ** (power + k) / sympy.rf(power + 1, k)
 
-            density = self.lam * (x**power - self._mixed(cell, power))
+            density = self.lam * (x**power - self._cdf_of_v(cell, power))
             return sympy.expand(rewritten(self._on_cell(stated, cell), integrated) + density)
 
-        return self.vanish(*(misfit(cell, power) for cell in cells for power in range(POWERS)))
+        return self.vanish(*(remainder(cell, power) for cell in cells for power in range(POWERS)))
 
     @rule("For F = 1, x and x² only, it is λ(F − F_V) on every cell, by integrating against B.")
     def lattice_equation(self) -> bool:
@@ -165,16 +182,14 @@ class PiecewiseRules(Rules):
     @cached_property
     def rows(self) -> list[sympy.Expr]:
         if not isinstance(self.steps["system"], sympy.Tuple):
-            raise OutOfReach("the system is too large to be written out")
-        return list(map(_difference, self.listed("system", 2 * self.grid[1] * (self.grid[2] + 1))))
+            raise UndecidedError("the system is too large to be written out")
+        return list(map(difference, self.listed("system", 2 * self.grid[1] * (self.grid[2] + 1))))
 
     @rule("Each row is the lattice equation on a cell or its reflection, or defines an integral.")
     def system(self) -> bool:
         (h, m, n), x, rows = self.grid, self.x, self.rows
-        lattice, t = (
-            _difference(self.steps["lattice_equation"]),
-            min(rows[0].atoms(Named), key=str).argument,
-        )
+        lattice = difference(self.steps["lattice_equation"])
+        t = min(rows[0].atoms(Named), key=str).argument  # the place within a cell
 
         def G(k: int, point: sympy.Expr, order: int = 0) -> Named:
             return Named(f"G_{k}", order, canonical(point))
@@ -204,16 +219,16 @@ class PiecewiseRules(Rules):
 
     @rule("This matrix has the coefficients of the system.")
     def matrix_exponential(self) -> bool:
-        slopes = [next(call for call in row.atoms(Named) if call.order) for row in self.rows]
-        states = sympy.Matrix([*(Named(c.name, 0, c.argument) for c in slopes), ONE])
+        derivatives = [next(call for call in row.atoms(Named) if call.order) for row in self.rows]
+        states = sympy.Matrix([*(Named(c.name, 0, c.argument) for c in derivatives), ONE])
         *sides, last = self.steps["matrix_exponential"] * states
-        triples = zip(self.rows, slopes, sides, strict=True)
+        triples = zip(self.rows, derivatives, sides, strict=True)
         return last == 0 and all(self._vanishes_termwise(r - a + b) for r, a, b in triples)
 
     def _matrix_polynomial(self, name: str) -> sympy.Poly:
         letters = self.unknowns_in(self.steps[name])
         if len(letters) != 1:
-            raise WrongForm("it is not a polynomial in one letter")
+            raise MalformedStep("it is not a polynomial in one letter")
         return sympy.Poly(self.steps[name], *letters)
 
     @rule("It is the characteristic polynomial of the whole matrix.")
@@ -232,9 +247,9 @@ class PiecewiseRules(Rules):
 
     @cached_property
     def transformed(self) -> sympy.Expr:
-        return _difference(self.steps["transform_equation"])
+        return difference(self.steps["transform_equation"])
 
-    def _excess(self, formula: sympy.Expr) -> list[Named]:
+    def _excess_transforms(self, formula: sympy.Expr) -> list[Named]:
         return [call for call in formula.atoms(Named) if call.name.startswith("J")]
 
     @rule("It is the transform of f = λ(F − F_V), with the transform of B from its pieces.")
@@ -244,7 +259,7 @@ class PiecewiseRules(Rules):
             primitive = integral(s * sympy.exp(-s * VARIABLE) * self._cdf_of_b(j), VARIABLE, self.x)
             beta += at(primitive, self.x, (j + 1) * h) - at(primitive, self.x, j * h)
         mixed = self.p * beta * omega(s) + (1 - self.p) * (
-            1 - s * sum(self._excess(self.transformed))
+            1 - s * sum(self._excess_transforms(self.transformed))
         )
         expected = s * (omega(s) - self.pi_0) - self.lam * (omega(s) - mixed)
         return self._vanishes_termwise(self.transformed - expected)
@@ -253,7 +268,7 @@ class PiecewiseRules(Rules):
     def continuity(self) -> bool:
         (h, m, n), stated = self.grid, set()
         for condition in self.listed("continuity", m * (n + 1) - 1):
-            terms = _difference(condition).as_coefficients_dict()
+            terms = difference(condition).as_coefficients_dict()
             if not all(isinstance(call, Named) for call in terms):
                 return False
             ends = ((c, *_indices(call), canonical(call.argument / h)) for call, c in terms.items())
@@ -265,7 +280,7 @@ class PiecewiseRules(Rules):
 
     @rule("It is F(b) = 1 at p = 0, and else the transform equation where its left side vanishes.")
     def normalisation(self) -> bool:
-        (h, m, _), stated = self.grid, _difference(self.steps["normalisation"])
+        (h, m, _), stated = self.grid, difference(self.steps["normalisation"])
         state = next((call for call in stated.atoms(Named) if call.name.startswith("u")), None)
         if state is None:
             return False
@@ -294,5 +309,5 @@ class PiecewiseRules(Rules):
         slope = 1 - lam * p * self.B.mean()
         if p == 1:
             return self.vanish(2 * slope * mean - lam * self.B.moment(2))
-        excess = sum(at(call, self.s, 0) for call in self._excess(self.transformed))
+        excess = sum(at(call, self.s, 0) for call in self._excess_transforms(self.transformed))
         return self._vanishes_termwise(lam * (1 - p) * (mean - excess) + slope - self.pi_0)

@@ -11,48 +11,56 @@ import sympy
 from symlindley.checks.steps.algebra import canonical
 from symlindley.checks.steps.calculus import (
     ONE,
+    MalformedStep,
+    exponential_terms,
+    linear,
+)
+from symlindley.checks.steps.lindley.bounded import BoundedLawRules
+from symlindley.checks.steps.lindley.unknown_law import (
     F,
     Primitive,
-    WrongForm,
     against_density,
     at,
     f,
-    linear,
     residual,
-    waves,
     with_density,
 )
-from symlindley.checks.steps.rules import BoundedLaw, rule
+from symlindley.checks.steps.rules import required, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, rewritten
+from symlindley.models import Lindley
 
 
-class PolynomialRules(BoundedLaw):
+class PolynomialRules(BoundedLawRules):
     """The steps that all degrees share. A subclass says what the roots are."""
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
-        self.mu, self.B = steps.model.A.exponential_rate(), steps.model.B.polynomial_cdf()
+    def __init__(self, queue: Lindley, steps: Derivation) -> None:
+        super().__init__(queue, steps)
+        self.mu = required(queue.A.exponential_rate(), "an exponential A")
+        self.B = required(queue.B.polynomial_cdf(), "a polynomial cdf of B")
         self.upper, self.n, self.r = self.B.upper, self.B.degree, self.variable("r")
-        self.parameters = (self.mu, self.upper, *self.B.coefficients)
+
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return (self.mu, self.upper, *self.B.coefficients)
 
     def named_roots(self) -> list[sympy.Expr]:
         """One root of each pair ±r, once ``algebra`` knows what they satisfy."""
         raise NotImplementedError
 
     def with_masses(self, expression: sympy.Expr) -> sympy.Expr:
+        """With F(0) = π0 and F(u) = 1."""
         return expression.xreplace({F(0): self.pi_0, F(self.upper): ONE})
 
     @cached_property
-    def slopes(self) -> list[sympy.Expr]:
+    def derivatives(self) -> list[sympy.Expr]:
         """The residual of the integral equation, and its first n + 1 derivatives."""
-        slopes = [self.with_masses(residual(self.steps["integral_equation"]))]
+        derivatives = [self.with_masses(residual(self.steps["integral_equation"]))]
         for _ in range(self.n + 1):
-            slope = slopes[-1].diff(self.x)
-            calls = list(slope.atoms(Primitive, Named))
-            *weights, rest = map(sympy.expand, linear(slope, calls))
-            slopes.append(sympy.Add(rest, *map(sympy.Mul, weights, calls)))
-        return slopes
+            equation = derivatives[-1].diff(self.x)
+            calls = list(equation.atoms(Primitive, Named))
+            *weights, rest = map(sympy.expand, linear(equation, calls))
+            derivatives.append(sympy.Add(rest, *map(sympy.Mul, weights, calls)))
+        return derivatives
 
     @cached_property
     def equation(self) -> sympy.Expr:
@@ -65,7 +73,7 @@ class PolynomialRules(BoundedLaw):
 
     @cached_property
     def general(self) -> sympy.Expr:
-        self.named_roots()
+        self.named_roots()  # tells the algebra about them
         return self.steps["general_solution"]
 
     @cached_property
@@ -78,6 +86,7 @@ class PolynomialRules(BoundedLaw):
         return [linear(residual(row), self.unknowns) for row in rows]
 
     def applied(self, expression: sympy.Expr, density: sympy.Expr) -> sympy.Expr:
+        """An equation's residual for the law with this density and the atom π0."""
         return with_density(expression, self.pi_0, density, self.x)
 
     @rule("The polynomial is the model's cdf of B.")
@@ -90,25 +99,29 @@ class PolynomialRules(BoundedLaw):
         F_V = F(0) * F_B + against_density(at(F_B, x, x + y), y, 0, u - x)
         F_V += against_density(ONE, y, u - x, u)
         derived = self.with_masses(f(x) - self.mu * (F(x) - F_V))
-        return self.equivalent(self.slopes[0], derived, f(x))
+        return self.equivalent(self.derivatives[0], derived, f(x))
 
     @rule("These are the boundary terms that differentiating the integral equation leaves.")
     def nu(self) -> bool:
-        terms = linear(self.slopes[-1], [f(self.upper - self.x, k) for k in range(self.n)])[:-1]
+        terms = linear(self.derivatives[-1], [f(self.upper - self.x, k) for k in range(self.n)])[
+            :-1
+        ]
         return self.same(
             self.listed("nu", self.n), [(-1) ** (k + 1) * c for k, c in enumerate(terms)]
         )
 
     @rule("It is the integral equation, differentiated once more than the degree of B's cdf.")
     def ode(self) -> bool:
-        return self.equivalent(self.equation, self.slopes[-1], f(self.x, self.n + 1))
+        return self.equivalent(self.equation, self.derivatives[-1], f(self.x, self.n + 1))
 
     @rule("With g(x) = f(u - x), the two equations are the ODE at x and at u - x.")
     def ode_system(self) -> bool:
         x, mirror = self.x, self.upper - self.x
 
         def through_f(call: Named) -> sympy.Expr | None:
-            return (-1) ** call.order * f(mirror, call.order) if call == _g(x, call.order) else None
+            if call != _g(x, call.order):
+                return None
+            return (-1) ** call.order * f(mirror, call.order)
 
         return all(
             self.equivalent(
@@ -141,7 +154,9 @@ class PolynomialRules(BoundedLaw):
             letters = {_index(d): d for d in self.unknowns_in(relation)}
             pair = [letters.get(str(k), sympy.Dummy()) for k in (i, 2 * len(roots) + 1 - i)]
             rising, falling = sympy.exp(root * self.x), sympy.exp(-root * self.x)
-            terms = waves(self.applied(self.equation, pair[0] * rising + pair[1] * falling), self.x)
+            terms = exponential_terms(
+                self.applied(self.equation, pair[0] * rising + pair[1] * falling), self.x
+            )
             own = (c for (_, rate), c in terms.items() if canonical(rate - root) == 0)
             first, second, _ = linear(relation, pair)
             mode = second * rising - first * falling
@@ -155,8 +170,8 @@ class PolynomialRules(BoundedLaw):
     )
     def general_solution(self) -> bool:
         *modes, rest = linear(self.general, self.unknowns[:-1])
-        kinds = {self._leading(mode) for mode in modes}
-        return len(kinds) == len(modes) == self.n + 1 and self.vanish(
+        shapes = {self._power_and_rates(mode) for mode in modes}
+        return len(shapes) == len(modes) == self.n + 1 and self.vanish(
             rest, *(self.applied(self.equation, mode) for mode in modes)
         )
 
@@ -164,12 +179,13 @@ class PolynomialRules(BoundedLaw):
     def conditions(self) -> bool:
         u = self.upper
         derived = [
-            *(self.with_masses(at(slope, self.x, u)) for slope in self.slopes[:-1]),
+            *(self.with_masses(at(equation, self.x, u)) for equation in self.derivatives[:-1]),
             F(u) - 1,
         ]
+        # Each condition is scaled by a term that it must hold.
+        terms = [*(f(u, k) for k in range(self.n + 1)), F(u)]
         return all(
-            self.equivalent(stated, own, F(u, (k + 1) % (self.n + 2)))
-            for k, (stated, own) in enumerate(zip(self.boundary, derived, strict=True))
+            self.equivalent(*triple) for triple in zip(self.boundary, derived, terms, strict=True)
         )
 
     @rule("Each equation is a condition applied to the general solution.")
@@ -185,11 +201,11 @@ class PolynomialRules(BoundedLaw):
     def derived_system(self) -> list[list[sympy.Expr]]:
         return [linear(self.applied(row, self.general), self.unknowns) for row in self.boundary]
 
-    def _leading(self, mode: sympy.Expr) -> tuple[int, frozenset[sympy.Expr]]:
+    def _power_and_rates(self, mode: sympy.Expr) -> tuple[int, frozenset[sympy.Expr]]:
         """The highest power of x and the rates. Modes that differ in these are independent."""
-        terms = [key for key, c in waves(mode, self.x).items() if not self.vanish(c)]
+        terms = [key for key, c in exponential_terms(mode, self.x).items() if not self.vanish(c)]
         if not terms:
-            raise WrongForm("one of its terms is zero")
+            raise MalformedStep("one of its terms is zero")
         return max(k for k, _ in terms), frozenset(canonical(rate**2) for _, rate in terms)
 
 

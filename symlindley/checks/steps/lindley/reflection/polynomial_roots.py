@@ -5,9 +5,15 @@ from typing import TypeVar
 
 import sympy
 
-from symlindley.checks.steps.calculus import ZERO, WrongForm, collected, integral, linear
+from symlindley.checks.steps.calculus import (
+    ZERO,
+    MalformedStep,
+    collected,
+    integral,
+    linear,
+)
 from symlindley.checks.steps.lindley.reflection.polynomial import PolynomialRules
-from symlindley.checks.steps.rules import rule
+from symlindley.checks.steps.rules import required, rule
 from symlindley.derivation.definitions import RootsOf, SolutionOf
 from symlindley.numerics.balls import NeedsPrecision
 from symlindley.numerics.precision import first_precision, rising
@@ -17,13 +23,14 @@ Kind = TypeVar("Kind", RootsOf, SolutionOf)
 
 
 class NamedRootRules(PolynomialRules):
-    def meaning(self, kind: type[Kind]) -> Kind:
-        return next(m for m in self.steps.constants.values() if isinstance(m, kind))
+    def definition(self, kind: type[Kind]) -> Kind:
+        found = (m for m in self.steps.constants.values() if isinstance(m, kind))
+        return required(next(found, None), "a definition of its constants")
 
     @cached_property
     def in_square(self) -> ExactPolynomial:
         """The polynomial that defines the squares of the named roots."""
-        return ExactPolynomial(self.meaning(RootsOf).coefficients)
+        return ExactPolynomial(self.definition(RootsOf).coefficients)
 
     @cached_property
     def factors(self) -> dict[int, sympy.Expr]:
@@ -35,10 +42,10 @@ class NamedRootRules(PolynomialRules):
         return factors
 
     def named_roots(self) -> list[sympy.Expr]:
-        named = self.meaning(RootsOf)
+        named = self.definition(RootsOf)
         for root, count in zip(named.symbols, named.multiplicities, strict=True):
             if count not in self.factors:
-                raise WrongForm(f"no root has the multiplicity {count}")
+                raise MalformedStep(f"no root has the multiplicity {count}")
             self.algebra.roots[root] = self.factors[count].xreplace({self.r: root})
         return list(named.symbols)
 
@@ -47,7 +54,7 @@ class NamedRootRules(PolynomialRules):
         "factors give their multiplicities."
     )
     def roots(self) -> bool:
-        named, roots = self.meaning(RootsOf), self.named_roots()
+        named, roots = self.definition(RootsOf), self.named_roots()
         counts = [count for factor, count in self.in_square.factors for _ in factor[1:]]
         product = sympy.Mul(*(factor**count for count, factor in self.factors.items()))
         return (
@@ -59,13 +66,15 @@ class NamedRootRules(PolynomialRules):
 
     @rule("Each is the part of a condition that holds the density, applied to exp(r x).")
     def matrix_entries(self) -> bool:
-        wave = sympy.exp(self.r * self.x)
-        derived = [self.applied(row, wave) - self.applied(row, ZERO) for row in self.boundary]
+        exponential = sympy.exp(self.r * self.x)
+        derived = [
+            self.applied(row, exponential) - self.applied(row, ZERO) for row in self.boundary
+        ]
         return self.same(self.listed("matrix_entries", len(derived)), derived)
 
     @rule("Each equation is a condition applied to the general solution, and defines the unknowns.")
     def linear_system(self) -> bool:
-        system, expanded = self.meaning(SolutionOf), self.steps.definitions.expanded
+        system, expanded = self.definition(SolutionOf), self.steps.definitions.expanded
         defining = [
             linear(
                 sympy.Add(*map(sympy.Mul, map(expanded, row), system.symbols), -c), self.unknowns
@@ -79,9 +88,9 @@ class NamedRootRules(PolynomialRules):
     def determinants(self) -> dict[sympy.Determinant, sympy.Expr]:
         """Letters for the determinants of Cramer's rule, whose quotient is then π0."""
         whole, system = sympy.Dummy("M"), self.system()
-        places = [self.unknowns.index(symbol) for symbol in self.meaning(SolutionOf).symbols]
+        places = [self.unknowns.index(symbol) for symbol in self.definition(SolutionOf).symbols]
         if not self.same([row[-1] for row in system], [*[ZERO] * (self.n + 1), -sympy.S.One]):
-            raise WrongForm("the right side of the linear system is not the last unit vector")
+            raise MalformedStep("the right side of the linear system is not the last unit vector")
         letters = {}
         for determinant in self.steps["atom"].atoms(sympy.Determinant):
             size = determinant.arg.rows
@@ -107,17 +116,20 @@ class NamedRootRules(PolynomialRules):
         real = {k: v for k, v in self.steps.constants.items() if isinstance(v, sympy.Expr)}
         if not density.free_symbols & real.keys():
             return self.vanish(density - general)
-        bar = self._conjugates()
+        conjugate = self._conjugates()
 
-        def plain(node: sympy.Expr) -> sympy.Expr:
+        def without_parts(node: sympy.Expr) -> sympy.Expr:
+            """Real and imaginary parts, written with conjugates."""
             if isinstance(node, (sympy.re, sympy.im)):
                 z = self.steps.definitions.expanded(node.args[0])
-                mirrored = z.xreplace(bar)
-                return (z + mirrored) / 2 if node.func is sympy.re else (z - mirrored) / 2 / sympy.I
-            return node.func(*map(plain, node.args)) if node.has(sympy.re, sympy.im) else node
+                z_bar = z.xreplace(conjugate)
+                return (z + z_bar) / 2 if node.func is sympy.re else (z - z_bar) / 2 / sympy.I
+            return (
+                node.func(*map(without_parts, node.args)) if node.has(sympy.re, sympy.im) else node
+            )
 
-        density = density.xreplace({letter: plain(value) for letter, value in real.items()})
-        return self.vanish(density - (general + general.xreplace(bar)) / 2)
+        density = density.xreplace({letter: without_parts(value) for letter, value in real.items()})
+        return self.vanish(density - (general + general.xreplace(conjugate)) / 2)
 
     @rule(
         "Its derivatives are those of the integral of exp(r x), so for every k it is the integral "
@@ -139,24 +151,30 @@ class NamedRootRules(PolynomialRules):
         """Conjugation of the letters. The density is real, so conjugate roots have conjugate d."""
 
         def signs() -> list[int]:
-            squares = self.in_square.roots()
-            if any(z.is_real and z.value.real.contains(0) for z in squares):
-                raise NeedsPrecision
-            return [(1 if z.value.real > 0 else -1) if z.is_real else 0 for z in squares]
+            """Conjugation keeps a real root (1), negates an imaginary one (−1), or swaps (0)."""
+            found = []
+            for square in self.in_square.roots():
+                if not square.is_real:
+                    found.append(0)
+                elif square.value.real.contains(0):
+                    raise NeedsPrecision
+                else:
+                    found.append(1 if square.value.real > 0 else -1)
+            return found
 
         *modes, _ = linear(self.general, self.unknowns[:-1])
 
         def coefficients(root: sympy.Expr) -> list[sympy.Symbol]:
             return [d for d, mode in zip(self.unknowns, modes, strict=False) if mode.has(root)]
 
-        bar = {d: sympy.Dummy(d.name) for d in self.unknowns[:-1]}
+        conjugate = {d: sympy.Dummy(d.name) for d in self.unknowns[:-1]}
         roots = iter(self.named_roots())
         for sign in rising(signs, first_precision(30, 0), "the roots"):
             root = next(roots)
             if sign:
-                bar[root] = sign * root
+                conjugate[root] = sign * root
                 continue
             lower = next(roots)
             for a, b in ((root, lower), *zip(*map(coefficients, (root, lower)), strict=False)):
-                bar[a], bar[b] = b, a
-        return bar
+                conjugate[a], conjugate[b] = b, a
+        return conjugate

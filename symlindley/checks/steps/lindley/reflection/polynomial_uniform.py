@@ -1,20 +1,21 @@
 """Rules for a cdf of B of degree 1, where the roots are radicals and the law is explicit."""
 
-from typing import Any
-
 import sympy
 
 from symlindley.checks.steps.algebra import canonical
-from symlindley.checks.steps.calculus import with_density
 from symlindley.checks.steps.lindley.reflection.polynomial import PolynomialRules
+from symlindley.checks.steps.lindley.unknown_law import (
+    with_density,
+)
 from symlindley.checks.steps.rules import rule
+from symlindley.models import Lindley
 from symlindley.numerics.exact.decide import known_sign
 
 
 class UniformRules(PolynomialRules):
     @classmethod
-    def takes(cls, model: Any) -> bool:
-        cdf = model.B.polynomial_cdf()
+    def takes(cls, queue: Lindley) -> bool:
+        cdf = queue.B.polynomial_cdf()
         return cdf is not None and cdf.degree == 1
 
     def named_roots(self) -> list[sympy.Expr]:
@@ -51,7 +52,7 @@ class UniformRules(PolynomialRules):
         return self.vanish(*(with_density(row, atom, density, self.x) for row in rows))
 
     def law(self) -> tuple[sympy.Expr, sympy.Expr]:
-        self.named_roots()
+        self.named_roots()  # tells the algebra about them
         return super().law()
 
     def _are_positive(self, *roots: sympy.Expr) -> bool:

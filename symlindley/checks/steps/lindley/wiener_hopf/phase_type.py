@@ -1,4 +1,9 @@
-"""Rules for B with a rational transform. Named zeros and constants are treated as unknowns."""
+"""Rules for B with a rational transform N/D.
+
+η are the poles of that transform, and ξ the zeros of the kernel in the left half-plane. Where they
+have names and no formulas, they are treated as unknowns, as are the constants of ω's partial
+fractions.
+"""
 
 import itertools
 import math
@@ -7,43 +12,55 @@ from functools import cached_property
 
 import sympy
 
-from symlindley.checks.steps.algebra import OutOfReach
-from symlindley.checks.steps.calculus import ONE, ZERO, WrongForm, linear, waves, with_names
-from symlindley.checks.steps.lindley.wiener_hopf.opening import OpeningRules, omega, sides_of
-from symlindley.checks.steps.rules import MOMENTS, rule
+from symlindley.checks.steps.calculus import (
+    ONE,
+    ZERO,
+    MalformedStep,
+    exponential_terms,
+    laplace_transform,
+    linear,
+)
+from symlindley.checks.steps.lindley.unknown_law import (
+    with_names,
+)
+from symlindley.checks.steps.lindley.wiener_hopf.base import WienerHopfRules, omega, sides_of
+from symlindley.checks.steps.rules import MOMENTS, required, rule
 from symlindley.derivation.definitions import DeterminedBy, ZerosOf
 from symlindley.derivation.derivation import Derivation
-from symlindley.errors import SymlindleyError
+from symlindley.errors import SymlindleyError, UndecidedError
+from symlindley.models import Lindley
 from symlindley.numerics.exact.decide import known_sign
 
-PHASES = 4  # the relations between n named roots have n! terms
+Points = list[tuple[sympy.Expr, int]]  # with their multiplicities
 
-Points = list[tuple[sympy.Expr, int]]
-_SAMPLES = tuple(map(sympy.Rational, ("2/7", "29/3", "1/31")))
+_SAMPLES = tuple(map(sympy.Rational, ("2/7", "29/3", "1/31")))  # values to try for each symbol
+_MOST_TRIALS = 729
 
 
-class PhaseTypeRules(OpeningRules):
+class PhaseTypeRules(WienerHopfRules):
     """What p = 1 and p < 1 share."""
 
-    def __init__(self, steps: Derivation) -> None:
-        super().__init__(steps)
-        self.beta, self.p = steps.model.B.rational_transform(), steps.model.p
+    def __init__(self, queue: Lindley, steps: Derivation) -> None:
+        super().__init__(queue, steps)
+        self.beta = required(queue.B.rational_transform(), "a rational transform of B")
+        self.p = queue.p
         self.D, self.N = (
             sympy.Add(*(c * self.s**k for k, c in enumerate(coefficients)))
             for coefficients in (self.beta.denominator, self.beta.numerator)
         )
-        shares = (number for row in steps.model.Y for number in row)
-        self.parameters = (*shares, steps.model.A.mean(), self.N, self.D)
         zeros = (meaning for meaning in steps.constants.values() if isinstance(meaning, ZerosOf))
         self.named = {
             meaning.symbols[0].name.partition("_")[0].strip("~"): meaning for meaning in zeros
         }
         if poles := self.named.get("eta"):
             self._relate(poles, self.D)
-        alpha = steps.model.A.rational_transform()
+        alpha = queue.A.rational_transform()
         if (roots := self.named.get("xi")) and self.p == 1 and alpha and alpha.degree == 1:
             cleared = sympy.cancel((self.increment() - 1) / self.s)  # it has no other zeros
             self._relate(roots, sympy.numer(cleared))
+
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return (*itertools.chain(*self.queue.Y), self.queue.A.mean(), self.N, self.D)
 
     def _relate(self, zeros: ZerosOf, polynomial: sympy.Expr) -> None:
         """Each of the distinct zeros is a root of what is left once the others are divided out."""
@@ -72,8 +89,9 @@ class PhaseTypeRules(OpeningRules):
     def root_list(self) -> Points:
         if self.p == 0:
             return self.pole_list
-        roots, named = self.steps["roots"], self.named.get("xi")
-        return list(zip(roots, named.multiplicities if named else [1] * len(roots), strict=True))
+        if (named := self.named.get("xi")) is None:
+            return [(root, 1) for root in self.steps["roots"]]
+        return list(zip(self.steps["roots"], named.multiplicities, strict=True))
 
     @rule("It is the monic denominator of the transform of B in lowest terms.")
     def poles(self) -> bool:
@@ -97,24 +115,27 @@ class PhaseTypeRules(OpeningRules):
 
     @cached_property
     def _stable_values(self) -> dict[sympy.Symbol, sympy.Expr]:
-        symbols = sorted(self.steps.model.free_symbols, key=str)
-        for sample in itertools.islice(itertools.product(_SAMPLES, repeat=len(symbols)), 729):
+        """Values of the symbols at which the model is stable."""
+        symbols = sorted(self.queue.free_symbols, key=str)
+        for sample in itertools.islice(
+            itertools.product(_SAMPLES, repeat=len(symbols)), _MOST_TRIALS
+        ):
             values = dict(zip(symbols, sample, strict=True))
             try:
-                self.steps.model.subs(values).require_stable()
+                self.queue.subs(values).require_stable()
             except SymlindleyError:
                 continue
             return values
-        raise OutOfReach("no stable choice of the symbols was found")
+        raise UndecidedError("no stable choice of the symbols was found")
 
     @cached_property
     def unknowns(self) -> list[sympy.Symbol]:
         return list(self.steps.step("partial_fractions").keep)
 
-    def reflected(self) -> sympy.Expr:
+    def transform_of_yw(self) -> sympy.Expr:
         """E e^(−sYW), from the partial fractions."""
         trial = self.steps["partial_fractions"]
-        return sympy.Add(*(q * trial.xreplace({self.s: y * self.s}) for y, q in self.steps.model.Y))
+        return sympy.Add(*(q * trial.xreplace({self.s: y * self.s}) for y, q in self.queue.Y))
 
     @rule("It has a free constant for infinity, and one for each order of each root.")
     def partial_fractions(self) -> bool:
@@ -129,14 +150,14 @@ class PhaseTypeRules(OpeningRules):
         return all(
             self.vanish(
                 expanded(formula.formula.xreplace(dict.fromkeys(orders, k)), formula.keep)
-                - self.reflected().diff(self.s, k)
+                - self.transform_of_yw().diff(self.s, k)
             )
             for k in map(sympy.Integer, range(3 if orders else 1))
         )
 
     @rule("They leave the equation for the transform no pole but the roots, and make the mass 1.")
     def conditions(self) -> bool:
-        s, trial, reflected = self.s, self.steps["partial_fractions"], self.reflected()
+        s, trial, reflected = self.s, self.steps["partial_fractions"], self.transform_of_yw()
         expected = [trial.xreplace({s: ZERO}) - 1]
         for pole, order in self.pole_list:
             regular = reflected
@@ -162,8 +183,8 @@ class PhaseTypeRules(OpeningRules):
     def solves_conditions(self) -> bool:
         values, system = self.steps["coefficients"], self.steps.constants.get(self.unknowns[0])
         if not isinstance(system, DeterminedBy):
-            at = dict(zip(self.unknowns, map(with_names, values), strict=True))
-            return self.vanish(*(residual.xreplace(at) for residual in self._residuals()))
+            given = dict(zip(self.unknowns, map(with_names, values), strict=True))
+            return self.vanish(*(residual.xreplace(given) for residual in self._residuals()))
         defining = [
             with_names(self.steps.definitions.expanded(c.residual.xreplace({c.index: sympy.S(k)})))
             for c in system.conditions
@@ -171,40 +192,38 @@ class PhaseTypeRules(OpeningRules):
         ]
         return list(values) == self.unknowns and self.same(defining, self._residuals())
 
-    def inverted(self) -> sympy.Expr:
+    def with_coefficients(self) -> sympy.Expr:
         """The partial fractions at the values of their constants."""
-        at = dict(zip(self.unknowns, self.steps["coefficients"], strict=True))
-        return self.steps["partial_fractions"].xreplace(at)
-
-    def integrated(self, power: int, s: sympy.Expr = ZERO) -> sympy.Expr:
-        """∫ x^power·e^(−sx)·f(x) dx over the positive axis."""
-        terms = waves(self.stated("density"), self.x).items()
-        return sympy.Add(
-            *(c * math.factorial(power + k) / (s - r) ** (power + k + 1) for (k, r), c in terms)
-        )
+        given = dict(zip(self.unknowns, self.steps["coefficients"], strict=True))
+        return self.steps["partial_fractions"].xreplace(given)
 
     @rule("Its transform is that of W, less the limit at infinity.")
     def density(self) -> bool:
-        by_system = "partial_fractions" in self.steps
-        transform = self.inverted() if by_system else self.stated("lst")
-        atom = self.steps["coefficients"][0] if by_system else self.stated("atom")
-        return self.vanish(atom + self.integrated(0, self.s) - transform)
+        if "partial_fractions" in self.steps:
+            atom, transform = self.steps["coefficients"][0], self.with_coefficients()
+        else:
+            atom, transform = self.stated("atom"), self.stated("lst")
+        of_density = laplace_transform(self.stated("density"), self.x, self.s)
+        return self.vanish(atom + of_density - transform)
 
     @rule("Its derivative is the density, and it tends to 1.")
     def cdf(self) -> bool:
-        terms = waves(self.stated("cdf"), self.x)
-        level = terms.pop((0, ZERO), ZERO)
-        slopes = (
+        terms = exponential_terms(self.stated("cdf"), self.x)
+        limit = terms.pop((0, ZERO), ZERO)
+        derivatives = (
             c * (k * self.x ** (k - 1) + r * self.x**k) * sympy.exp(r * self.x)
             for (k, r), c in terms.items()
         )
-        return self.vanish(level - 1, sympy.Add(*slopes) - self.stated("density"))
+        return self.vanish(limit - 1, sympy.Add(*derivatives) - self.stated("density"))
 
     @rule(f"For k = 1 to {MOMENTS} only, the formula is the integral of x^k times the density.")
     def moment(self) -> bool:
-        formula, k = self.stated("moment"), self.variable("k")
+        formula, density, k = self.stated("moment"), self.stated("density"), self.variable("k")
         return all(
-            self.vanish(formula.xreplace({k: sympy.Integer(n)}) - self.integrated(n))
+            self.vanish(
+                formula.xreplace({k: sympy.Integer(n)})
+                - laplace_transform(density, self.x, ZERO, n)
+            )
             for n in range(1, MOMENTS + 1)
         )
 
@@ -214,18 +233,20 @@ class PhaseTypeRules(OpeningRules):
         return self.vanish(self.stated("mean") + slope)
 
 
-class ReflectedRules(PhaseTypeRules):
-    """p < 1."""
+class MultiplicativeRules(PhaseTypeRules):
+    """p < 1, where W is multiplied by a random Y."""
 
     @classmethod
-    def optional(cls, steps: Derivation) -> set[str]:
-        at_one = {"integral_equation", "wiener_hopf"}
-        return at_one | ({"kernel", "roots"} if steps.model.p == 0 else set())
+    def optional(cls, queue: Lindley, steps: Derivation) -> set[str]:
+        optional = {"integral_equation", "wiener_hopf"}  # these are for p = 1
+        if queue.p == 0:
+            optional |= {"kernel", "roots"}
+        return optional
 
     @rule("It is the transform of B - A + YW, less a remainder from the negative values.")
     def transform_equation(self) -> bool:
         (left, right), s = self.sides("transform_equation"), self.s
-        mixed = sympy.Add(*(q * omega(y * s) for y, q in self.steps.model.Y)).subs(omega(0), 1)
+        mixed = sympy.Add(*(q * omega(y * s) for y, q in self.queue.Y)).subs(omega(0), 1)
         expected = self.increment() * mixed - self.unknown("psi")(s)
         return self.vanish(left - omega(s), right - expected)
 
@@ -239,16 +260,18 @@ class ReflectedRules(PhaseTypeRules):
 
     @rule("It is the partial fractions at the values of their constants.")
     def lst(self) -> bool:
-        return self.vanish(self.steps["lst"] - self.inverted())
+        return self.vanish(self.steps["lst"] - self.with_coefficients())
 
 
 class ClassicalRules(PhaseTypeRules):
-    """p = 1."""
+    """p = 1, the G/G/1 queue."""
 
     @classmethod
-    def optional(cls, steps: Derivation) -> set[str]:
-        repeated_roots = {"partial_fractions", "conditions", "derivatives"}
-        return {"cdf_below_zero"} | (set() if repeated_roots & {*steps.names} else repeated_roots)
+    def optional(cls, queue: Lindley, steps: Derivation) -> set[str]:
+        for_repeated_roots = {"partial_fractions", "conditions", "derivatives"}
+        if for_repeated_roots & {*steps.names}:
+            return {"cdf_below_zero"}
+        return {"cdf_below_zero", *for_repeated_roots}
 
     @rule("Their product is the kernel, and the first has its zeros and poles on the left.")
     def factors(self) -> bool:
@@ -277,12 +300,12 @@ class ClassicalRules(PhaseTypeRules):
             return self.solves_conditions()
         residues = self.stated("coefficients")
         if len(residues) != len(self.root_list):
-            raise WrongForm("there is not one coefficient for each root")
+            raise MalformedStep("there is not one coefficient for each root")
         fractions = (c / (self.s - xi) for c, (xi, _) in zip(residues, self.root_list, strict=True))
         return self.vanish(self.steps["atom"] + sympy.Add(*fractions) - self.steps["lst"])
 
     @rule("s times its transform over x < 0 is the transform of W times the kernel.")
     def cdf_below_zero(self) -> bool:
-        s, terms = self.s, waves(self.steps["cdf_below_zero"], self.x).items()
-        left_part = sympy.Add(*(-c * math.factorial(k) / (s - r) ** (k + 1) for (k, r), c in terms))
-        return self.vanish(s * left_part - self.steps["lst"] * (self.increment() - 1))
+        # Over x < 0, the transform of x^k·e^(rx) is minus the formula for x > 0.
+        transform = -laplace_transform(self.steps["cdf_below_zero"], self.x, self.s)
+        return self.vanish(self.s * transform - self.steps["lst"] * (self.increment() - 1))

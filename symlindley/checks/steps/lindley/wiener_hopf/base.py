@@ -1,23 +1,26 @@
-"""Rules for the steps that open every derivation at p = 1."""
+"""Rules for the steps that every factorisation starts with: the model, up to the kernel."""
 
 import sympy
 
-from symlindley.checks.steps.calculus import WrongForm
+from symlindley.checks.steps.calculus import (
+    MalformedStep,
+)
 from symlindley.checks.steps.rules import Rules, rule
 from symlindley.derivation.notation import Named
+from symlindley.models import Lindley
 
 omega = sympy.Function("omega")
 
 
-class OpeningRules(Rules):
+class WienerHopfRules(Rules[Lindley]):
     def unknown(self, name: str) -> sympy.Function:
         """A function without a formula. It has a tilde if the model uses its name."""
-        taken = {symbol.name for symbol in self.steps.model.free_symbols}
+        taken = {symbol.name for symbol in self.queue.free_symbols}
         return sympy.Function(name + "~" * (name in taken))
 
     def transform(self, name: str, point: sympy.Expr) -> sympy.Expr:
         """α or β, from the model itself."""
-        law = self.steps.model.A if name == "alpha" else self.steps.model.B
+        law = self.queue.A if name == "alpha" else self.queue.B
         formula = law.lst(self.s)
         return self.unknown(name)(point) if formula is None else formula.xreplace({self.s: point})
 
@@ -53,10 +56,10 @@ class OpeningRules(Rules):
 
     @rule("It is p times the transform of B - A, less 1.")
     def kernel(self) -> bool:
-        return self.vanish(self.steps["kernel"] - self.steps.model.p * self.increment() + 1)
+        return self.vanish(self.steps["kernel"] - self.queue.p * self.increment() + 1)
 
 
 def sides_of(equation: sympy.Basic, name: str) -> tuple[sympy.Expr, sympy.Expr]:
     if not isinstance(equation, sympy.Eq):
-        raise WrongForm(f"{name} is no equation")
+        raise MalformedStep(f"{name} is no equation")
     return equation.lhs, equation.rhs
