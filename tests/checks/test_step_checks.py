@@ -16,7 +16,7 @@ from symlindley.checks.steps.algebra import Algebra
 from symlindley.cli.language import read_model
 from symlindley.derivation.definitions import RootsOf, SolutionOf
 from symlindley.derivation.notation import Named, substituted
-from symlindley.errors import UnknownStepError
+from symlindley.errors import UndecidedError, UnknownStepError
 from tests.support import (
     ROOT,
     TINY,
@@ -165,6 +165,12 @@ def test_the_steps_of_another_model_fail():
     assert verdict(dataclasses.replace(derived(FAMILIES[-1]), model=other), "atom") == "failed"
 
 
+def test_the_steps_of_another_kind_of_model_fail():
+    wrong = dataclasses.replace(derived(DELAY), model=derived(GENERAL).model)
+    (check,) = step_checks(wrong, only=["ode"])
+    assert (check.verdict, "needs a constant B" in check.note) == (Verdict.FAILED, True)
+
+
 def test_a_malformed_step_fails():
     wrong = spoiled(derived(DELAY), "ode", lambda ode: ode.lhs)
     assert "not an equation" in step_checks(wrong, only=["ode"])[0].note
@@ -189,6 +195,7 @@ def test_a_remainder_with_dependent_parameters_is_undecided():
 def test_large_models_are_not_passed(monkeypatch):
     large = read_model("Lindley(A=Exponential(1), B=Bernstein(Triangular(0, 1/2, 1), 41), p=0)")
     assert "degree 41" in too_large_for_steps(large)
+    assert "5 phases" in too_large_for_steps(read_model("Lindley(Exponential(1), Erlang(5, 9))"))
     assert "bits" in too_large_for_steps(Lindley(Exponential("1e-900"), Deterministic(1), p=0))
     assert too_large_for_steps(derived(GENERAL).model) is None
     report = dataclasses.replace(derived(GENERAL), model=large).verify()
@@ -208,11 +215,17 @@ def test_the_normal_form():
         sympy.cos(x) + I * sympy.sin(x) - exp(I * x),
         w * exp(w + 1) - x * sympy.E,
         (abs(real) + 1) * (abs(real) - 1) - real**2 + 1,
+        exp(x + x * sympy.log(2)) / 2**x - exp(x),
+        exp(x + 3 * sympy.log(x), evaluate=False) - x**3 * exp(x),
     ]
     for identity in identities:
         assert Algebra().is_zero(identity)
         assert not Algebra().is_zero(identity + TINY)
     assert not Algebra(roots={x: x**2 - 2}).is_zero((x**4 - 4) / (x**2 - 2))  # 0/0
+    assert not Algebra().is_zero(1 / ((x + 1) ** 2 - x**2 - 2 * x - 1))
+    assert not Algebra().is_zero(sympy.zoo * x)
+    with pytest.raises(UndecidedError, match="degree"):
+        Algebra().is_zero((x + 1) ** 2_001 - x)
 
 
 def test_the_rules_import_no_method():

@@ -91,6 +91,26 @@ def test_taking_the_name_of_another_step_fails():
         assert names_failure(report, new) == Verdict.FAILED
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (QUEUE, {"of": "idle"}),
+        ("BusyPeriod(a, Exponential(m))", {}),
+        ("PriorityBusyPeriod([a, b], [Exponential(m), Exponential(n)])", {}),
+        (LIGHT, {}),
+        ("PeriodicService([(4, 2)], p=p, overtime=1)", {"of": "sojourn"}),
+        ("Chain({1: 1/4, -1: 3/4}, boundary=[[0, 1]])", {}),
+        ("GIErlangQueue(Exponential(a), 2, m)", {}),
+    ],
+)
+def test_a_subclass_of_a_model_has_the_rules_of_its_base(text, options):
+    steps = derived(text, **options)
+    subclass = type("Special", (type(steps.model),), {})
+    parts, faults = outline(dataclasses.replace(steps, model=subclass(**steps.model.arguments)))
+    assert faults == {}
+    assert [part.rule_class for part in parts] == [part.rule_class for part in outline(steps)[0]]
+
+
 def test_a_derivation_that_no_rules_recognise_fails():
     right = derived(LIGHT)
     report = with_steps(right, renamed(right.steps, {n: n.upper() for n in right.names})).verify()

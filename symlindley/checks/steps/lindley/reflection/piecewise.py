@@ -1,4 +1,4 @@
-"""Rules for exponential A and piecewise polynomial B with atoms.
+"""Rules for exponential A and piecewise polynomial B with atoms, at p < 1.
 
 B lives on m cells of width h, and its pieces have degree at most n. With V = B + YW, the density
 of W is f = λ(F − F_V). G_k is the k-fold integral of F, u_j,k is G_k on cell j, and v_j,k is the
@@ -250,6 +250,7 @@ class PiecewiseRules(Rules[Lindley]):
         return difference(self.steps["transform_equation"])
 
     def _excess_transforms(self, formula: sympy.Expr) -> list[Named]:
+        """The named integrals J, which make up the transform of P(B − W > x)."""
         return [call for call in formula.atoms(Named) if call.name.startswith("J")]
 
     @rule("It is the transform of f = λ(F − F_V), with the transform of B from its pieces.")
@@ -287,8 +288,8 @@ class PiecewiseRules(Rules[Lindley]):
         cell, end = (m - 1, h) if self.p == 0 else (0, ZERO)
         if _indices(state) != [cell, 0] or not self.vanish(state.argument - end):
             return False
-        if self.p in (0, 1):
-            return self.vanish(stated - state + 1 - self.p * self.lam * self.B.mean())
+        if self.p == 0:
+            return self.vanish(stated - state + 1)
         right = at(self.transformed.xreplace({omega(self.s): ZERO}), self.s, self.steps["zero"])
         return self._vanishes_termwise(stated + right.xreplace({self.pi_0: state}))
 
@@ -307,7 +308,5 @@ class PiecewiseRules(Rules[Lindley]):
     def mean(self) -> bool:
         lam, p, mean = self.lam, self.p, self._with_atom("mean")
         slope = 1 - lam * p * self.B.mean()
-        if p == 1:
-            return self.vanish(2 * slope * mean - lam * self.B.moment(2))
         excess = sum(at(call, self.s, 0) for call in self._excess_transforms(self.transformed))
         return self._vanishes_termwise(lam * (1 - p) * (mean - excess) + slope - self.pi_0)

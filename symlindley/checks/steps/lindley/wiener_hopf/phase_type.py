@@ -82,7 +82,7 @@ class PhaseTypeRules(WienerHopfRules):
     @cached_property
     def pole_list(self) -> Points:
         if (named := self.named.get("eta")) is None:
-            return list(self.beta.exact_poles)
+            return list(required(self.beta.exact_poles, "formulas or names for the poles"))
         return list(zip(named.symbols, named.multiplicities, strict=True))
 
     @cached_property
