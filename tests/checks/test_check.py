@@ -9,6 +9,10 @@ from flint import arb
 from hypothesis import given, settings
 
 from symlindley import Deterministic, Exponential, Lindley, SymlindleyError
+from symlindley.checks.claims.proof import proves
+from symlindley.checks.claims.reading import FormulaClaim, X, read_claim
+from symlindley.checks.claims.sampling import random_values
+from symlindley.checks.claims.switches import breakpoints
 from symlindley.cli.language import read_model
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.piecewise_reader import PiecewiseReader
@@ -89,6 +93,38 @@ def test_a_formula_counts_on_the_support_only():
     assert not check(ALTERNATING, "(1 + 2*x)/3 + 1e-20*max(0, 1/4 - x^2)")
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        "Lindley(A=Deterministic(2), B=Uniform(0, 1))",
+        "Lindley(A=Deterministic(2*b), B=Deterministic(b), p=0)",
+    ],
+)
+def test_where_nobody_waits_the_formula_counts_at_zero(model):
+    assert check(model, "1")
+    assert check(model, pdf="0", atom=1)
+    assert not check(model, "1 - 1e-20")
+    assert not check(model, pdf="0", atom="1/2")
+
+
+def test_a_density_of_infinite_mass_fails():
+    outcome = check(HALF, pdf="1", atom=0)
+    assert (outcome.holds, outcome.note) == (False, "The integral has no finite real value there.")
+
+
+def test_a_real_formula_may_be_written_with_complex_numbers():
+    root = "sqrt(1 - sqrt(2))"  # imaginary
+    cdf = f"(1 + 2*x*{root}*I/sqrt(sqrt(2) - 1)*{{}})/3"
+    assert check(ALTERNATING, cdf.format("(-1)"), digits=5)
+    assert not check(ALTERNATING, cdf.format("1"), digits=5)
+
+
+def test_a_step_inside_a_sum_has_a_breakpoint_for_each_term():
+    formula = read_claim("Sum(Heaviside(x - k/4), (k, 1, 5))", read_model(HALF), "the cdf")
+    with working_precision(64):
+        assert breakpoints(formula, sympy.S.One) == [sympy.Rational(k, 4) for k in (1, 2, 3)]
+
+
 @settings(max_examples=4, derandomize=True, deadline=None)
 @given(fractions(1, 5), fractions(1, 3))
 def test_the_uniform_law_of_the_alternating_server(rate, b):
@@ -126,6 +162,57 @@ def test_no_proof_of_a_wrong_formula(model, cdf, spoiled):
     outcome = check(model, spoiled.format(cdf), digits=8)
     assert (outcome.holds, outcome.method) == (False, "random rational values")
     read_model(model).subs(outcome.values).require_stable()
+
+
+@pytest.mark.parametrize(
+    ("cdf", "is_proved"),
+    [
+        ("{0} if x < 2*b else 7", True),
+        ("{0} if x < b/2 else 1", False),
+        ("{0} + Heaviside(x - 2*b)", True),
+        ("{0} + Heaviside(2*b - x)", False),
+        ("{0} + Abs(x - b) + x - b", True),
+        ("{0} + Abs(x - b) - x + b", False),
+        ("{0} + (x + 1)^2 - x^2 - 2*x - 1", True),
+        ("{0}*(cosh(x)^2 - sinh(x)^2)", True),
+        ("{0}*(cosh(x)^2 + sinh(x)^2)", False),
+        ("{0} + Heaviside(x - 1)", False),  # b may lie on either side of 1
+        ("{0} + floor(x)", False),
+        ("{0} + (x + b + lambda)^23", False),
+    ],
+)
+def test_a_proof_follows_the_cases_of_a_formula(cdf, is_proved):
+    model = read_model(MD)
+    claim = FormulaClaim(read_claim(cdf.format("(1 + lambda*x)/(1 + lambda*b)"), model, "the cdf"))
+    assert proves(model, claim, dict.fromkeys(model.free_symbols, sympy.S.One)) is is_proved
+
+
+def test_a_proof_counts_the_atom_of_a_service_time():
+    # Half of the customers need no service, so the wait is that of M/M/1 at half the rate.
+    model = read_model(
+        "Lindley(Exponential(2*rho), Mixture([1/2, 1/2], [Deterministic(0), Exponential(1)]))"
+    )
+    (rho,) = model.free_symbols
+    witness = {rho: sympy.Rational(1, 3)}
+    assert proves(model, FormulaClaim(1 - rho * sympy.exp((rho - 1) * X)), witness)
+    assert not proves(model, FormulaClaim(1 - rho / 2 * sympy.exp((rho - 1) * X)), witness)
+
+
+def test_random_values_keep_a_sum_short_and_an_integer_whole():
+    n = sympy.Symbol("n", integer=True, positive=True)
+    model = Lindley(A=Exponential("lambda"), B=Deterministic(n))
+    for values in random_values(model, [read_claim(ERLANG, model, "the cdf")]):
+        assert values[n].is_Integer
+        assert sympy.prod(values.values()) <= sympy.Rational(2, 3)  # the load
+
+
+def test_a_subclass_is_checked_as_its_base():
+    class Alternating(Lindley):
+        pass
+
+    model = Alternating(**read_model(MD).arguments)
+    assert model.check("(1 + lambda*x)/(1 + lambda*b)").method == "exact proof"
+    assert not model.check("x/b", digits=5)
 
 
 def test_a_growing_solution_of_the_equation_is_not_proved():
@@ -172,6 +259,11 @@ def test_values_that_end_at_the_claimed_place():
     assert not check(ALTERNATING, value="cdf(1/4)=0.49")
 
 
+def test_an_atom_without_a_density_is_a_claimed_value():
+    assert check(ALTERNATING, atom="0.333")
+    assert not check(ALTERNATING, atom="0.335")
+
+
 def test_symbolic_values():
     assert check(MD, value="atom=1/(1 + λ*b)").method == "exact proof"
     assert check(MD, value="moment(2)=λ*b^3/(3 + 3*λ*b)").method == "random rational values"
@@ -213,11 +305,28 @@ def test_the_command_exits_with_the_verdict():
         (["--value", "mean"], "mean=0.5493"),
         (["--value", "men=1"], "Did you mean"),
         (["--value", "mean=x"], "symbol x"),
+        (["--value", "support=1"], "not one real number"),
+        (["--cdf", "x", "--of", "idle"], "for the wait only"),
+        (["--cdf", "x", "--digits", "1"], "any cdf holds"),
     ],
 )
 def test_bad_input_is_refused(options, cause):
     result = run("check", ALTERNATING, *options)
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("model", "cdf", "cause"),
+    [
+        ("Lindley(A=Exponential(x), B=Deterministic(1), p=0)", "x", "Rename"),
+        (HALF, lambda x: x, "not a function"),
+        (HALF, sympy.Sum(X ** sympy.Symbol("k"), (sympy.Symbol("k"), 0, sympy.oo)), "infinite sum"),
+        (MD, "x^(10^9*b)", "an exponent"),
+    ],
+)
+def test_a_formula_that_cannot_be_read_is_refused(model, cdf, cause):
+    with pytest.raises(SymlindleyError, match=cause):
+        check(model, cdf)
 
 
 def test_an_unstable_model_is_refused():

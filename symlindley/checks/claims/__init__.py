@@ -1,21 +1,36 @@
-"""Checks a user's own cdf, density or number against a model."""
+"""Checks a user's own cdf, density or number against a model.
 
-import dataclasses
-from typing import Any
+| Claim     | Model in numbers                       | Model with symbols                |
+| --------- | -------------------------------------- | --------------------------------- |
+| a formula | ``numeric``: the fixed-point equation, | ``proof``: that equation, exactly |
+|           | and the solved cdf if there is one     |                                   |
+| a number  | ``values``: the solved law's answer    | ``values``: the derived formula   |
 
-import sympy
+Without an exact proof, ``sampling`` gives the symbols random values, and the left column decides.
+
+>>> import sympy
+>>> from symlindley import Exponential
+>>> lam, mu = sympy.symbols("lambda mu", positive=True)
+>>> queue = Lindley(A=Exponential(lam), B=Exponential(mu))
+>>> outcome = queue.check("1 - lambda/mu*exp((lambda - mu)*x)")
+>>> outcome.holds, outcome.method
+(True, 'exact proof')
+>>> queue.subs({lam: 1, mu: 4}).check(value="mean=0.0834").digits_right
+2
+"""
 
 from symlindley import progress
 from symlindley.checks.claims.numeric import judge_formula
 from symlindley.checks.claims.proof import proves
-from symlindley.checks.claims.reading import read_claim
+from symlindley.checks.claims.reading import FormulaClaim, read_claim
 from symlindley.checks.claims.result import Finding, Outcome, Route
-from symlindley.checks.claims.sampling import Values, judge_at, random_values
+from symlindley.checks.claims.sampling import judge_at, random_values
 from symlindley.checks.claims.values import ValueClaim, judge_value, prove_value, read_values
 from symlindley.errors import InvalidInputError, NoMethodError
 from symlindley.laws.choice import Choice
 from symlindley.laws.integers import IntegerLaw
 from symlindley.models import Lindley
+from symlindley.models.base import Model
 from symlindley.numerics.exact.conversion import rough_floats, warn_if_rough
 
 __all__ = ["Finding", "Outcome", "Route", "check_claim"]
@@ -27,31 +42,20 @@ _PROVED = (
 
 
 def check_claim(
-    model: Any, cdf: Any, pdf: Any, atom: Any, value: Any, digits: int, choice: Choice
+    model: Model, cdf: object, pdf: object, atom: object, value: object, digits: int, choice: Choice
 ) -> Outcome:
     """The verdict on each claim that is not None. An atom without a density is a claimed value."""
-    has_formula = cdf is not None or pdf is not None
-    if has_formula and issubclass(model.law_class(), IntegerLaw):
-        raise NoMethodError(
-            f"{type(model).__name__} has a law on whole numbers, and a formula in x is checked "
-            'only against the integral equation of Lindley. Claim values, such as "cdf(2)=0.71".'
-        )
-    if not isinstance(model, Lindley) and has_formula:
-        raise NoMethodError(
-            f"{type(model).__name__} has an equation for its transform only, so a formula in x "
-            'cannot be held against it. Claim values instead, such as "cdf(2)=0.71".'
-        )
-    if has_formula and choice.of != "wait":
-        raise NoMethodError(f"a formula is checked for the wait only. Claim values of {choice.of}.")
+    if cdf is not None or pdf is not None:
+        _with_integral_equation(model, choice)
     if pdf is not None and atom is None:
         raise InvalidInputError("a density needs its atom, P(W = 0). Give that too, even if 0.")
-    formulas: list[tuple[sympy.Expr, sympy.Expr | None]] = []
+    formulas = []
     values = [] if value is None else read_values(value, model)
     if cdf is not None:
-        formulas.append((read_claim(cdf, model, "the cdf"), None))
+        formulas.append(FormulaClaim(read_claim(cdf, model, "the cdf")))
     if pdf is not None:
         mass = read_claim(atom, model, "the atom", in_x=False)
-        formulas.append((read_claim(pdf, model, "the density"), mass))
+        formulas.append(FormulaClaim(read_claim(pdf, model, "the density"), mass))
     elif atom is not None:
         values += read_values({"atom": atom}, model)
     if not formulas and not values:
@@ -60,37 +64,51 @@ def check_claim(
         raise InvalidInputError("at 1 digit the tolerance is 1, so any cdf holds. Take 2 or more.")
     model.require_stable()
     warn_if_rough(model.rough_floats + rough_floats([cdf, pdf]), digits)
-    findings = [_formula_finding(model, formula, mass, digits) for formula, mass in formulas]
+    findings = [
+        _formula_finding(_with_integral_equation(model, choice), claim, digits)
+        for claim in formulas
+    ]
     findings += [_value_finding(model, claim, digits, choice) for claim in values]
     return Outcome(model, tuple(findings), digits)
 
 
-def _formula_finding(
-    model: Any, formula: sympy.Expr, atom: sympy.Expr | None, digits: int
-) -> Finding:
+def _with_integral_equation(model: Model, choice: Choice) -> Lindley:
+    """The model, if the chosen law has an equation to hold a formula against."""
+    if issubclass(model.law_class(), IntegerLaw):
+        raise NoMethodError(
+            f"{type(model).__name__} has a law on whole numbers, and a formula in x is checked "
+            'only against the integral equation of Lindley. Claim values, such as "cdf(2)=0.71".'
+        )
+    if not isinstance(model, Lindley):
+        raise NoMethodError(
+            f"{type(model).__name__} has an equation for its transform only, so a formula in x "
+            'cannot be held against it. Claim values instead, such as "cdf(2)=0.71".'
+        )
+    if choice.of != "wait":
+        raise NoMethodError(f"a formula is checked for the wait only. Claim values of {choice.of}.")
+    return model
+
+
+def _formula_finding(model: Lindley, claim: FormulaClaim, digits: int) -> Finding:
     if not model.free_symbols:
-        return judge_formula(model, formula, atom, digits)
-    samples = random_values(model, [formula] if atom is None else [formula, atom])
+        return judge_formula(model, claim, digits)
+    samples = random_values(model, claim.expressions)
     progress.report("an exact proof")
-    if proves(model, formula, atom, samples[0]):
-        return Finding.proved("cdf" if atom is None else "pdf", _PROVED)
-
-    def judge(values: Values) -> Finding:
-        mass = None if atom is None else atom.xreplace(values)
-        return judge_formula(model.subs(values), formula.xreplace(values), mass, digits)
-
-    return judge_at(samples, judge)
+    if proves(model, claim, samples[0]):
+        return Finding.proved(claim.name, _PROVED)
+    return judge_at(
+        samples, lambda values: judge_formula(model.subs(values), claim.at(values), digits)
+    )
 
 
-def _value_finding(model: Any, claim: ValueClaim, digits: int, choice: Choice) -> Finding:
+def _value_finding(model: Model, claim: ValueClaim, digits: int, choice: Choice) -> Finding:
     if not model.free_symbols:
         return judge_value(model, claim, digits, choice)
     samples = random_values(model, [claim.value])
-
-    def judge(values: Values) -> Finding:
-        special = dataclasses.replace(claim, value=claim.value.xreplace(values))
-        return judge_value(model.subs(values), special, digits, choice)
-
     # A wrong claim is refuted sooner than a derivation is made.
-    finding = judge_at(samples, judge)
-    return (finding.holds and prove_value(model, claim, choice)) or finding
+    finding = judge_at(
+        samples, lambda values: judge_value(model.subs(values), claim.at(values), digits, choice)
+    )
+    if not finding.holds:
+        return finding
+    return prove_value(model, claim, choice) or finding

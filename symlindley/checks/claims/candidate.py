@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from flint import acb, arb
 
-from symlindley.checks.claims.reading import X
+from symlindley.checks.claims.reading import FormulaClaim, X
 from symlindley.checks.claims.switches import breakpoints, fixed_breakpoints
-from symlindley.checks.lindley.residual import support_end
+from symlindley.checks.lindley import support_end
 from symlindley.errors import LimitExceededError
+from symlindley.models import Lindley
 from symlindley.numerics.balls import (
     Ball,
     Cached,
@@ -24,7 +24,7 @@ from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.interpolation.tabulated import Tabulated, Unresolved, sharp_value
 
 _GUARD_DIGITS = 6
-_ABSURD = 10**6  # no cdf comes near this, so its lower digits do not matter
+_HUGE = 10**6  # no cdf comes near this, so its lower digits do not matter
 _DOUBLINGS = 400
 _DOUBLINGS_OF_SUMS = 11  # a sum up to floor(x) costs more at every step
 _DOUBLINGS_PAST_THE_TAIL = 12
@@ -48,33 +48,30 @@ class Candidate:
     scale: arb
 
 
-def candidate(model: Any, formula: sympy.Expr, atom: sympy.Expr | None, digits: int) -> Candidate:
-    """``formula`` is the cdf or, with an ``atom``, the density. Raises :class:`NoValue`."""
+def candidate(model: Lindley, claim: FormulaClaim, digits: int) -> Candidate:
+    """Raises :class:`NoValue`."""
     upper, scale = support_end(model), _typical_size(model)
     accuracy = (arb(10) ** -(digits + _GUARD_DIGITS)).mid()
-    # Of a density, x·f(x) shows how much mass lies near x.
-    function = _Evaluator(1 - formula if atom is None else formula, scale, accuracy)
-    tail = function if atom is None else lambda x: x * function(x)
-    end, limit = upper, arb(0)
-    if upper is sympy.oo:
-        start = max([scale, *((2 * ball(point)).mid() for point in fixed_breakpoints(formula))])
-        far, limit = _far_end(tail, start, accuracy * 100, formula.has(sympy.Sum))
-        end = midpoint(far)
-    cuts = breakpoints(formula, end)
-    if len(cuts) > (kept := digits + _SMOOTH_KINKS) and function.is_continuous(ball(cuts[kept])):
-        cuts = [*cuts[:kept], *(p for p in fixed_breakpoints(formula) if sign(end - p) > 0)]
-    if atom is None:
-        return Candidate(function, upper, end, limit, cuts, scale)
+    formula = claim.formula
+    if claim.atom is None:
+        survival = _Evaluator(1 - formula, scale, accuracy)
+        end, limit = _end_and_limit(survival, formula, upper, scale, accuracy)
+        return Candidate(survival, upper, end, limit, _cuts(survival, formula, end, digits), scale)
+
+    density = _Evaluator(formula, scale, accuracy)
+    # x·f(x) shows how much mass lies near x.
+    end, limit = _end_and_limit(lambda x: x * density(x), formula, upper, scale, accuracy)
+    cuts = _cuts(density, formula, end, digits)
     if abs(limit) > 1:
         raise NoValue(arb.pos_inf())
     length = ball(end).mid()
     steps = [(scale * 2**k).mid() for k in range(_DOUBLINGS) if scale * 2**k < length]
     edges = sorted([arb(0), *steps, *(ball(point).mid() for point in cuts), length])
-    allowed = (accuracy / length.max(scale)).mid()
-    function.accuracy = allowed
-    mass = Tabulated.of(function, edges, allowed, scale=scale).primitive()
-    rest = 1 - _Evaluator(atom, scale, accuracy)(arb(0))
-    limit = (rest - mass.after).mid() if upper is sympy.oo else limit
+    density.accuracy = (accuracy / length.max(scale)).mid()
+    mass = Tabulated.of(density, edges, density.accuracy, scale=scale).primitive()
+    rest = 1 - _Evaluator(claim.atom, scale, accuracy)(arb(0))
+    if upper is sympy.oo:
+        limit = (rest - mass.after).mid()
     return Candidate(lambda x: (rest - mass(x)).mid(), upper, end, limit, cuts, scale)
 
 
@@ -82,7 +79,7 @@ class _Evaluator(Cached):
     """A formula's limit from the right, which also steps over a removable singularity."""
 
     def __init__(self, formula: sympy.Expr, scale: arb, accuracy: arb) -> None:
-        self.accuracy, self.nudge = accuracy, scale * arb(2) ** -precision()
+        self.accuracy, self.offset = accuracy, scale * arb(2) ** -precision()
         self.constants: dict[sympy.Expr, sympy.Symbol] = {}
         self.function = ball_function(self._folded(_with_real_radicands(formula)))
 
@@ -97,12 +94,14 @@ class _Evaluator(Cached):
         return bool(abs(self(x + step) - self(x - step)) < self.accuracy.sqrt())
 
     def _enclosure(self, x: arb) -> arb:
-        value = self.function({**self._constant_values(), X: ball(midpoint(x)) + self.nudge})
+        value = self.function({**self._constant_values(), X: ball(midpoint(x)) + self.offset})
         if isinstance(value, acb):
             if abs(value.imag) > self.accuracy:
                 raise NoValue(x)
             value = value.real + arb(0, value.imag.rad())
-        return value.mid() if abs(value) > _ABSURD and value.rel_accuracy_bits() > 32 else value
+        if abs(value) > _HUGE and value.rel_accuracy_bits() > 32:
+            return value.mid()
+        return value
 
     @per_precision
     def _constant_values(self) -> dict[sympy.Symbol, Ball]:
@@ -135,32 +134,53 @@ def _with_real_radicands(formula: sympy.Expr) -> sympy.Expr:
     )
 
 
-def _typical_size(model: Any) -> arb:
+def _cuts(
+    function: _Evaluator, formula: sympy.Expr, end: sympy.Expr, digits: int
+) -> list[sympy.Expr]:
+    """The formula's breakpoints, without the late ones of a long run of kinks."""
+    cuts, kept = breakpoints(formula, end), digits + _SMOOTH_KINKS
+    if len(cuts) > kept and function.is_continuous(ball(cuts[kept])):
+        return [*cuts[:kept], *(p for p in fixed_breakpoints(formula) if sign(end - p) > 0)]
+    return cuts
+
+
+def _typical_size(model: Lindley) -> arb:
     means = [ball(law.mean()).mid() for law in (model.B, model.A)]
     return next((mean for mean in means if mean.is_finite() and mean > 0), arb(1))
 
 
+def _end_and_limit(
+    tail: Callable[[arb], arb], formula: sympy.Expr, upper: sympy.Expr, scale: arb, accuracy: arb
+) -> tuple[sympy.Expr, arb]:
+    """How far the formula must be followed, and the tail's value there."""
+    if upper is not sympy.oo:
+        return upper, arb(0)
+    start = max([scale, *((2 * ball(point)).mid() for point in fixed_breakpoints(formula))])
+    end, limit = _far_end(tail, start, accuracy * 100, formula.has(sympy.Sum))
+    return midpoint(end), limit
+
+
 def _far_end(tail: Callable[[arb], arb], x: arb, small: arb, has_sum: bool) -> tuple[arb, arb]:
     """Where the tail has settled, and on what. It is cut short where no cdf could be."""
-    end, previous, quiet = x, tail(x), 0
+    end, previous, settled = x, tail(x), 0  # doublings without a change
     for _ in range(_DOUBLINGS_OF_SUMS if has_sum else _DOUBLINGS):
         try:
             value = tail(x := 2 * x)
         except NoValue:
-            if quiet and abs(previous) <= small:  # the formula cancels more than can be computed
+            if settled and abs(previous) <= small:  # the formula cancels more than can be computed
                 return end, arb(0)
             raise
-        if abs(value) > _ABSURD:
+        if abs(value) > _HUGE:
             return x, value
         if abs(value - previous) > small:
-            end, quiet = x, 0
+            end, settled = x, 0
         else:
-            quiet += 1
+            settled += 1
         previous = value
         vanished = abs(value) <= small
-        if has_sum and (quiet or vanished):
+        if has_sum and (settled or vanished):
             return end, value
-        if vanished and quiet > _DOUBLINGS_PAST_THE_TAIL:
+        if vanished and settled > _DOUBLINGS_PAST_THE_TAIL:
             return end, value
     if has_sum and abs(previous) <= 1:
         raise LimitExceededError(

@@ -11,7 +11,7 @@ _MOST_TERMS = 3_000  # of an expression once it is multiplied out
 _MOST_NODES = 6_000
 _MOST_RATES = 12
 _HIGHEST_POWER = 24
-_WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+_SINES_AND_COSINES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
 
 class NoProof(Exception):
@@ -27,7 +27,7 @@ def as_exp_sum(formula: sympy.Expr, x: sympy.Symbol) -> ExpSum:
         return ExpSum([(zero, [zero, one])])
     if formula.is_Add:
         return sum((as_exp_sum(term, x) for term in formula.args), ExpSum())
-    if isinstance(formula, _WAVES):
+    if isinstance(formula, _SINES_AND_COSINES):
         return as_exp_sum(formula.rewrite(sympy.exp, deep=False), x)
     base, exponent = formula.as_base_exp()
     if formula.is_Mul:
@@ -36,9 +36,9 @@ def as_exp_sum(formula: sympy.Expr, x: sympy.Symbol) -> ExpSum:
         factors = [as_exp_sum(base, x)] * int(exponent)
     elif base.is_positive and not base.has(x) and not exponent.diff(x).has(x):
         rate = normal(exponent.diff(x) * sympy.log(base))
-        if exponent.is_polynomial(x):
-            return ExpSum([(rate, [base ** exponent.xreplace({x: zero})])])
-        raise NoProof
+        if not exponent.is_polynomial(x):
+            raise NoProof
+        return ExpSum([(rate, [base ** exponent.xreplace({x: zero})])])
     else:
         raise NoProof
     result = factors[0]
@@ -74,12 +74,15 @@ def vanishes(value: sympy.Expr) -> bool:
     """Whether a formula is shown to be zero wherever it is defined. False proves nothing."""
     value = sympy.S.One * value  # a plain int becomes SymPy's
     require_small(value)
-    value = value.replace(lambda part: isinstance(part, _WAVES), lambda f: f.rewrite(sympy.exp))
+    value = value.replace(
+        lambda part: isinstance(part, _SINES_AND_COSINES), lambda f: f.rewrite(sympy.exp)
+    )
     require_small(value)
     return bool(sympy.expand(value.as_numer_denom()[0]) == 0)
 
 
 def require_small(value: sympy.Expr) -> None:
+    """Give up the proof where multiplying out would take too long."""
     for count, _ in enumerate(sympy.preorder_traversal(value)):
         if count > _MOST_NODES:
             raise NoProof
@@ -89,26 +92,29 @@ def require_small(value: sympy.Expr) -> None:
 def _expanded_size(value: sympy.Basic) -> tuple[int, int]:
     """Bounds on the terms of the numerator and the denominator, once multiplied out."""
     sizes = [_expanded_size(part) for part in value.args]
-    above = below = 1
+    numerator = denominator = 1
     if value.is_Add:
         shared: dict[sympy.Expr, tuple[int, int]] = {}  # terms over one denominator add up
         for term, (top, bottom) in zip(value.args, sizes, strict=True):
-            key = sympy.denom(term).as_coeff_Mul()[1] if bottom > 1 else sympy.S.One
-            key = term if bottom > 1 and key == 1 else key
+            key = sympy.S.One
+            if bottom > 1:
+                divisor = sympy.denom(term).as_coeff_Mul()[1]
+                key = term if divisor == 1 else divisor
             shared[key] = (shared.get(key, (0, 0))[0] + top, bottom)
-        below = math.prod(bottom for _, bottom in shared.values())
-        above = sum(top * below // bottom for top, bottom in shared.values())
+        denominator = math.prod(bottom for _, bottom in shared.values())
+        numerator = sum(top * denominator // bottom for top, bottom in shared.values())
     elif value.is_Mul:
-        above, below = (math.prod(side) for side in zip(*sizes, strict=True))
+        numerator, denominator = (math.prod(side) for side in zip(*sizes, strict=True))
     elif value.is_Pow and (whole := value.exp.as_coeff_Add()[0]).is_Rational:
         power = int(sympy.ceiling(abs(whole)))
         if power > _MOST_TERMS:
             raise NoProof
-        above, below = (math.comb(size + power - 1, power) for size in sizes[0])
-        above, below = (below, above) if whole < 0 else (above, below)
-    if max(above, below) > _MOST_TERMS:
+        numerator, denominator = (math.comb(size + power - 1, power) for size in sizes[0])
+        if whole < 0:
+            numerator, denominator = denominator, numerator
+    if max(numerator, denominator) > _MOST_TERMS:
         raise NoProof
-    return above, below
+    return numerator, denominator
 
 
 def _product(left: ExpSum, right: ExpSum) -> ExpSum:

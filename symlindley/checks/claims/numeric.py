@@ -8,7 +8,7 @@ residual needs no solver. Every supremum is sampled.
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import mpmath
 import sympy
@@ -16,11 +16,13 @@ from flint import arb
 
 from symlindley import progress
 from symlindley.checks.claims.candidate import Candidate, NoValue, candidate
+from symlindley.checks.claims.reading import FormulaClaim
 from symlindley.checks.claims.result import Finding, Route
-from symlindley.checks.lindley.residual import bits_for_tolerance, fixed_point
+from symlindley.checks.lindley import bits_for_tolerance, fixed_point
 from symlindley.checks.report import shown
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.solution import largest_argument
+from symlindley.models import Lindley
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.interpolation.tabulated import sharp_value
 from symlindley.numerics.number import Accuracy, to_mpf
@@ -31,30 +33,28 @@ _REFINEMENTS = 32
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class _Largest(NamedTuple):
+class _Discrepancy(NamedTuple):
     size: arb
     where: arb
 
 
-def judge_formula(model: Any, formula: sympy.Expr, atom: sympy.Expr | None, digits: int) -> Finding:
-    """``formula`` is the cdf or, with an ``atom``, the density."""
-    name = "cdf" if atom is None else "pdf"
+def judge_formula(model: Lindley, claim: FormulaClaim, digits: int) -> Finding:
     with working_precision(bits_for_tolerance(digits)):
         tolerance = (arb(10) ** (1 - digits)).mid()
         try:
-            found, notes = _measured(model, candidate(model, formula, atom, digits), digits)
+            found, notes = _measured(model, candidate(model, claim, digits), digits, tolerance)
         except NoValue as error:
-            note = f"The {'formula' if error.where.is_finite() else 'integral'} has no finite "
+            what = "formula" if error.where.is_finite() else "integral"
+            note = f"The {what} has no finite real value there."
             place, allowed = to_mpf(error.where), to_mpf(tolerance)
-            note += "real value there."
-            return Finding(name, False, Route.NUMERIC, note, mpmath.inf, allowed, place)
+            return Finding(claim.name, False, Route.NUMERIC, note, mpmath.inf, allowed, place)
         # The residual spreads an error out, so a direct measure tells better where it lies.
         direct = [value for key, value in found.items() if key != "residual"]
         failed = [value for value in direct if value.size > tolerance]
         size, where = max(failed or found.values(), key=lambda value: value.size)
         sizes = {key: to_mpf(value.size) for key, value in found.items()}
         return Finding(
-            name,
+            claim.name,
             bool(size <= tolerance),
             Route.NUMERIC,
             " ".join(notes),
@@ -66,35 +66,41 @@ def judge_formula(model: Any, formula: sympy.Expr, atom: sympy.Expr | None, digi
         )
 
 
-def _measured(model: Any, claim: Candidate, digits: int) -> tuple[dict[str, _Largest], list[str]]:
-    tolerance = (arb(10) ** (1 - digits)).mid()
-    points = _sample(claim)
-    values = {x: claim.survival(ball(x)) for x in points}
+def _measured(
+    model: Lindley, claim: Candidate, digits: int, tolerance: arb
+) -> tuple[dict[str, _Discrepancy], list[str]]:
+    """Each measure that applies, by name, and a sentence on each."""
+    values = {x: claim.survival(ball(x)) for x in _sample(claim)}
     found, notes = {}, []
+    if claim.upper == 0 and (missing := abs(claim.survival(arb(0)))) > tolerance:
+        found["atom"] = _Discrepancy(missing, arb(0))
+        notes.append(f"W is always 0, and the cdf there differs from 1 by {_text(missing)}.")
     if abs(claim.limit) > tolerance and abs(claim.limit) <= 1:
-        found["limit"] = _Largest(abs(claim.limit), arb.pos_inf())
+        found["limit"] = _Discrepancy(abs(claim.limit), arb.pos_inf())
         side = "below" if claim.limit > 0 else "above"
         notes.append(f"Far out, the cdf stays {_text(abs(claim.limit))} {side} 1.")
-    excess = [_Largest(max(-v, (v - 1).mid()), ball(x).mid()) for x, v in values.items()]
+    excess = [_Discrepancy(max(-v, (v - 1).mid()), ball(x).mid()) for x, v in values.items()]
     if abs(claim.limit) > 1:
-        excess.append(_Largest(max(-claim.limit, (claim.limit - 1).mid()), ball(claim.end).mid()))
+        excess.append(
+            _Discrepancy(max(-claim.limit, (claim.limit - 1).mid()), ball(claim.end).mid())
+        )
     if excess and (worst := max(excess, key=lambda value: value.size)).size > tolerance:
         found["range"] = worst
         notes.append(f"The cdf leaves [0, 1] by {_text(worst.size)}.")
     # The residual is slow to find, and says little, for a function that is nothing like a cdf.
-    is_law = "limit" not in found and not any(value.size > 1 for value in excess)
-    is_law = is_law and abs(claim.limit) <= 1
-    if points and (distance := _distance(model, claim, values, digits)):
+    is_far_off = any(value.size > 1 for value in excess)
+    is_like_a_cdf = abs(claim.limit) <= tolerance and not is_far_off and "atom" not in found
+    if values and (distance := _distance(model, claim, values, digits)):
         found["distance"] = distance
         notes.append(f"The distance from the solved cdf is {_text(distance.size)}.")
-    try:
-        if is_law:
+    if is_like_a_cdf:
+        try:
             found["residual"] = _residual(model, claim, digits)
             size = _text(found["residual"].size)
             notes.append(f"The residual of the fixed-point equation is {size}.")
-    except LimitExceededError:
-        if not any(value.size > tolerance for value in found.values()):
-            raise
+        except LimitExceededError:  # another measure may have refuted the claim already
+            if not any(value.size > tolerance for value in found.values()):
+                raise
     return found, [*notes, "The suprema are sampled."]
 
 
@@ -116,8 +122,8 @@ def _sample(claim: Candidate) -> list[sympy.Rational]:
 
 
 def _distance(
-    model: Any, claim: Candidate, values: dict[sympy.Rational, arb], digits: int
-) -> _Largest | None:
+    model: Lindley, claim: Candidate, values: dict[sympy.Rational, arb], digits: int
+) -> _Discrepancy | None:
     """The largest distance from the solved cdf, if there is one with proved digits."""
     accuracy = (arb(10) ** -(digits + 4)).mid()
     try:
@@ -126,54 +132,61 @@ def _distance(
         return None
     if solution.accuracy("sf") is not Accuracy.PROVED:
         return None
-    negligible = [ball(solution.upper).mid()]  # from here on the true tail is 0, or as good as
+    negligible = ball(solution.upper).mid()  # from here on the true tail is 0, or as good as
 
     def gap(x: sympy.Rational) -> arb:
+        nonlocal negligible
         true = arb(0)
-        if ball(x) < negligible[0]:
+        if ball(x) < negligible:
             true = sharp_value(lambda _: solution.sf(x), ball(x), accuracy)
-            negligible[0] = ball(x).mid() if true < accuracy else negligible[0]
-        return abs((values[x] if x in values else claim.survival(ball(x))) - true).mid()
+            if true < accuracy:
+                negligible = ball(x).mid()
+        claimed = values[x] if x in values else claim.survival(ball(x))
+        return abs(claimed - true).mid()
 
     gaps: dict[sympy.Rational, arb] = {}
     for x in values:
-        if x > largest_argument(solution) and ball(x) < negligible[0]:
+        if x > largest_argument(solution) and ball(x) < negligible:
             break
         progress.report("the solved law at point %d of %d", len(gaps) + 1, len(values))
         gaps[x] = gap(x)
     points = list(gaps)
     best = max(range(len(points)), key=lambda k: gaps[points[k]])
-    largest = _Largest(gaps[points[best]], ball(points[best]).mid())
+    largest = _Discrepancy(gaps[points[best]], ball(points[best]).mid())
     if largest.size > accuracy * 10**5:
         around = points[max(best - 1, 0) : best + 2]
         peak = _peak(gap, ball(around[0]), ball(around[-1]))
-        largest = peak if peak.size > largest.size + accuracy else largest
+        if peak.size > largest.size + accuracy:
+            return peak
     return largest
 
 
-def _peak(gap: Callable[[sympy.Rational], arb], low: arb, high: arb) -> _Largest:
+def _peak(gap: Callable[[sympy.Rational], arb], low: arb, high: arb) -> _Discrepancy:
     """A golden-section search."""
 
-    def at(x: arb) -> _Largest:
-        return _Largest(gap(midpoint(x)), x.mid())
+    def at(x: arb) -> _Discrepancy:
+        return _Discrepancy(gap(midpoint(x)), x.mid())
 
     best = at(low + (high - low) * _GOLDEN)
     for _ in range(_REFINEMENTS):
-        wide = high if high - best.where > best.where - low else low
-        trial = at(best.where + (wide - best.where) * (1 - _GOLDEN))
+        far_end = high if high - best.where > best.where - low else low
+        trial = at(best.where + (far_end - best.where) * (1 - _GOLDEN))
         best, worse = (trial, best) if trial.size > best.size else (best, trial)
-        low, high = (worse.where, high) if worse.where < best.where else (low, worse.where)
+        if worse.where < best.where:
+            low = worse.where
+        else:
+            high = worse.where
     return best
 
 
-def _residual(model: Any, claim: Candidate, digits: int) -> _Largest:
+def _residual(model: Lindley, claim: Candidate, digits: int) -> _Discrepancy:
     end = ball(claim.end).mid()
 
     def survival(x: sympy.Rational) -> arb:
         return claim.survival(ball(x)) if ball(x) < end else arb(0)
 
     result = fixed_point(model, survival, claim.upper, digits, [*claim.breakpoints, claim.end])
-    return _Largest(result.size, result.where)
+    return _Discrepancy(result.size, result.where)
 
 
 def _text(size: arb) -> str | None:

@@ -6,10 +6,9 @@ is the one stationary law, and every integral converges.
 """
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
-from typing import Any
 
 import sympy
 from sympy import oo
@@ -23,10 +22,11 @@ from symlindley.checks.claims.exponentials import (
     rescaled,
     vanishes,
 )
-from symlindley.checks.claims.reading import X
+from symlindley.checks.claims.reading import FormulaClaim, Values, X
 from symlindley.checks.claims.switches import as_line, switches
 from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.errors import SymlindleyError
+from symlindley.models import Lindley
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.decide import known_sign
@@ -60,34 +60,33 @@ class Segment:
         return Segment(low, high, rescaled(self.function, 1 / factor))
 
 
-def proves(
-    model: Any, formula: sympy.Expr, atom: sympy.Expr | None, witness: Mapping[Any, Any]
-) -> bool:
-    """Whether the formula is proved to be the cdf or, with an atom, the density.
+def proves(model: Lindley, claim: FormulaClaim, witness: Values) -> bool:
+    """Whether the claim is proved for all values of the symbols.
 
     False proves nothing. ``witness`` holds valid values of the symbols, at which every divisor
     must be seen to differ from zero.
     """
     try:
-        return _Proof(model, witness).succeeds(formula, atom)
+        return _Proof(model, witness).succeeds(claim)
     except (NoProof, SymlindleyError):  # such as a cdf whose form depends on a symbol
         return False
 
 
 class _Proof:
-    def __init__(self, model: Any, witness: Mapping[Any, Any]) -> None:
+    def __init__(self, model: Lindley, witness: Values) -> None:
         self.model, self.witness = model, witness
         self.sign = functools.cache(self._sign)
         # What is positive in every valid, stable model.
         facts = [model.A.mean() - model.B.mean()] if model.p == 1 else []
         for law in (model.A, model.B):
             facts += [p.high - p.low for p in law.pieces() if p.high is not oo]
-            facts += [] if (rate := law.exponential_rate()) is None else [rate]
+            if (rate := law.exponential_rate()) is not None:
+                facts.append(rate)
         facts = [fact for fact in facts if not (fact.is_positive or fact.has(oo, -oo, sympy.nan))]
         self.positive = [sympy.S.One, *facts, *(a * b for a, b in combinations(facts, 2))]
 
-    def succeeds(self, formula: sympy.Expr, atom: sympy.Expr | None) -> bool:
-        cdf = self._cdf(formula, atom)
+    def succeeds(self, claim: FormulaClaim) -> bool:
+        cdf = self._cdf(claim)
         image = self._added(self._added(self._times_y(cdf), self.model.B, 1), self.model.A, -1)
         difference = [*image, *(segment.times(-1) for segment in cdf)]
         ends = {end for segment in difference for end in (segment.low, segment.high)}
@@ -98,36 +97,43 @@ class _Proof:
                 return False
         return True
 
-    def _cdf(self, formula: sympy.Expr, atom: sympy.Expr | None) -> list[Segment]:
-        upper = oo
-        if all(y == 0 or self.sign(y) < 0 for y, _ in self.model.Y):
-            upper = _moved(self.model.B.support()[1], -self.model.A.support()[0])
-            upper = upper if upper is oo or self.sign(upper) > 0 else _ZERO
-        lines = [None if repeats else as_line(gap) for gap, repeats in switches(formula)]
-        if None in lines or len(lines) > _MOST_CUTS:
-            raise NoProof
-        cuts = self._cuts({-line[1] / line[0] for line in lines if line}, upper)
-        segments, mass = [], atom
+    def _cdf(self, claim: FormulaClaim) -> list[Segment]:
+        """The claimed cdf on [0, ∞). It is 1 past the support, and must tend to 1."""
+        formula, upper = claim.formula, self._support_end()
+        cuts = self._cuts(_switching_points(formula), upper)
+        segments, mass = [], claim.atom
         for low, high in pairwise(cuts):
             function = as_exp_sum(self._branch(formula, low), X)
-            if mass is not None:
+            if mass is not None:  # a density, which is integrated on from the mass so far
                 function = self._particular(function, _ZERO)
                 function += ExpSum.constant(mass - function(low))
-                mass = mass if high is oo else function(high)
+                if high is not oo:
+                    mass = function(high)
             segments.append(Segment(low, high, function))
+        if not segments:  # the support is the point 0, so the claim is about that point alone
+            if mass is None:
+                mass = as_exp_sum(self._branch(formula, _ZERO), X)(_ZERO)
+            if not vanishes(mass - 1):
+                raise NoProof
         if upper is not oo:
             return [*segments, Segment(upper, oo, _ONE)]
         self._require_decay(segments[-1].function + _ONE * -1)
         return segments
 
-    def _branch(self, part: Any, low: sympy.Expr) -> Any:
+    def _support_end(self) -> sympy.Expr:
+        if not all(y == 0 or self.sign(y) < 0 for y, _ in self.model.Y):
+            return oo
+        upper = _moved(self.model.B.support()[1], -self.model.A.support()[0])
+        return upper if upper is oo or self.sign(upper) > 0 else _ZERO
+
+    def _branch(self, part: sympy.Basic, low: sympy.Expr) -> sympy.Basic:
         """The formula without its cases, just right of ``low``."""
         if not part.has(X):
             return part
 
-        def side(gap: sympy.Expr) -> int:
-            if (line := as_line(gap)) is None:
-                return self.sign(gap)
+        def side(switch: sympy.Expr) -> int:
+            if (line := as_line(switch)) is None:
+                return self.sign(switch)
             return self.sign(line[0] * low + line[1]) or self.sign(line[0])
 
         if part.is_Relational:
@@ -150,7 +156,9 @@ class _Proof:
             sign = self.sign(y)
             if sign <= 0:
                 result.append(Segment(_ZERO, oo, _ONE * share))
-            for segment in cdf if sign else []:
+            if sign == 0:
+                continue
+            for segment in cdf:
                 if sign < 0:  # P(yW ≤ x) is the survival function at x/y
                     segment = Segment(segment.low, segment.high, _ONE + segment.function * -1)
                 result.append(segment.stretched(y, sign).times(share))
@@ -159,21 +167,21 @@ class _Proof:
     def _added(self, cdf: list[Segment], law: Distribution, sign: int) -> list[Segment]:
         """The cdf after ``sign`` times an independent variable is added."""
         result: list[Segment] = []
-        reached, end = _ZERO, law.support()[1]
+        mass_so_far, end = _ZERO, law.support()[1]
         for piece in law.pieces():
             function = as_exp_sum(piece.cdf, VARIABLE)
             density = Segment(piece.low, piece.high, function.derivative())
-            if not vanishes(jump := piece.at(piece.low) - reached):
+            if not vanishes(jump := piece.at(piece.low) - mass_so_far):
                 result += [segment.delayed(sign * piece.low).times(jump) for segment in cdf]
             if piece.high is oo:
                 self._require_decay(density.function)
-            reached = sympy.S.One if piece.high is oo else piece.at(piece.high)
+            mass_so_far = sympy.S.One if piece.high is oo else piece.at(piece.high)
             for segment in cdf:
                 result += self._convolved(segment, density.stretched(sympy.S(sign), sign))
                 if len(result) > _MOST_SEGMENTS:
                     raise NoProof
-        if not vanishes(1 - reached):
-            result += [segment.delayed(sign * end).times(1 - reached) for segment in cdf]
+        if not vanishes(1 - mass_so_far):
+            result += [segment.delayed(sign * end).times(1 - mass_so_far) for segment in cdf]
         return result
 
     def _convolved(self, g: Segment, f: Segment) -> Iterator[Segment]:
@@ -199,6 +207,7 @@ class _Proof:
                 yield Segment(g.low, g.high, total).delayed(end)
 
     def _particular(self, function: ExpSum, rate: sympy.Expr) -> ExpSum:
+        """A solution of y' = rate·y + function. It divides by the differences of the rates."""
         for other, coefficients in function.terms:
             require_small(sympy.Tuple(*coefficients))
             with working_precision(256):
@@ -234,6 +243,18 @@ class _Proof:
             if (sign := known_sign(sympy.factor(normal(value / fact)))) is not None:
                 return sign
         raise NoProof
+
+
+def _switching_points(formula: sympy.Expr) -> set[sympy.Expr]:
+    """The proof takes only a few of them, each the zero of a linear switch."""
+    points = []
+    for expression, at_integers in switches(formula):
+        if at_integers or (line := as_line(expression)) is None:
+            raise NoProof
+        points.append(-line[1] / line[0])
+    if len(points) > _MOST_CUTS:
+        raise NoProof
+    return set(points)
 
 
 def _moved(end: sympy.Expr, delay: sympy.Expr) -> sympy.Expr:

@@ -1,12 +1,13 @@
 """From a user's text or SymPy expression to a formula in x and the model's own symbols."""
 
 import ast
-from typing import Any
+from dataclasses import dataclass
 
 import sympy
 
 from symlindley import limits
 from symlindley.errors import InvalidInputError, abridged
+from symlindley.models.base import Model
 from symlindley.numerics.balls import ball_function
 from symlindley.numerics.exact.conversion import exact
 from symlindley.numerics.exact.piecewise_reader import PiecewiseReader
@@ -14,8 +15,29 @@ from symlindley.numerics.exact.tokens import canonical_name
 
 X = sympy.Symbol("x", real=True)
 
+Values = dict[sympy.Symbol, sympy.Expr]  # of a model's symbols
+
 # These names mean a constant unless the model or a sum uses them.
 _CONSTANTS = {"e": sympy.E, "E": sympy.E, "I": sympy.I, "oo": sympy.oo}
+
+
+@dataclass(frozen=True)
+class FormulaClaim:
+    """A claimed cdf or, with its ``atom`` P(W = 0), a claimed density."""
+
+    formula: sympy.Expr
+    atom: sympy.Expr | None = None
+
+    @property
+    def name(self) -> str:
+        return "cdf" if self.atom is None else "pdf"
+
+    @property
+    def expressions(self) -> list[sympy.Expr]:
+        return [self.formula] if self.atom is None else [self.formula, self.atom]
+
+    def at(self, values: Values) -> "FormulaClaim":
+        return FormulaClaim(*(part.xreplace(values) for part in self.expressions))
 
 
 class _ClaimReader(PiecewiseReader):
@@ -23,14 +45,14 @@ class _ClaimReader(PiecewiseReader):
         super().__init__(text)
         self.taken = taken
 
-    def visit_Name(self, node: ast.Name) -> Any:
+    def visit_Name(self, node: ast.Name) -> sympy.Basic:
         name = self.name_of(node)
         if name in _CONSTANTS and name not in self.taken and name not in self.symbols:
             return _CONSTANTS[name]
         return super().visit_Name(node)
 
 
-def read_claim(given: Any, model: Any, what: str, *, in_x: bool = True) -> sympy.Expr:
+def read_claim(given: object, model: Model, what: str, *, in_x: bool = True) -> sympy.Expr:
     """The formula, with each of its symbols replaced by the model's symbol of that name."""
     known = {canonical_name(symbol.name): symbol for symbol in model.free_symbols}
     if in_x:

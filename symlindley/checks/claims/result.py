@@ -10,6 +10,7 @@ import mpmath
 import sympy
 
 from symlindley.checks.report import shown
+from symlindley.models.base import Model
 from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Number
 
@@ -69,9 +70,10 @@ class Finding:
     def __str__(self) -> str:
         lines = []
         if self.method is not Route.PROOF:
-            place = "" if self.where is None else f" at x = {shown(self.where, 6)}"
-            size = f"{'largest ' * bool(place)}discrepancy {shown(self.discrepancy)}"
-            lines.append(f"{size}{place}, tolerance {shown(self.tolerance)}")
+            size = f"discrepancy {shown(self.discrepancy)}"
+            if self.where is not None:
+                size = f"largest {size} at x = {shown(self.where, 6)}"
+            lines.append(f"{size}, tolerance {shown(self.tolerance)}")
         if self.values:
             lines.append("with " + ", ".join(f"{k} = {source(v)}" for k, v in self.values.items()))
         lines += textwrap.wrap(self.note, _WIDTH, break_long_words=False, break_on_hyphens=False)
@@ -87,7 +89,7 @@ class Outcome:
     those of the first claim that fails, or else of the first claim.
     """
 
-    model: Any
+    model: Model
     findings: tuple[Finding, ...]
     digits: int
 
