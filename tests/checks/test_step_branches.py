@@ -17,6 +17,8 @@ MM1 = "Lindley(Exponential(a), Exponential(m))"
 ERLANG_D1 = "Lindley(Erlang(2, a), Deterministic(b))"
 TWO_VALUES = "Lindley(Exponential(1), Discrete({1/4: 1/2, 1/2: 1/2}), p=0)"
 QUADRATIC = "Lindley(Exponential(1), Beta(2, 1), p=0)"
+# The poles of B's transform are the roots of an irreducible cubic, so they have names only.
+CUBIC = "Lindley(Exponential(1), PhaseType([1, 0, 0], [[-2, 2, 0], [0, -2, 2], [1, 0, -2]]), p=1/2)"
 BUSY = "BusyPeriod(a, Deterministic(b))"
 
 
@@ -62,6 +64,7 @@ def first_term(formula):
         (TWO_VALUES, None, "normalisation", lambda e: equation(sympy.S.One, e.rhs)),
         (QUADRATIC, None, "moment", lambda moment: moment + 1),
         (MM1, None, "roots", lambda roots: Tuple(*roots, -1)),
+        (CUBIC, None, "conditions", lambda rows: Tuple(*rows[:-1], rows[0])),
         # A Pareto law of shape 3/2 has a mean, and no second moment.
         ("Lindley(Exponential(1/4), Pareto(3/2, 1))", None, "mean", finite),
         ("Lindley(Deterministic(4), Pareto(3/2, 1))", None, "mean", finite),

@@ -64,12 +64,10 @@ class PeriodicRules(Rules[SlottedModel]):
     @rule("It is the offered work less the capacity, counted in phases.")
     def drift(self) -> bool:
         table = self.queue.timetable
-        difference = self.steps["drift"] - (table.offered_work() - table.capacity()) * (
-            1 - table.beta
-        )
-        if difference.atoms(sympy.Function) or any(
-            not p.exp.is_Integer for p in difference.atoms(sympy.Pow)
-        ):
+        expected = (table.offered_work() - table.capacity()) * (1 - table.beta)
+        difference = self.steps["drift"] - expected
+        has_radicals = any(not power.exp.is_Integer for power in difference.atoms(sympy.Pow))
+        if has_radicals or difference.atoms(sympy.Function):
             raise UndecidedError("the means are not rational")
         return sympy.cancel(difference) == 0
 

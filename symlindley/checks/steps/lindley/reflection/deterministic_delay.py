@@ -17,13 +17,7 @@ from symlindley.checks.steps.calculus import (
     unrolled,
 )
 from symlindley.checks.steps.lindley.reflection.deterministic import DeterministicRules
-from symlindley.checks.steps.lindley.unknown_law import (
-    F,
-    at,
-    f,
-    residual,
-    with_cdf,
-)
+from symlindley.checks.steps.lindley.unknown_law import F, at, f, residual, with_cdf
 from symlindley.checks.steps.rules import rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
@@ -151,9 +145,8 @@ class DelayRules(DeterministicRules):
 
     @rule("With it, the right side of the transform equation vanishes at the positive zero.")
     def amplitude(self) -> bool:
-        return self.vanish(
-            self.transform_residual(self.steps["zero"], ZERO, at(self.first_cell, self.x, 0))
-        )
+        atom = at(self.first_cell, self.x, 0)
+        return self.vanish(self.transform_residual(self.steps["zero"], ZERO, atom))
 
     @rule("It is F(0) for the amplitude found, or at p = 1 the value that gives a total mass of 1.")
     def atom(self) -> bool:
