@@ -8,9 +8,7 @@ from collections.abc import Callable
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    MalformedStep,
-)
+from symlindley.checks.steps.calculus import MalformedStep
 from symlindley.checks.steps.rules import Rules, plain, required, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten, substituted

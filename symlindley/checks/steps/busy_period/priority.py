@@ -8,11 +8,7 @@ is λ times the mean of h.
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    ONE,
-    ZERO,
-    MalformedStep,
-)
+from symlindley.checks.steps.calculus import ONE, ZERO, MalformedStep
 from symlindley.checks.steps.rules import Rules, plain, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten, substituted

@@ -43,7 +43,7 @@ RULES: RuleTable = {
         NoWaitRules,
         FittedRules,
         MomentIterationRules,
-    ),
+    )
 }
 # For the steps that follow the wait's, by the value of ``of``.
 QUANTITY_RULES: dict[str, type[Rules[Lindley]]] = {"sojourn": SojournRules, "idle": IdleRules}

@@ -2,14 +2,8 @@
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    derivative,
-    integral,
-    unrolled,
-)
-from symlindley.checks.steps.lindley.unknown_law import (
-    at,
-)
+from symlindley.checks.steps.calculus import derivative, integral, unrolled
+from symlindley.checks.steps.lindley.unknown_law import at
 from symlindley.checks.steps.rules import MOMENTS, Rules, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.models import Lindley

@@ -6,9 +6,7 @@ from itertools import product
 import sympy
 
 from symlindley.checks.steps.calculus import ZERO, derivative, laplace_transform
-from symlindley.checks.steps.lindley.unknown_law import (
-    at,
-)
+from symlindley.checks.steps.lindley.unknown_law import at
 from symlindley.checks.steps.rules import DEFINITION, FOR_UNKNOWNS, Rules, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.renaming import AS_WAIT

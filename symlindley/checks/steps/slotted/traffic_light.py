@@ -6,9 +6,7 @@ checked with three symbolic roots.
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    MalformedStep,
-)
+from symlindley.checks.steps.calculus import MalformedStep
 from symlindley.checks.steps.rules import (
     COMPUTED,
     DEFINITION,

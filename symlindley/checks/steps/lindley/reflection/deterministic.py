@@ -8,10 +8,7 @@ from functools import cached_property
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    ONE,
-    linear,
-)
+from symlindley.checks.steps.calculus import ONE, linear
 from symlindley.checks.steps.lindley.bounded import BoundedLawRules
 from symlindley.checks.steps.lindley.unknown_law import (
     F,

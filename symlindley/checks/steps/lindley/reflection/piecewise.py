@@ -13,27 +13,9 @@ from functools import cached_property
 import sympy
 
 from symlindley.checks.steps.algebra import canonical
-from symlindley.checks.steps.calculus import (
-    ONE,
-    ZERO,
-    MalformedStep,
-    integral,
-    linear,
-)
-from symlindley.checks.steps.lindley.unknown_law import (
-    at,
-    difference,
-    f,
-    with_names,
-)
-from symlindley.checks.steps.rules import (
-    COMPUTED,
-    FOR_UNKNOWNS,
-    OVER_ROOTS,
-    Rules,
-    required,
-    rule,
-)
+from symlindley.checks.steps.calculus import ONE, ZERO, MalformedStep, integral, linear
+from symlindley.checks.steps.lindley.unknown_law import at, difference, f, with_names
+from symlindley.checks.steps.rules import COMPUTED, FOR_UNKNOWNS, OVER_ROOTS, Rules, required, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
 from symlindley.distributions.base import VARIABLE, is_before

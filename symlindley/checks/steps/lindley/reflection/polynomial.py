@@ -9,12 +9,7 @@ from functools import cached_property
 import sympy
 
 from symlindley.checks.steps.algebra import canonical
-from symlindley.checks.steps.calculus import (
-    ONE,
-    MalformedStep,
-    exponential_terms,
-    linear,
-)
+from symlindley.checks.steps.calculus import ONE, MalformedStep, exponential_terms, linear
 from symlindley.checks.steps.lindley.bounded import BoundedLawRules
 from symlindley.checks.steps.lindley.unknown_law import (
     F,

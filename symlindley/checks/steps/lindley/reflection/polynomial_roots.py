@@ -5,13 +5,7 @@ from typing import TypeVar
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    ZERO,
-    MalformedStep,
-    collected,
-    integral,
-    linear,
-)
+from symlindley.checks.steps.calculus import ZERO, MalformedStep, collected, integral, linear
 from symlindley.checks.steps.lindley.reflection.polynomial import PolynomialRules
 from symlindley.checks.steps.rules import required, rule
 from symlindley.derivation.definitions import RootsOf, SolutionOf

@@ -4,9 +4,7 @@ import sympy
 
 from symlindley.checks.steps.algebra import canonical
 from symlindley.checks.steps.lindley.reflection.polynomial import PolynomialRules
-from symlindley.checks.steps.lindley.unknown_law import (
-    with_density,
-)
+from symlindley.checks.steps.lindley.unknown_law import with_density
 from symlindley.checks.steps.rules import rule
 from symlindley.models import Lindley
 from symlindley.numerics.exact.decide import known_sign

@@ -2,9 +2,7 @@
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    MalformedStep,
-)
+from symlindley.checks.steps.calculus import MalformedStep
 from symlindley.checks.steps.rules import Rules, rule
 from symlindley.derivation.notation import Named
 from symlindley.models import Lindley

@@ -6,9 +6,7 @@ the remainder ψ from the negative values, and C(0) and C'(0).
 
 import sympy
 
-from symlindley.checks.steps.calculus import (
-    MalformedStep,
-)
+from symlindley.checks.steps.calculus import MalformedStep
 from symlindley.checks.steps.lindley.wiener_hopf.base import WienerHopfRules
 from symlindley.checks.steps.rules import DEFINITION, plain, rule
 from symlindley.derivation.derivation import Derivation

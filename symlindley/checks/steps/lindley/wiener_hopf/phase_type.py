@@ -20,9 +20,7 @@ from symlindley.checks.steps.calculus import (
     laplace_transform,
     linear,
 )
-from symlindley.checks.steps.lindley.unknown_law import (
-    with_names,
-)
+from symlindley.checks.steps.lindley.unknown_law import with_names
 from symlindley.checks.steps.lindley.wiener_hopf.base import WienerHopfRules, omega, sides_of
 from symlindley.checks.steps.rules import MOMENTS, required, rule
 from symlindley.derivation.definitions import DeterminedBy, ZerosOf
