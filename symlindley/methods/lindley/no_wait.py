@@ -1,16 +1,28 @@
-"""If B never exceeds A, then W = 0 solves W = max(0, B − A + YW)."""
+"""If B never exceeds A, then W = 0 solves W = max(0, B − A + YW).
+
+That holds for any Y, since max(0, B − A + Y·0) = 0.
+
+>>> from symlindley import Deterministic, Lindley, Uniform
+>>> law = Lindley(A=Deterministic(2), B=Uniform(0, 1), p="1/2").solve()
+>>> law.atom() == 1 and law.mean() == 0
+True
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import sympy
 
 from symlindley import lazy
 from symlindley.laws.solution import Solution
-from symlindley.methods.lindley.base import (
-    WaitMethod,
-)
+from symlindley.methods.lindley.base import WaitMethod
 from symlindley.numerics.exact.decide import known_sign
 
-with lazy.imports():
+if TYPE_CHECKING:
     from symlindley.derivation.draft import Draft
+
+with lazy.imports():
     from symlindley.derivation.notation import expectation, named
     from symlindley.derivation.steps import Line, say
     from symlindley.laws.zero import Zero
@@ -21,8 +33,8 @@ class NoWaitMethod(WaitMethod):
     nobody_waits = True
 
     def obstacle(self) -> str | None:
-        longest = self.B.support()[1]
-        if longest is not sympy.oo and known_sign(self.A.support()[0] - longest) in (0, 1):
+        least_a, largest_b = self.A.support()[0], self.B.support()[1]
+        if largest_b is not sympy.oo and known_sign(least_a - largest_b) in (0, 1):
             return None
         return "B may exceed A"
 

@@ -1,11 +1,12 @@
-"""The idle period for exponential A, where Y is 1 with the chance p and otherwise −1.
+"""The idle period for exponential A, where Y is 1 with probability p and otherwise −1.
 
 After Y = 1 the period is exponential, since A has no memory. So
 
     P(A − B − YW > x) = p·ω(λ)·β(λ)·e^(−λx) + (1 − p)·H(x),    H(x) = P(A + W − B > x),
 
-and H solves H' = λ·(P(W − B > x) − H). Each method integrates that cell by cell, in the form in
-which it holds the law of W.
+where λ is the rate of A, and ω and β are the transforms of W and B. H solves
+H' = λ·(P(W − B > x) − H). Each method integrates that cell by cell, in the form in which it holds
+the law of W.
 """
 
 import sympy
@@ -30,13 +31,16 @@ class ReflectionIdle(Idle):
         return self._rate() * self._exponential_part(x) - reflected
 
     def _exponential_part(self, x: sympy.Expr) -> arb:
+        """The first term, from Y = 1."""
         lam = self._rate()
-        chance = ball(self._p) * self.wait.transform(lam) * self.B.transform(lam)
-        return chance * (-lam * ball(x)).exp()
+        weight = ball(self._p) * self.wait.transform(lam) * self.B.transform(lam)
+        return weight * (-lam * ball(x)).exp()
 
     @per_precision
     def _rate(self) -> arb:
-        return ball(self.A.exponential_rate())
+        rate = self.A.exponential_rate()
+        assert rate is not None
+        return ball(rate)
 
     @property
     def _p(self) -> sympy.Expr:

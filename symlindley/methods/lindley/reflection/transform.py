@@ -1,7 +1,7 @@
 """The transform of W = max(0, B − A + YW) for exponential A, on symbols or on balls.
 
-Let A have the rate λ, let Y be 1 with the chance p and otherwise −1, and let B have the transform
-β and the largest value b. Then
+Let A have the rate λ, let Y be 1 with probability p and otherwise −1, and let B have the transform
+β and the largest value b. Then π0 = P(W = 0) and ω(s) = E e^(−sW) satisfy
 
     ω(s)·(s − λ + λp·β(s)) = s·π0 − λ·(1 − p)·(1 − s·J(s)),
 
@@ -31,15 +31,18 @@ class TransformEquation:
         return s - self.lam + self.lam * self.p * beta
 
     def moments(
-        self, atom: Scalar, of_b: Sequence[Scalar], integrals: Sequence[Scalar], order: int
+        self, atom: Scalar, moments_of_b: Sequence[Scalar], integrals: Sequence[Scalar], order: int
     ) -> list[Scalar]:
-        """E W^k up to ``order``, from E B^k to order + 1 and ∫ x^k·G(x) dx to order − 1."""
+        """E W^k up to ``order``, from E B^k to order + 1 and ∫ x^k·G(x) dx to order − 1.
+
+        They come from the Taylor series at zero of the numerator and the denominator.
+        """
         lam, p = self.lam, self.p
-        bottom = [lam * p * c for c in series.from_moments(of_b)]
-        bottom[0], bottom[1] = -lam * (1 - p), bottom[1] + 1
-        if same(p, 1):  # both sides vanish at s = 0
-            taylor = series.quotient([atom, *[0] * order], bottom[1:])
-        else:
-            top = [lam * (1 - p) * c for c in series.from_moments(integrals)]
-            taylor = series.quotient([bottom[0], top[0] + atom, *top[1:order]], bottom)
-        return series.to_moments(taylor)
+        denominator = [lam * p * c for c in series.from_moments(moments_of_b)]
+        denominator[0] = -lam * (1 - p)
+        denominator[1] += 1
+        if same(p, 1):  # both vanish at s = 0, so divide both by s
+            return series.to_moments(series.quotient([atom] + [0] * order, denominator[1:]))
+        from_excess = [lam * (1 - p) * c for c in series.from_moments(integrals)]
+        numerator = [denominator[0], from_excess[0] + atom, *from_excess[1:order]]
+        return series.to_moments(series.quotient(numerator, denominator))

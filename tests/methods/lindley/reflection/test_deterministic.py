@@ -158,8 +158,8 @@ def test_the_far_tail_encloses_the_closed_form_tightly(rate, chance, cell, offse
     with working_precision(600):
         truth = solution.cell_tail(cell)(ball(offset))
     with working_precision(224):
-        model, first, decay = solution.formulas(), solution.cell_tail(0), solution.decay_rate()
-        enclosure = far_tail(model, first, decay, cell, ball(offset), 128)
+        formulas, first, decay = solution.formulas(), solution.cell_tail(0), solution.decay_rate()
+        enclosure = far_tail(formulas, first, decay, cell, ball(offset), 128)
     assert enclosure.contains(truth)
     assert enclosure.rel_accuracy_bits() > 80
 

@@ -25,42 +25,47 @@ omega = named("omega")
 
 
 class TransformSteps:
+    """J(s) is the transform of F(b − x) over [0, b]."""
+
     def __init__(self, setting: Setting) -> None:
         self.setting, self.draft, self.formulas = setting, setting.draft, setting.formulas
         self.J = named(self.draft.letter("J").name)
+        s, lam = self.draft.s, setting.lam
+        self.shown_denominator = InOrder(s, -lam, self.formulas.denominator(s) - s + lam)
+        self.zero = self.draft.letter("s_*", positive=True)
 
     def equation(self, first_order: sympy.Expr, delay: sympy.Expr) -> None:
         draft, b, J = self.draft, self.setting.b, self.J
         x, s, pi_0 = draft.x, draft.s, draft.pi_0
-        late = sympy.exp(-s * b)
+        shift = sympy.exp(-s * b)
         below, above = (coefficients_of(side, Named) for side in (first_order, delay))
         # F has the same coefficient on both sides of b, so its integral runs over all x > 0.
         require_equal(below.pop(F(x)), above[F(x)])
-        rules_below = {sympy.S.One: (1 - late) / s, F(b - x): J(s)}
-        rules_above = {sympy.S.One: late / s, F(x - b): late * omega(s) / s, F(x): omega(s) / s}
+        # The transform of each term, over [0, b] and over [b, ∞).
+        rules_below = {sympy.S.One: (1 - shift) / s, F(b - x): J(s)}
+        rules_above = {sympy.S.One: shift / s, F(x - b): shift * omega(s) / s, F(x): omega(s) / s}
         transformed = sum(c * rules_below[term] for term, c in below.items())
         transformed += sum(c * rules_above[term] for term, c in above.items())
         residual = s * (omega(s) - pi_0 - transformed)
         left, right = self.formulas.denominator(s), self.formulas.numerator(s, pi_0, J(s))
         require_equal(residual, omega(s) * left - right)
         integral = sympy.Integral(sympy.exp(-s * x) * F(b - x), (x, 0, b))
-        self.left = InOrder(s, -self.setting.lam, left - s + self.setting.lam)
         draft.step(
             "transform_equation",
             say(
                 "Transforming @first_order and @delay_equation gives, for {},",
                 Line(omega(s), expectation(sympy.exp(-s * draft.W))),
             ),
-            Line(self.left * omega(s), right),
+            Line(self.shown_denominator * omega(s), right),
             [Line(J(s), integral)] if right.has(J(s)) else [],
             formula=equation(left * omega(s), right.xreplace({J(s): integral})),
             keep=(pi_0,),
         )
 
-    def classical_atom(self) -> None:
+    def queue_atom(self) -> None:
         draft, s, setting = self.draft, self.draft.s, self.setting
         atom = self.formulas.denominator(s).diff(s).subs(s, 0)
-        require_equal(atom, self.formulas.classical_atom())
+        require_equal(atom, self.formulas.queue_atom())
         draft.define(setting.d1, setting.lam * draft.pi_0)
         draft.step(
             "atom",
@@ -72,10 +77,8 @@ class TransformSteps:
             draft.defined(draft.pi_0, atom),
         )
 
-    def atom(self) -> None:
-        draft, setting, formulas = self.draft, self.setting, self.formulas
-        b, r, q = setting.b, setting.r, setting.q
-        zero, a = draft.letter("s_*", positive=True), sympy.Dummy()
+    def positive_zero(self) -> None:
+        draft = self.draft
         draft.step(
             "zero",
             say(
@@ -83,8 +86,13 @@ class TransformSteps:
                 "principal branch of Lambert's function:",
                 omega(draft.s),
             ),
-            draft.defined(zero, formulas.zero(0)),
+            draft.defined(self.zero, self.formulas.denominator_zero(0)),
         )
+
+    def atom(self) -> None:
+        """For 0 < p < 1. SymPy confirms that the solver's amplitude a meets the condition at s*."""
+        draft, setting, formulas = self.draft, self.setting, self.formulas
+        b, r, q, zero, a = setting.b, setting.r, setting.q, self.zero, sympy.Dummy()
         cdf = formulas.first_cell(r, q, a)
         condition = formulas.numerator(
             zero, cdf(sympy.S.Zero), cdf.reflected(b).integral(b, s=zero)
@@ -93,7 +101,7 @@ class TransformSteps:
         decayed, grown = sympy.exp(-b * zero), sympy.exp(b * r)
         rational = {
             decayed: calculus.solved_for(formulas.denominator(zero).subs(decayed, a), a),
-            grown: q * grown / formulas.partner_weight(r),
+            grown: q * grown / formulas.coefficient_ratio(r),
         }
         rational[1 / grown] = 1 / rational[grown]
         split = condition.replace(sympy.exp, lambda power: sympy.expand(sympy.exp(power)))
@@ -109,33 +117,24 @@ class TransformSteps:
             ),
             draft.defined(setting.d1, r * amplitude),
         )
-        ratio = (1 - q) * amplitude / formulas.level()
+        ratio = (1 - q) * amplitude / formulas.constant_term()
         setting.require_equal(
-            cdf(sympy.S.Zero).xreplace({a: amplitude}), formulas.level() * (1 + ratio)
+            cdf(sympy.S.Zero).xreplace({a: amplitude}), formulas.constant_term() * (1 + ratio)
         )
         draft.step(
             "atom",
             say("By @d1, the mass at zero then has the closed form"),
-            draft.defined(draft.pi_0, formulas.level() * (1 + ratio)),
+            draft.defined(draft.pi_0, formulas.constant_term() * (1 + ratio)),
         )
 
-    def law(self) -> None:
-        draft, setting, formulas = self.draft, self.setting, self.formulas
-        s, b, pi_0 = draft.s, setting.b, draft.pi_0
-        numerator = formulas.numerator(s, pi_0, self.J(s))
-        lines = [Line(omega(s), numerator / self.left)]
-        integrals: list[Line] = []
-        if setting.p != 1:
-            reflected = formulas.first_cell(setting.r, setting.q, setting.d1 / setting.r).reflected(
-                b
-            )
-            body = self._integrated(reflected, s=s)
+    def lst(self) -> None:
+        draft, formulas, s = self.draft, self.formulas, self.draft.s
+        numerator = formulas.numerator(s, draft.pi_0, self.J(s))
+        lines = [Line(omega(s), numerator / self.shown_denominator)]
+        if self.setting.p != 1:
+            body = self._reflected_integral(s=s)
             draft.function("J", s, body.doit())
             lines.append(Line(self.J(s), body))
-            for k in (0, 1):
-                integral = self._integrated(reflected, power=k)
-                letter = draft.define(draft.letter(f"I_{k}"), integral.doit())
-                integrals.append(Line(letter, integral, draft.value_of(letter)))
         draft.step(
             "lst",
             say(
@@ -145,7 +144,17 @@ class TransformSteps:
             *lines,
             formula=numerator / formulas.denominator(s),
         )
-        _, first, second = formulas.moments(pi_0, [line.left for line in integrals], 2)
+
+    def moments(self) -> None:
+        draft, pi_0 = self.draft, self.draft.pi_0
+        integrals: list[Line] = []  # I_0 and I_1, which p = 1 does without
+        if self.setting.p != 1:
+            for k in (0, 1):
+                integral = self._reflected_integral(power=k)
+                letter = draft.define(draft.letter(f"I_{k}"), integral.doit())
+                integrals.append(Line(letter, integral, draft.value_of(letter)))
+        letters = [line.left for line in integrals]
+        _, first, second = self.formulas.moments(pi_0, letters, 2)
         mean = expectation(draft.W)
         sentence = say("Its series at zero gives every moment. The mean is")
         if integrals:
@@ -153,22 +162,22 @@ class TransformSteps:
                 "Its series at zero gives every moment. With {}, the mean is",
                 Line(draft.letter("I_k"), (-1) ** draft.letter("k") * self.J(0, draft.letter("k"))),
             )
-        draft.step("mean", sentence, Line(mean, _apart(first, integrals)), *integrals[:1])
+        draft.step("mean", sentence, Line(mean, _collected(first, letters)), *integrals[:1])
         # Written through the mean, the second moment stays short.
-        letter = sympy.Dummy()
-        in_mean = (
-            second.xreplace({pi_0: calculus.solved_for(first - letter, pi_0)})
-            if integrals
-            else second
-        )
-        in_mean = _apart(in_mean, integrals, letter)
+        placeholder, in_mean = sympy.Dummy(), second
+        if integrals:
+            in_mean = second.xreplace({pi_0: calculus.solved_for(first - placeholder, pi_0)})
+        in_mean = _collected(in_mean, [*letters, placeholder])
         draft.step(
             "second_moment",
             say("and the second moment is"),
-            Line(expectation(draft.W**2), in_mean.xreplace({letter: mean})),
+            Line(expectation(draft.W**2), in_mean.xreplace({placeholder: mean})),
             *integrals[1:],
             formula=second,
         )
+
+    def decay_rate(self) -> None:
+        draft = self.draft
         theta = draft.letter("theta")
         draft.step(
             "decay_rate",
@@ -177,24 +186,29 @@ class TransformSteps:
                 "the tail falls like {}, where",
                 sympy.exp(-theta * draft.x),
             ),
-            draft.defined(theta, -formulas.zero(-1)),
+            draft.defined(theta, -self.formulas.denominator_zero(-1)),
         )
 
-    def _integrated(self, function: ExpSum, *, power: int = 0, s: sympy.Expr = 0) -> InOrder:
-        """The integral over [0, b], one fraction for each exponential."""
-        terms = []
-        for rate, (coefficient,) in function.terms:
+    def _reflected_integral(self, *, power: int = 0, s: sympy.Expr = 0) -> InOrder:
+        """∫ x^power·e^(−sx)·F(b − x) dx over [0, b], as one fraction for each exponential."""
+        setting, terms = self.setting, []
+        cdf = self.formulas.first_cell(setting.r, setting.q, setting.d1 / setting.r)
+        for rate, (coefficient,) in cdf.reflected(setting.b).terms:
             constant, growth = coefficient.as_independent(sympy.exp, as_Add=False)
-            gap = sympy.Dummy() if rate != s else sympy.S.Zero
-            integral = ExpSum([(gap, [growth])]).integral(self.setting.b, power=power)
-            below = gap ** (power + 1) if gap else sympy.S.One
-            above = sympy.expand(sympy.expand(integral * below).xreplace({gap: rate - s}))
-            terms.append(constant * sympy.powsimp(above) / below.xreplace({gap: rate - s}))
+            # One symbol stands for rate − s, so that expanding leaves the denominator whole.
+            if rate == s:
+                gap, denominator = sympy.S.Zero, sympy.S.One
+            else:
+                gap = sympy.Dummy()
+                denominator = gap ** (power + 1)
+            integral = ExpSum([(gap, [growth])]).integral(setting.b, power=power)
+            restored = {gap: rate - s}
+            numerator = sympy.expand(sympy.expand(integral * denominator).xreplace(restored))
+            terms.append(constant * sympy.powsimp(numerator) / denominator.xreplace(restored))
         return InOrder(*terms)
 
 
-def _apart(formula: sympy.Expr, integrals: list[Line], *more: sympy.Symbol) -> sympy.Expr:
-    """A linear formula, with one factored term for each integral."""
-    letters = [*(line.left for line in integrals), *more]
+def _collected(formula: sympy.Expr, letters: list[sympy.Symbol]) -> sympy.Expr:
+    """A formula that is linear in these letters, with one factored term for each."""
     rest = sympy.factor(formula.xreplace(dict.fromkeys(letters, sympy.S.Zero)))
     return sympy.Add(rest, *(sympy.factor(formula.diff(letter)) * letter for letter in letters))

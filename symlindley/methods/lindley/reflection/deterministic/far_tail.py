@@ -18,34 +18,52 @@ from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.numerics.series.expsum import ExpSum
 
 
-def far_tail(model: Formulas, first: ExpSum, decay: arb, cell: int, t: arb, bits: int) -> arb:
-    """T(cell·b + t) from T on the first cell, to about ``bits`` of the 3/2·bits that it needs."""
+def far_tail(
+    formulas: Formulas, first_tail: ExpSum, decay: arb, cell: int, t: arb, bits: int
+) -> arb:
+    """T(cell·b + t) to about ``bits``, from T on [0, b]. It needs 3/2 of that precision."""
     if not decay > 0:
         raise NeedsPrecision
-    k, half = cell - 1, cell + 1
-    nodes = 2 * half
-    convergence = (decay * model.b).exp().lower()
+    k = cell - 1  # the wanted power of z
+    opposite = cell + 1  # the node on the negative axis
+    nodes = 2 * opposite
+    convergence = (decay * formulas.b).exp().lower()  # U converges within this radius
     radius = (convergence * arb(2) ** -(arb(bits) / nodes)).mid()
-    forcing = first * (-model.lam * model.p)
-    at_zero, at_b, at_t = (_summands(forcing, x) for x in (arb(0), model.b, t))
-    start = first(model.b)
+    U = _GeneratingFunction(formulas, first_tail, t)
     total = arb(0)
-    for node in range(half + 1):  # the lower half of the circle is the conjugate
-        z = radius * root_of_unity(node, nodes)
-        rate = model.lam * (1 - model.p * z)
-        inverses = [1 / (r - rate) for r, _ in forcing.terms]
-        left, right, inside = (_dot(values, inverses) for values in (at_zero, at_b, at_t))
-        free = (start - left + z * right) / (1 - z * (rate * model.b).exp())
-        value = (inside + free * (rate * t).exp()) * root_of_unity(-node * k, nodes)
-        total += value.real if node in (0, half) else 2 * value.real
+    for node in range(opposite + 1):  # the lower half of the circle is the conjugate
+        value = U(radius * root_of_unity(node, nodes)) * root_of_unity(-node * k, nodes)
+        total += value.real if node in (0, opposite) else 2 * value.real
     ratio = (radius / convergence) ** nodes
     if not ratio < 1:
         raise NeedsPrecision
-    aliases = ratio / (1 - ratio) / convergence**k
-    return total / (nodes * radius**k) + arb(0, aliases.upper())
+    later_coefficients = ratio / (1 - ratio) / convergence**k
+    return total / (nodes * radius**k) + arb(0, later_coefficients.upper())
 
 
-def _summands(function: ExpSum, x: arb) -> list[arb]:
+class _GeneratingFunction:
+    """U(z) at one t.
+
+    As a function of t it solves U' = λ·(1 − pz)·U − λp·T(t), with U(0) = T(b) + z·U(b).
+    """
+
+    def __init__(self, formulas: Formulas, first_tail: ExpSum, t: arb) -> None:
+        self.formulas, self.t = formulas, t
+        self.tail_at_b = first_tail(formulas.b)
+        forcing = first_tail * (-formulas.lam * formulas.p)
+        self.exponents = [exponent for exponent, _ in forcing.terms]
+        self.forcing_terms = [_terms_at(forcing, x) for x in (arb(0), formulas.b, t)]
+
+    def __call__(self, z: acb) -> acb:
+        rate = self.formulas.lam * (1 - self.formulas.p * z)
+        # A particular solution divides each term c·e^(rt) of the forcing by r − rate.
+        inverses = [1 / (r - rate) for r in self.exponents]
+        at_zero, at_b, at_t = (_dot(terms, inverses) for terms in self.forcing_terms)
+        constant = (self.tail_at_b - at_zero + z * at_b) / (1 - z * (rate * self.formulas.b).exp())
+        return at_t + constant * (rate * self.t).exp()
+
+
+def _terms_at(function: ExpSum, x: arb) -> list[arb]:
     return [coefficient * (rate * x).exp() for rate, (coefficient,) in function.terms]
 
 

@@ -23,17 +23,21 @@ class DelayIdle(ReflectionIdle):
     @per_precision
     def cell_tail(self, cell: int) -> ExpSum:
         """K on a cell, from its left end."""
-        model = self.wait.formulas()
-        start = self.cell_tail(cell - 1)(model.b) if cell else arb(1)
-        return (self.wait.cell_tail(cell) * model.lam).solution(-model.lam, start)
+        formulas = self.wait.formulas()
+        start = self.cell_tail(cell - 1)(formulas.b) if cell > 0 else arb(1)
+        return (self.wait.cell_tail(cell) * formulas.lam).solution(-formulas.lam, start)
 
     def reflected_tail(self, x: sympy.Expr, order: int) -> arb:
         cell = decide.floor(x / self.wait.b)
         limits.require_at_most(
             cell, limits.IDLE_CELLS, "x over the constant B", "Ask at a smaller x."
         )
-        tails = [self.cell_tail(k) for k in range(cell + 2)]  # in order, so that none recurses
-        function = tails[-1].derivative() if order else tails[-1]
+        # x + b lies in the next cell. Filling the cache in order keeps the recursion shallow.
+        for earlier in range(cell + 1):
+            self.cell_tail(earlier)
+        function = self.cell_tail(cell + 1)
+        if order == 1:
+            function = function.derivative()
         return function(ball(x - cell * self.wait.b))
 
     def largest_argument(self) -> sympy.Expr:

@@ -23,8 +23,8 @@ class Setting:
         self.r = draft.letter("r_1", positive=True)
         self.q, self.d1, self.d2 = (draft.letter(name) for name in ("q", "d_1", "d_2"))
 
-    def require_equal(self, derived: sympy.Expr, shared: sympy.Expr) -> None:
+    def require_equal(self, derived: sympy.Expr, expected: sympy.Expr) -> None:
         """Equality of rational functions, given that r² = λ²·p·(2 − p)."""
-        difference = sympy.numer(sympy.together(derived - shared))
+        difference = sympy.numer(sympy.together(derived - expected))
         square = sympy.expand(self.r**2 - self.formulas.root() ** 2)
         require_equal(sympy.rem(sympy.expand(difference), square, self.r), sympy.S.Zero)
