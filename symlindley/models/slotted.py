@@ -60,13 +60,8 @@ class SlottedModel(Model):
                 f"{shown(capacity)}. Lower the arrivals, or lengthen the on-period."
             )
         if "overtime_from" in self.arguments:
-            self._require_one_class()
-
-    def _require_one_class(self) -> None:
-        shared = self.timetable.shared
-        if "one class" not in shared:
-            require_one_class(self.timetable)
-            shared["one class"] = True
+            table = self.timetable
+            table.remembered("one closed class", lambda: require_one_class(table))
 
     def through_cycle(self, digits: int = 15, **options: Any) -> list[Law]:
         """The law at the opening boundary of each slot, with the options of ``solve``."""

@@ -121,13 +121,11 @@ class _Journey:
 
     def _joined(self, waiting: Floats, end: int) -> Floats:
         """With the products that have arrived in this cycle behind the customer."""
-        shared, key = self.timetable.shared, "moment iteration: later products"
-        if key not in shared:
-            shared[key] = self._later_products()
+        later = self.timetable.remembered("later products", self._later_products)
         if end == self.cycle.length:
-            return shared[key][self.slots + 1][:, :, None] * waiting[:, :1]
+            return later[self.slots + 1][:, :, None] * waiting[:, :1]
         units = np.eye(self.behind)
-        return np.array([self._capped(unit, shared[key][0]) for unit in units]).T @ waiting
+        return np.array([self._capped(unit, later[0]) for unit in units]).T @ waiting
 
     def _later_products(self) -> Floats:
         """Row n: the law of the products of the slots from n to the cycle's end."""

@@ -14,10 +14,7 @@ from symlindley.methods.shared.timetable import Timetable
 
 def solution(timetable: Timetable, choice: Choice, at_once: bool) -> Solution:
     """With ``at_once``, the traffic light's version: one step for a whole cycle."""
-    shared, key = timetable.shared, "moment iteration"
-    if key not in shared:
-        shared[key] = Cycle(timetable, at_once)
-    cycle = shared[key]
+    cycle = timetable.remembered(Cycle, lambda: Cycle(timetable, at_once))
     if choice.of == "sojourn":
         return Tabulated(functools.partial(_sojourns, cycle))
     seen = _observed(cycle, choice.slot)

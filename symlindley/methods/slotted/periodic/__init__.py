@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symlindley import lazy
 from symlindley.laws.choice import Choice
@@ -40,7 +39,7 @@ class PeriodicMethod(Method[Timetabled]):
     def solution(self) -> IntegerSolution:
         boundaries = self.boundaries()
         if self.choice.of == "sojourn":
-            return self._shared(f"sojourn, {self._key()}", lambda: Sojourn(boundaries))
+            return self.timetable.remembered(f"sojourn, {self._key()}", lambda: Sojourn(boundaries))
         phases = PhasesAtSlot(boundaries, self.choice.slot or 1)
         is_same = self.choice.of == "phases" or self.timetable.beta == 0 or phases.upper == 0
         return phases if is_same else Work(phases)
@@ -49,15 +48,17 @@ class PeriodicMethod(Method[Timetabled]):
         derive.derive(draft, self)
 
     def support(self) -> Support:
-        return self._shared("support", lambda: Support(Cycle(self.timetable)))
+        return self.timetable.remembered("support", lambda: Support(Cycle(self.timetable)))
 
     def chain(self) -> TimetableChain:
         support = self.support()
-        return self._shared("chain", lambda: TimetableChain(support.cycle, support))
+        return self.timetable.remembered("chain", lambda: TimetableChain(support.cycle, support))
 
     def boundaries(self) -> Boundaries:
         support = self.support()
-        return self._shared(self._key(), lambda: Boundaries(support.cycle, support, self._first()))
+        return self.timetable.remembered(
+            self._key(), lambda: Boundaries(support.cycle, support, self._first())
+        )
 
     def _first(self) -> IntegerSolution:
         if self.family == "exact" and (known := self.model.first_slot_solution()) is not None:
@@ -71,12 +72,6 @@ class PeriodicMethod(Method[Timetabled]):
 
     def _key(self) -> str:
         return f"{self.choice.method} from {self.choice.tail_from}"
-
-    def _shared(self, key: str, build: Callable[[], Any]) -> Any:
-        shared, name = self.timetable.shared, f"periodic: {key}"
-        if name not in shared:
-            shared[name] = build()
-        return shared[name]
 
 
 class PeriodicTailMethod(PeriodicMethod):

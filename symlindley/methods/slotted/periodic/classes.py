@@ -59,4 +59,4 @@ def _with_even_chances(table: Timetable) -> Timetable:
 
     subcycles = tuple(Subcycle(part.length, even(part.on)) for part in table.subcycles)
     slots = tuple(map(evened, table.slots))
-    return dataclasses.replace(table, subcycles=subcycles, slots=slots, shared={})
+    return dataclasses.replace(table, subcycles=subcycles, slots=slots)
