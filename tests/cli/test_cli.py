@@ -78,6 +78,7 @@ def test_derive_gives_one_formula_in_any_format(tmp_path):
         run("derive", MD, "--step", "ode").stdout == "f_W'(x) = λ f_W(x) - λ (1 - p) f_W(b - x).\n"
     )
     assert r"\lambda" in run("derive", MD, "--step", "ode", "--format", "latex").stdout
+    assert run("derive", MD, "--step", "ode", "--format", "markdown").stdout.startswith("$$")
     (record,) = json.loads(run("derive", MD, "--step", "ode", "--json").stdout)["steps"]
     assert (record["name"], record["equation"]) == ("ode", "(4.6)")
     for name, mark in (("a.tex", r"\documentclass"), ("a.md", "$$"), ("a.txt", "π_0")):
@@ -152,6 +153,8 @@ def test_the_language_is_exact_and_symbols_know_their_place():
         (["Lindley(A=2, B=Uniform(0, 2))"], "must be a distribution"),
         (["Lindley(A=Exponential(1))"], "missing a required argument"),
         (["Exponential(1)"], "is not a model"),
+        (["Chain({1: 1/2, 2/2: 1/2})"], "occurs twice"),
+        ([MD, "--compare", "--method", "exact"], "Drop --method"),
         (["hello world"], "cannot read"),
         ([""], "cannot read"),
         ([MD[:-1]], "brackets"),
@@ -185,6 +188,10 @@ def test_solve_refuses_bad_input_in_a_line_or_two(arguments, message):
         (["--step", "atom", "--at", "p"], "NAME=VALUE"),
         (["--step", "ode", "--at", "p=1/3"], "is an equation"),
         (["--step", "cdf", "--at", "p=1/3,λ=2,x=5000"], "Use solve"),
+        (["--evaluate"], "needs --step"),
+        (["--at", "p=0,p=1"], "given twice"),
+        (["--step", "atom", "--at", "p=0", "-o", "atom.tex"], "not their values"),
+        (["--format", "python", "--fragment"], "only LaTeX"),
         (["-o", "paper.docx"], ".tex"),
         (["-o", "no/such/folder/paper.tex"], "does not exist"),
     ],
@@ -200,3 +207,21 @@ def test_a_refused_export_leaves_the_old_file(tmp_path):
     target.write_text("old")
     assert run("derive", MD, "--step", "nonsense", "-o", target).exit_code == 2
     assert target.read_text() == "old"
+
+
+def test_a_bound_is_not_labelled_as_digits():
+    model = "Lindley(A=Exponential(1), B=Beta(2, 2), p=0)"
+    text = run("solve", model, "error_bound", "--method", "bernstein", "--degree", 2).stdout
+    assert text.endswith("(a bound on the cdf's error, rounded up)\n")
+
+
+def test_complex_roots_keep_their_imaginary_parts_in_json():
+    """For M/E3/1 the roots solve (s + 1)^3 (s − λ) + λ = 0, and one is real."""
+    model = "Lindley(A=Exponential(1/4), B=Erlang(3, 1))"
+    content = json.loads(run("derive", model, "--step", "roots", "--evaluate", "--json").stdout)
+    found = content["results"]["roots"]
+    roots = [
+        complex(float(a), float(b)) for a, b in zip(found["value"], found["imag"], strict=True)
+    ]
+    assert sorted(s.imag == 0 for s in roots) == [False, False, True]
+    assert all(abs((s + 1) ** 3 * (s - 1 / 4) + 1 / 4) < 1e-12 for s in roots)

@@ -157,3 +157,66 @@ def test_mathematica_on_the_command_line():
     assert text.rstrip() == read_model(model).derive().mathematica("mean").rstrip()
     assert "FindRoot" in text
     assert all(text.count(a) == text.count(b) for a, b in ("[]", "{}", "()"))
+
+
+@pytest.mark.parametrize(
+    ("template", "value"),
+    [
+        ("Lindley(A=Exponential({}), B=Polynomial([0, 0, 1]), p=0)", "2"),
+        ("Lindley(A=Erlang(2, {}), B=Erlang(3, 6), p=1)", "2"),
+    ],
+)
+def test_a_script_finds_the_roots_for_the_values_that_it_is_given(template, value):
+    script = loaded(read_model(template.format("v")).derive().python("mean"))
+    assert agree(script["mean"](value), CASES[template.format(value)]["mean"], 30)
+
+
+def test_a_script_finds_the_roots_of_a_traffic_light():
+    """With one red and one green slot, the overflow is geometric with the ratio (p/(1 − p))²."""
+    script = loaded(read_model("TrafficLight(cycle=2, green=1, p=v)").derive().python("mean"))
+    assert agree(script["mean"]("1/3"), sympy.Rational(1, 3), 30)
+
+
+def test_roots_that_need_numbers_are_refused():
+    steps = read_model("Lindley(A=Uniform(0, a), B=Erlang(2, 4), p=1)").derive()
+    with pytest.raises(ExportError, match="give the symbols values"):
+        steps.python("atom")
+
+
+@pytest.fixture(scope="module")
+def open_range():
+    """Its density has a closed form only up to the end of B's support."""
+    return read_model("Lindley(A=Exponential(2), B=Uniform(0, 1), p=1/2)").derive()
+
+
+def test_a_script_refuses_a_range_without_a_closed_form(open_range):
+    cdf = loaded(open_range.python("cdf"))["cdf"]
+    assert agree(cdf("1/2"), CASES[repr(open_range.model)]["cdf(1/2)"], 30)
+    with pytest.raises(ValueError, match="no closed form in this range"):
+        cdf("3/2")
+
+
+def undefined_calls(program):
+    """The names of the program's own that it calls, but never defines for so many arguments."""
+    text = re.sub(r"\(\*.*?\*\)", "", program, flags=re.DOTALL)
+    defined, called, opened = set(), set(), []
+    for token in re.finditer(r"(\w*)\[|[{(,)}]|\]( :=)?", text):
+        if token[0][-1] in "[{(":
+            opened.append([token[1] or "", int(text[token.end()] != "]")])
+        elif token[0] == ",":
+            opened[-1][1] += 1
+        else:
+            (defined if token[2] else called).add(tuple(opened.pop()))
+    assert defined and not opened
+    return {(name, count) for name, count in called - defined if name[:1].islower()}
+
+
+def test_mathematica_defines_all_that_it_calls(open_range):
+    assert undefined_calls("f[x_] := g[x, {1, 2}] + f[] + Exp[f[x]];") == {("g", 2), ("f", 0)}
+    assert undefined_calls(open_range.mathematica()) == set()
+    for model in (
+        "Lindley(A=Exponential(v), B=Polynomial([0, 0, 1]), p=0)",
+        "Lindley(A=Uniform(0, 2), B=Erlang(2, 3), p=0)",
+        "TrafficLight(cycle=5, green=3, p=v)",
+    ):
+        assert undefined_calls(read_model(model).derive().mathematica()) == set()

@@ -6,6 +6,7 @@ import pytest
 import sympy
 
 from symlindley import Deterministic, Exponential, ExportError, Lindley, read_model
+from symlindley.derivation.notation import Numeral
 from symlindley.derivation.steps import Line
 from symlindley.export import typeset
 from symlindley.export.typeset.boxes import fused
@@ -146,3 +147,15 @@ def test_jupyter_shows_mathematics():
     assert r"\approx 0.33333" in model.solve(5)._repr_latex_()
     assert r"\pi_{0}" in model.derive()._repr_markdown_()
     assert r"\pi_{0}" in model.derive()._repr_latex_()
+
+
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (sympy.Mul(-1, sympy.Symbol("x") + 2, evaluate=False), "-(x + 2)"),
+        (sympy.binomial(sympy.Symbol("n"), 2), "binomial(n, 2)"),
+        (Numeral("1.5e-40"), "1.5e-40"),
+    ],
+)
+def test_single_formulas_as_text(formula, text):
+    assert typeset.formula_text(formula) == text

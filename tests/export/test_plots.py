@@ -10,9 +10,9 @@ import sympy
 from hypothesis import given, settings
 from matplotlib.figure import Figure
 
-from symlindley import ExportError, SymlindleyError, read_model
-from symlindley.export.plots import canvas, curves
-from tests.support import fractions, run
+from symlindley import ExportError, LimitExceededError, SymlindleyError, read_model
+from symlindley.export.plots import canvas, curves, landmarks, values
+from tests.support import fractions, reference_cases, run
 
 MD = "Lindley(A=Exponential(2), B=Deterministic(1), p=1/3)"
 MM1 = "Lindley(A=Exponential(1), B=Exponential(2))"
@@ -166,7 +166,14 @@ def test_formats(end, start, tmp_path, monkeypatch):
         ((MD, "--kind", "cycle"), "has no cycle"),
         ((MD, "--kind", "roots", "--simulate"), "no roots"),
         ((MD, "--upto", "0"), "must be positive"),
+        ((MD, "--kind", "roots", "--upto", "1"), "Drop it"),
         ((MD, "mean"), "a sweep needs"),
+        ((MD, "mean", "--over", "p=0", "--kind", "tail"), "Drop --kind"),
+        (("Lindley(A=Deterministic(2), B=Uniform(0, 1))", "--kind", "tail"), "always 0"),
+        (("TrafficLight(5, 5, p=0.3)", "--kind", "roots"), "never grows"),
+        (("PeriodicService([(4, 2)], p=0.3)", "--kind", "cycle", "--of", "sojourn"), "Take work"),
+        ((MM1, "lst(s + 1j)", "--over", "s=1"), "complex value"),
+        ((MM1, "cdf(x + y)", "--over", "x=1", "--over", "y=1:21"), "over 20 curves"),
         (("BusyPeriod(1, Exponential(2))", "--kind", "roots"), "not built on roots"),
         ((MM1.replace("(1)", "(a)"), "mean", "--over", "a=3,4"), "no point of the sweep"),
     ],
@@ -202,3 +209,61 @@ def test_a_notebook_gets_a_figure_that_it_can_show(monkeypatch):
     figure = read_model("Lindley(A=Exponential(1), B=Exponential(2))").solve().plot().figure
     assert figure.number in pyplot.get_fignums()
     pyplot.close(figure)
+
+
+def test_a_rough_value_of_an_inverted_law_lies_within_its_error():
+    model = "Lindley(A=Exponential(1), B=Gamma(1/2, rate=5/8), p=1)"
+    (case,) = (case.values[0] for case in reference_cases("general") if case.id == model)
+    law = read_model(model).solve(4)
+    assert values.is_estimated(law, "sf", sympy.S(5))
+    _, y, error = values.value_at(law, "sf", sympy.S(5))
+    assert abs(y - float(case["expect"]["sf(5)"])) <= error < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("model", "of", "place"),
+    [
+        ("Lindley(A=Discrete({2: 1/2, 3: 1/2}), B=Uniform(0, 3/2))", "idle", 2),  # I = A − B
+        ("BusyPeriod(1/4, Uniform(1, 2))", None, 2),  # the longest single service
+        ("PriorityBusyPeriod([1/8, 1/8], [Uniform(1, 2), Uniform(1, 3)])", None, 3),
+    ],
+)
+def test_a_jump_of_the_density_is_foreseen(model, of, place):
+    assert place in landmarks.possible_jumps(read_model(model).solve(4, of=of), [], sympy.S(4))
+
+
+def test_the_simulated_cycle_holds_the_exact_means():
+    ax = plot("TrafficLight(4, 2, p=0.3)", "cycle", simulate=2_000)
+    (bars,) = ax.containers
+    (slots, low), (_, high) = np.transpose(bars.lines[2][0].get_segments(), (1, 2, 0))
+    x, y = drawn(ax, "law")
+    assert slots.tolist() == x.tolist() and ((low < y) & (y < high) & (high < low + 1)).all()
+
+
+def test_a_plot_that_takes_too_long_gives_up(monkeypatch):
+    monkeypatch.setattr(values, "_MOST_SECONDS", -1)
+    with pytest.raises(LimitExceededError, match="shorter range"):
+        plot(MM1, "cdf")
+
+
+def test_ax_must_be_axes():
+    with pytest.raises(SymlindleyError, match="one matplotlib Axes"):
+        plot(MM1, "cdf", ax=Figure())
+
+
+@pytest.mark.parametrize("is_everywhere", [False, True])
+def test_a_curve_does_without_a_few_refused_values(is_everywhere, monkeypatch):
+    def value_at(law, name, x):
+        if is_everywhere or 1 < x < 1.2:
+            raise LimitExceededError("refused here")
+        return values.Point(float(x), float(x), 0)
+
+    monkeypatch.setattr(curves, "value_at", value_at)
+    law = read_model(MM1).solve(4)
+    if is_everywhere:
+        with pytest.raises(LimitExceededError, match="refused here"):
+            curves.curve(law, "cdf", sympy.S(3))
+    else:
+        (piece,) = curves.curve(law, "cdf", sympy.S(3)).pieces
+        assert piece[0].x == 0 and piece[-1].x == pytest.approx(3)
+        assert not any(1 < p.x < 1.2 for p in piece)

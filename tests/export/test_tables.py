@@ -210,6 +210,9 @@ def test_complex_values_are_read_back_from_csv():
         ("maen --over lambda=1", "Did you mean mean"),
         ("support --over lambda=1", "two numbers"),
         ("mean --over lambda=1 --of nothing", "no quantity"),
+        ("mean --over lambda=1 --over lambda=2", "twice"),
+        ("mean --over lambda=1 --json --fragment", "--json prints JSON"),
+        ("mean --over lambda=1 -o t.csv --fragment", "only LaTeX"),
         ("mean --over lambda=1 -o t.xls", "format"),
         ("mean --over lambda=1 -o absent/t.csv", "does not exist"),
         ("mean --over lambda=1 -o t.tex -d 5000", "fewer digits"),
@@ -238,3 +241,18 @@ def test_a_failed_write_leaves_the_file(tmp_path, monkeypatch):
     with pytest.raises(ExportError, match="No space"):
         sweep().save(path)
     assert (path.read_text(), os.listdir(tmp_path)) == ("before", ["t.csv"])
+
+
+def test_a_fragment_is_printed():
+    text = run("table", QUEUE, "atom", "--over", "lambda=1/4", "-d", 3, "--fragment").stdout
+    assert r"$0.25$ & $0.750$ \\" in text and "documentclass" not in text
+
+
+def test_only_the_first_reasons_are_listed():
+    text = str(read_model(QUEUE).table("mean", {"lambda": "1:13"}))
+    assert text.count("unstable at") == 10 and "the other 3 reasons" in text
+
+
+def test_a_fault_at_every_point_of_a_template_is_an_error():
+    result = run("table", "Lindley(Erlang(n, 1), Exponential(2))", "mean", "--over", "n=1/2,3/2")
+    assert result.exit_code == 2 and "whole number" in result.stderr

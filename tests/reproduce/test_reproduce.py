@@ -13,11 +13,17 @@ from symlindley import Derivation, Deterministic, Exponential, InvalidInputError
 from symlindley.cli.reproduce import reproduce as command
 from symlindley.derivation.notation import equation, substituted
 from symlindley.methods.shared.calculus import density as f
-from symlindley.reproduce import boxma_vlasiou_deterministic, vlasiou_adan_equations
+from symlindley.reproduce import (
+    boxma_vlasiou_deterministic,
+    display,
+    van_eenige,
+    vlasiou_adan_equations,
+)
 from symlindley.reproduce import boxma_vlasiou_phase_type as phase_type_rows
 from symlindley.reproduce.comparisons import Comparison, Finding, bound, figures, formulas, numbers
 from symlindley.reproduce.rows import Row
 from symlindley.reproduce.sources import SOURCES, find_source, reproduce
+from symlindley.reproduce.van_eenige_data import Entry
 from tests.support import ROOT, fractions
 
 x, y = sympy.symbols("x y")
@@ -230,3 +236,20 @@ def test_a_row_that_is_not_reproduced_gives_status_1(monkeypatch):
 def test_the_help_names_every_source():
     text = "".join(run("--help").output.split())
     assert [source.name for source in SOURCES if source.name not in text] == []
+
+
+def test_a_sampled_source_counts_its_figures():
+    table = Row(
+        "table-1",
+        "",
+        lambda: [figures("", "0.5", Rational(1, 2)), figures("", "0.4", 1)],
+        figures=1_200,
+    )
+    text = display.table({find_source("van-eenige"): [table.run()]}, 80)
+    assert re.search(r"^total +1,200 +2 +1 +0 +1$", text, re.M) and "This is a sample" in text
+
+
+def test_a_figure_without_a_value_is_not_reproduced():
+    overloaded = Entry("traffic_light C=4 A=1 p=1/2", "2.1", "exact", None, "mean", "", "1.0")
+    outcome = van_eenige._row("2.1", [overloaded]).run()
+    assert outcome.printed[0].finding is Finding.UNDECIDED and not outcome.reproduced
