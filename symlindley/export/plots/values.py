@@ -59,7 +59,7 @@ def value_at(law: Law, name: str, x: sympy.Expr) -> Point:
             working_precision(_ROUGH_BITS + solution.costs.expected_loss),
             suppress(NeedsPrecision),
         ):
-            value = getattr(solution, name)(x)
+            value = {"cdf": solution.cdf, "sf": solution.sf, "pdf": solution.pdf}[name](x)
             if value.is_finite() and value.rad() <= _ROUGH_ERROR * abs(value.mid()):
                 return Point(float(x), float(value.mid()), float(value.rad()))
             if value.is_finite() and name == "pdf" and not value.contains(0):
