@@ -39,6 +39,7 @@ def _distance(query: str, law: Law, exact: Law) -> Check:
 
 def _cdf_distance(law: Law, exact: Law) -> Check:
     try:
+        # Four digits place the points well enough, and are quick to find.
         rough = Law(exact.model, exact.solution, 4, exact.method, exact.of)
         points = dict.fromkeys(str(rough.quantile(level)) for level in _LEVELS)
         gap, where = max((_gap(law.cdf(x), exact.cdf(x)), x) for x in points)
@@ -49,5 +50,6 @@ def _cdf_distance(law: Law, exact: Law) -> Check:
 
 
 def _gap(first: mpmath.mpf, second: mpmath.mpf) -> mpmath.mpf:
+    """Exact at any ``mp.dps``, and 0 if both are infinite."""
     low, high = sorted((first, second))
     return mpmath.mpf(0) if low == high else mpmath.fsub(high, low, exact=True)

@@ -10,6 +10,7 @@ import mpmath
 from flint import arb
 
 from symlindley.errors import UnknownStepError, suggest
+from symlindley.models.base import Model
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decimals import decimal_text
 from symlindley.numerics.number import to_arb, to_mpf
@@ -45,7 +46,12 @@ class Check:
 
     @classmethod
     def measured(
-        cls, name: str, discrepancy: Any, tolerance: Any, note: str, where: Any = None
+        cls,
+        name: str,
+        discrepancy: arb | float,
+        tolerance: arb | float,
+        note: str,
+        where: arb | float | None = None,
     ) -> "Check":
         """A discrepancy that is no number, such as a NaN, fails."""
         size, allowed = arb(discrepancy), arb(tolerance)
@@ -82,7 +88,7 @@ class Check:
 class Report:
     """True if no check failed and at least one passed. ``report[name]`` is one check."""
 
-    model: Any
+    model: Model
     checks: tuple[Check, ...]
     digits: int | None = None
 
@@ -114,7 +120,7 @@ class Report:
         """The verdict and the counts, and whether the numbers or the steps all went unchecked."""
         counts = self.counts()
         tally = ", ".join(
-            f"{count} {'with ' * (verdict == Verdict.NO_RULE)}{verdict}"
+            f"{count} with no rule" if verdict == Verdict.NO_RULE else f"{count} {verdict}"
             for verdict, count in counts.items()
             if count
         )

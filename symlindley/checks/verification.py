@@ -1,14 +1,12 @@
 """Gathers the checks that apply to a law or a model into one report."""
 
 from collections.abc import Callable
-from typing import Any
 
 from symlindley import progress
 from symlindley.checks.approximation import approximation_checks
 from symlindley.checks.busy_period import busy_period_checks
 from symlindley.checks.lindley import lindley_checks
 from symlindley.checks.report import Check, Report, Verdict
-from symlindley.checks.shared.priority_classes import BUSY_MODELS
 from symlindley.checks.simulation import simulation_check
 from symlindley.checks.slotted import chain_checks, slotted_checks
 from symlindley.checks.steps import step_checks, too_large_for_steps
@@ -21,48 +19,63 @@ from symlindley.errors import (
 from symlindley.laws.answers import unguarded
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
-from symlindley.models import Chain, GIErlangQueue, Lindley, PeriodicService, TrafficLight
+from symlindley.models import (
+    BusyPeriod,
+    Chain,
+    GIErlangQueue,
+    Lindley,
+    PriorityBusyPeriod,
+)
 from symlindley.models.base import Model
+from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.exact.conversion import checked_seed
 from symlindley.numerics.number import Accuracy
 
-# Each model's own checks. Simulation is added to all.
-_CHECKS: dict[type, Callable[[Law], list[Check]]] = {
+# Each model's own checks, which also serve its subclasses. Simulation is added to all.
+_CHECKS: dict[type[Model], Callable[[Law], list[Check]]] = {
     Lindley: lindley_checks,
-    **dict.fromkeys(BUSY_MODELS, busy_period_checks),
-    **dict.fromkeys((TrafficLight, PeriodicService), slotted_checks),
-    **dict.fromkeys((Chain, GIErlangQueue), chain_checks),
+    BusyPeriod: busy_period_checks,
+    PriorityBusyPeriod: busy_period_checks,
+    SlottedModel: slotted_checks,
+    Chain: chain_checks,
+    GIErlangQueue: chain_checks,
 }
 
 
-def verify_law(law: Law, seed: Any) -> Report:
+def verify_law(law: Law, seed: int) -> Report:
+    """The checks of the law's numbers."""
     seed, law = checked_seed(seed), unguarded(law)
     try:
-        checks = (
-            _law_checks(law, seed) if law.choice.method == "exact" else approximation_checks(law)
-        )
+        if law.choice.method == "exact":
+            checks = [*_own_checks(law), _simulated(law, seed)]
+        else:
+            checks = approximation_checks(law)
     except ImpossibleValueError as fault:  # of another law that a check solves for
         checks = [Check.exact("possible values", False, f"Stopped: {fault}")]
     return Report(law.model, tuple(checks), law.digits)
 
 
-def _law_checks(law: Law, seed: int) -> list[Check]:
-    own_checks = next(_CHECKS[kind] for kind in type(law.model).__mro__ if kind in _CHECKS)
-    checks = own_checks(law)
+def _own_checks(law: Law) -> list[Check]:
+    for kind in type(law.model).__mro__:
+        if kind in _CHECKS:
+            return _CHECKS[kind](law)
+    reason = f"No check knows the equation of {type(law.model).__name__}."
+    return [Check.inapplicable("equation", reason)]
+
+
+def _simulated(law: Law, seed: int) -> Check:
     progress.report("simulating")
     try:
-        checks.append(simulation_check(law, seed))
+        return simulation_check(law, seed)
     except LimitExceededError as obstacle:
         # A wrong law can have a negative variance, or no quantiles. An estimate may just be rough.
         note = "The law has no values to compare with"
         if isinstance(obstacle, UndecidedError) and law.solution.accuracy("cdf") is Accuracy.PROVED:
-            checks.append(Check.exact("simulation", False, f"{note}."))
-        else:
-            checks.append(Check.inapplicable("simulation", f"{note}: {obstacle}"))
-    return checks
+            return Check.exact("simulation", False, f"{note}.")
+        return Check.inapplicable("simulation", f"{note}: {obstacle}")
 
 
-def verify_model(model: Model, digits: int, choice: Choice, seed: Any) -> Report:
+def verify_model(model: Model, digits: int, choice: Choice, seed: int) -> Report:
     """The law's checks, if the model has no symbols, and then the derivation's."""
     if model.free_symbols:
         model.require_stable()

@@ -1,14 +1,14 @@
 """A solution that rests on inversion or quadrature, made cheap enough to be tabulated."""
 
 import functools
+from collections.abc import Callable
 
 import sympy
 from flint import arb
 
-from symlindley.laws.capabilities import DiscretePart
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball, NeedsPrecision, working_precision
-from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import rising
 
 _BITS = 64
@@ -20,48 +20,57 @@ def is_costly(solution: Solution, x: sympy.Expr) -> bool:
     return not (is_proved or solution.form.is_closed)
 
 
-class Centres(DiscretePart, Solution):
-    """The centres of another solution's answers at a low precision, without their errors."""
+class Centres:
+    """The centres of a solution's answers at a low precision, without their errors."""
 
     def __init__(self, solution: Solution) -> None:
-        self.solution, self.upper = solution, solution.upper
-        self.is_discrete, self.facts = solution.discrete_part.is_discrete, solution.facts
-        self.answer = functools.cache(self._answer)
+        self.upper = solution.upper
+        self._bits = _BITS + solution.costs.expected_loss
+        self._atom = self._remembered(solution.atom, "the atom")
+        self._sf = self._remembered(solution.sf, "the sf")
+        self._cdf = self._remembered(solution.cdf, "the cdf")
+        self._pdf = self._remembered(solution.pdf, "the pdf")
+        self._moment = self._remembered(solution.moment, "the moment")
+        self._lst = self._remembered(solution.lst, "the lst")
 
-    def _answer(self, name: str, *arguments: object) -> Ball:
-        def attempt() -> Ball:
-            value = getattr(self.solution, name)(*arguments)
+    def sf_error(self, points: list[sympy.Expr]) -> float:
+        """The largest estimated error of the tail at these points."""
+        with working_precision(_BITS):
+            return max(float(self._sf(x).rad()) for x in points)
+
+    def pdf_error(self, points: list[sympy.Expr]) -> float:
+        with working_precision(_BITS):
+            return max(float(self._pdf(x).rad()) for x in points)
+
+    def atom(self) -> arb:
+        return self._atom().mid()
+
+    def sf(self, x: sympy.Expr) -> arb:
+        return self._sf(x).mid()
+
+    def cdf(self, x: sympy.Expr) -> arb:
+        return self._cdf(x).mid()
+
+    def pdf(self, x: sympy.Expr) -> arb:
+        return self._pdf(x).mid()
+
+    def moment(self, k: int) -> arb:
+        return self._moment(k).mid()
+
+    def lst(self, s: sympy.Expr) -> Ball:
+        return self._lst(s).mid()
+
+    def _remembered(self, answer: Callable[..., Ball], what: str) -> Callable[..., Ball]:
+        """The answer at the lowest precision at which it is finite, computed once."""
+
+        def attempt(*arguments: object) -> Ball:
+            value = answer(*arguments)
             if value.real.is_nan() or not value.rad().is_finite():
                 raise NeedsPrecision
             return value
 
-        return rising(attempt, _BITS + self.solution.costs.expected_loss, f"the {name}", 8 * _BITS)
+        @functools.cache
+        def remembered(*arguments: object) -> Ball:
+            return rising(lambda: attempt(*arguments), self._bits, what, 8 * _BITS)
 
-    def accuracy(self, quantity: str) -> Accuracy:
-        return weakest(Accuracy.ESTIMATED, self.solution.accuracy(quantity))
-
-    def decay_rate(self) -> arb:
-        return self.answer("decay_rate").mid()
-
-    def error(self, name: str, points: list[sympy.Expr]) -> float:
-        """The largest estimated error of an answer at these points."""
-        with working_precision(_BITS):
-            return max(float(self.answer(name, x).rad()) for x in points)
-
-    def atom(self) -> arb:
-        return self.answer("atom").mid()
-
-    def sf(self, x: sympy.Expr) -> arb:
-        return self.answer("sf", x).mid()
-
-    def cdf(self, x: sympy.Expr) -> arb:
-        return self.answer("cdf", x).mid()
-
-    def pdf(self, x: sympy.Expr) -> arb:
-        return self.answer("pdf", x).mid()
-
-    def moment(self, k: int) -> arb:
-        return self.answer("moment", k).mid()
-
-    def lst(self, s: sympy.Expr) -> Ball:
-        return self.answer("lst", s).mid()
+        return remembered

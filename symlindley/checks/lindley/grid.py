@@ -7,8 +7,10 @@ import numpy as np
 
 from symlindley.checks.lindley.lattice import Lattice
 from symlindley.checks.report import Check
+from symlindley.checks.shared.models import model_of
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double
 from symlindley.laws.law import Law
+from symlindley.models import Lindley
 from symlindley.numerics.balls import from_double, working_precision
 
 _NAME = "fixed point"
@@ -21,15 +23,11 @@ def grid_checks(law: Law) -> list[Check]:
     if law.of != "wait":
         alone = Check.inapplicable(law.of, "On a grid, only the simulation checks this quantity.")
         return [*grid_checks(law.model.solve(law.digits)), alone]
-    model = law.model
-    lengths = double(model.B.mean()) * np.geomspace(1, 1e12, 300)
-    longest = lengths[np.argmax(model.B.float_cdf(lengths) >= 1 - _NEGLIGIBLE)]
-    length = longest + next(
-        (x for x in lengths if _cdf(law, [x])[0][0] > 1 - _NEGLIGIBLE), lengths[-1]
-    )
+    model = model_of(law, Lindley)
+    length = _length(law, model)
     cdf, error = _cdf(law, (np.arange(_CELLS) + 0.5) * length / _CELLS)
     # With a third as many cells, each coarse midpoint is also a fine one.
-    fine, coarse = (_residual(law, length, values) for values in (cdf, cdf[1::3]))
+    fine, coarse = (_residual(model, length, values) for values in (cdf, cdf[1::3]))
     fine = fine[1::3]
     tolerance = 2 * abs(fine - coarse).max() + 2 * error + 4 * (CDF_ERROR + _NEGLIGIBLE)
     if tolerance > _LOOSEST_TOLERANCE:
@@ -44,6 +42,17 @@ def grid_checks(law: Law) -> list[Check]:
     return [Check.measured(_NAME, float(abs(fine[worst])), float(tolerance), note, where)]
 
 
+def _length(law: Law, model: Lindley) -> float:
+    """A length that holds B + W but for a negligible mass."""
+    lengths = double(model.B.mean()) * np.geomspace(1, 1e12, 300)
+    longest_service = lengths[np.argmax(model.B.float_cdf(lengths) >= 1 - _NEGLIGIBLE)]
+    for x in lengths:
+        (below,), _ = _cdf(law, [x])
+        if below > 1 - _NEGLIGIBLE:
+            return longest_service + x
+    return longest_service + lengths[-1]
+
+
 def _cdf(law: Law, xs: Floats | list[float]) -> tuple[Floats, float]:
     """The centres, and the greatest radius."""
     upper = float(law.solution.upper)
@@ -53,7 +62,7 @@ def _cdf(law: Law, xs: Floats | list[float]) -> tuple[Floats, float]:
     return np.array(centres), max((float(value.rad()) for value in balls), default=0)
 
 
-def _residual(law: Law, length: float, cdf: Floats) -> Floats:
-    lattice = Lattice(law.model, length, len(cdf))
+def _residual(model: Lindley, length: float, cdf: Floats) -> Floats:
+    lattice = Lattice(model, length, len(cdf))
     masses, _ = lattice.step(np.diff(cdf, prepend=0, append=1))
     return np.cumsum(masses)[:-1] - cdf

@@ -1,14 +1,18 @@
 """Facts that any law obeys, and a known identity of the recursion, held against a solution."""
 
-from typing import Any
+from collections.abc import Callable
 
 import sympy
 from flint import arb
 
+from symlindley.checks.lindley.estimated import Centres
 from symlindley.checks.lindley.residual import Residual
+from symlindley.checks.lindley.tails import transform_at, two_moments
 from symlindley.checks.report import Check
+from symlindley.checks.shared.gaps import largest_gap
 from symlindley.distributions.breaks import breaks_of
 from symlindley.laws.solution import Solution
+from symlindley.models import Lindley
 from symlindley.numerics.balls import ball, midpoint
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.interpolation.tabulated import Panel, Tabulated, sharp_value
@@ -19,11 +23,13 @@ _MOMENT_SLACK = 100  # the tabulation's error is weighted by x out to the end of
 class Identities:
     """Each check compares two different answers of the solution, to within ``allowed``."""
 
-    def __init__(self, model: Any, solution: Solution, residual: Residual, allowed: arb) -> None:
+    def __init__(
+        self, model: Lindley, solution: Solution | Centres, residual: Residual, allowed: arb
+    ) -> None:
         self.model, self.solution, self.residual, self.allowed = model, solution, residual, allowed
         self.tail, self.tolerance = residual.tail, residual.tolerance
-        self.scale = residual.increment.unit
-        covered = (x for x in residual.points if ball(x) < residual.reach)
+        self.scale = residual.increment.fine_scale
+        covered = (x for x in residual.points if ball(x) < residual.cutoff)
         self.inside = [x for x in covered if compare(x, solution.upper) < 0]
         self.atom = self._value(lambda _: solution.atom())
 
@@ -32,25 +38,31 @@ class Identities:
             reason = (
                 "The law has atoms above zero, or its density is too rough or slow to tabulate."
             )
-            return [Check.inapplicable("total mass", reason), self.limit(), self.moments()]
-        return [self.mass(), self.limit(), self.density(), self.jumps(), self.moments()]
+            return [Check.inapplicable("total mass", reason), self.vanishing_tail(), self.moments()]
+        return [
+            self.mass(),
+            self.vanishing_tail(),
+            self.nonnegative(),
+            self.jumps(),
+            self.moments(),
+        ]
 
     def mass(self) -> Check:
-        solution, reach = self.solution, self.residual.reach
-        density = Tabulated(self.tail.edges, self._density_panels, arb(0), arb(0)).primitive(reach)
-        gaps = [(self.atom + density.after + self.tail(reach) - 1, reach)]
+        solution, cutoff = self.solution, self.residual.cutoff
+        density = Tabulated(self.tail.edges, self._density_panels, arb(0), arb(0)).primitive(cutoff)
+        gaps = [(self.atom + density.after + self.tail(cutoff) - 1, cutoff)]
         for point in self.inside:
             below = self.atom + density(ball(point))
             gaps.append((below - self._value(solution.cdf, point), ball(point)))
             gaps.append((below + self.tail(ball(point)) - 1, ball(point)))
-        gap, where = max(gaps, key=lambda pair: abs(pair[0]).mid())
+        gap, where = largest_gap(gaps)
         note = "The atom and the integrated density give the cdf, and with the tail they give 1."
         return Check.measured("total mass", gap, self.allowed, note, where)
 
     def _density_panels(self, segment: int) -> list[Panel]:
         """The density is fitted as mass per segment, so that it is the integral that is sharp."""
         low, high = self.tail.edges[segment : segment + 2]
-        width = (high - low).max(self.residual.increment.fine).min(self.scale).mid()
+        width = (high - low).max(self.residual.increment.shortest).min(self.scale).mid()
         table = Tabulated.of(
             lambda x: self.solution.pdf(midpoint(x)) * width,
             [low, high],
@@ -59,14 +71,14 @@ class Identities:
         )
         return [Panel(p.low, p.high, p.polynomial * (1 / width)) for p in table.panels()]
 
-    def limit(self) -> Check:
+    def vanishing_tail(self) -> Check:
         name, value = "tail vanishes", self.residual.far_value
         if value is None:
             return Check.inapplicable(name, "The tail reaches past the largest x of the method.")
         note = "No mass escapes to infinity."
         return Check.measured(name, value, self.allowed, note)
 
-    def density(self) -> Check:
+    def nonnegative(self) -> Check:
         values = [self._value(self.solution.pdf, x) * self.scale for x in self.inside]
         lowest = min(value.mid() for value in [self.atom, *values, arb(0)])
         note = f"The atom, and the density at {len(values)} points, are not negative."
@@ -77,7 +89,7 @@ class Identities:
         name, rate, B = "density jump", self.model.A.exponential_rate(), self.model.B
         if rate is None or any(y == 0 for y, _ in self.model.Y):
             return Check.inapplicable(name, "The identity needs exponential A, and Y other than 0.")
-        step = midpoint(self.residual.increment.fine * self.tolerance / 2**32)
+        step = midpoint(self.residual.increment.shortest * self.tolerance / 2**32)
         gaps = []
         for b in breaks_of(B):
             mass = ball(B.cdf(b) - B.cdf(b - step))
@@ -86,25 +98,18 @@ class Identities:
                 gaps.append((fall / ball(rate) - self.atom * mass, ball(b)))
         if not gaps:
             return Check.inapplicable(name, "B has no atom above zero, so the density has no jump.")
-        gap, where = max(gaps, key=lambda pair: abs(pair[0]).mid())
+        gap, where = largest_gap(gaps)
         note = "At an atom b of B the density falls by λ·π0·P(B = b)."
         return Check.measured(name, gap, self.allowed, note, where)
 
     def moments(self) -> Check:
-        """By parts: E W^k = ∫ k·x^(k−1)·P(W > x) dx, and likewise for the transform."""
         name, solution, end = "moments", self.solution, self.tail.edges[-1]
-        if self.residual.reach < end or self.residual.far_value is None or self._is_heavy():
+        if self.residual.cutoff < end or self.residual.far_value is None or self._is_heavy():
             return Check.inapplicable(name, "The tail is too long to be integrated.")
-        once = self.tail.primitive()
-        mean = once.after
+        mean, second = two_moments(self.tail)
         unit = (mean / (1 - self.atom)).mid() if mean > 0 else self.scale
-        second = 2 * (mean * end - once.primitive().after)
         s = midpoint(1 / unit)
-        weight = Tabulated.of(
-            lambda x: (-ball(s) * x).exp(), [arb(0), arb.pos_inf()], self.tolerance, scale=unit,
-            before=1,
-        )  # fmt: skip
-        transform = 1 + self.tail.integral_against(weight, arb(0), arb(1))
+        transform = transform_at(self.tail, s, unit, self.tolerance)
         gaps = [
             (mean - self._value(lambda _: solution.moment(1))) / unit,
             (second - self._value(lambda _: solution.moment(2))) / unit**2,
@@ -124,5 +129,5 @@ class Identities:
         outside = compare(x, self.solution.upper) >= 0
         return arb(0) if outside else self._value(self.solution.pdf, x)
 
-    def _value(self, answer: Any, point: sympy.Expr = sympy.S.Zero) -> arb:
+    def _value(self, answer: Callable[[sympy.Expr], arb], point: sympy.Expr = sympy.S.Zero) -> arb:
         return sharp_value(lambda _: answer(point), ball(point), self.tolerance)

@@ -1,14 +1,17 @@
-"""The tail of X = B − A, tabulated from the cdfs of A and B alone."""
+"""The tail of X = B − A, tabulated from the cdfs of A and B alone, and the sizes of A and B.
+
+An octave is a factor of two in size.
+"""
 
 import functools
 from itertools import product
-from typing import Any
 
 import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import breaks_of
+from symlindley.models import Lindley
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.interpolation.tabulated import (
     Tabulated,
@@ -44,9 +47,12 @@ def _tabulated(distribution: Distribution, tolerance: arb) -> Tabulated:
 
 
 def _spread(distribution: Distribution) -> arb:
+    """The length over which its cdf rises."""
     low, high = map(ball, distribution.support())
-    size = typical_size(distribution).min(high - low).mid() if high.is_finite() else None
-    return typical_size(distribution) if size is None else size if size > 0 else arb(1)
+    if not high.is_finite():
+        return typical_size(distribution)
+    size = typical_size(distribution).min(high - low).mid()
+    return size if size > 0 else arb(1)
 
 
 def typical_size(distribution: Distribution) -> arb:
@@ -64,28 +70,33 @@ def typical_size(distribution: Distribution) -> arb:
     return x
 
 
-def layer_octaves(model: Any) -> int:
+def layer_octaves(model: Lindley) -> int:
     """By how many octaves A is shorter than B, if that leaves layers in the cdf of W; else 0.
 
-    A very short A hardly spreads the atoms of B, so the cdf rises within a few A of each kink.
+    A very short A hardly spreads the atoms of B, so the cdf rises within a few A of each kink:
+    a boundary layer.
     """
-    gap, work = typical_size(model.A), typical_size(model.B)
-    if not 0 < gap < work / 2**_FEWEST_OCTAVES or all(b == 0 for b, _ in model.B.atoms()):
+    size_a, size_b = typical_size(model.A), typical_size(model.B)
+    if not 0 < size_a < size_b / 2**_FEWEST_OCTAVES or all(b == 0 for b, _ in model.B.atoms()):
         return 0
-    return round(float((work / gap).log_base(2)))
+    return round(float((size_b / size_a).log_base(2)))
 
 
 class Increment:
-    """Holds balls, so it lives within one working precision."""
+    """The tails of A, B and B − A. It holds balls, so it lives within one working precision.
 
-    def __init__(self, model: Any, tolerance: arb) -> None:
+    ``shortest`` and ``longest`` are the typical sizes of A and B. ``fine_scale`` and
+    ``coarse_scale`` are those sizes brought near that of B: the scales on which W is looked at.
+    """
+
+    def __init__(self, model: Lindley, tolerance: arb) -> None:
         self.model, self.tolerance = model, tolerance
-        gap, work = typical_size(model.A), typical_size(model.B)
-        sizes = [size for size in (gap, work) if size > 0] or [arb(1)]
-        self.fine, self.coarse = min(sizes), max(sizes)
+        size_a, size_b = typical_size(model.A), typical_size(model.B)
+        sizes = [size for size in (size_a, size_b) if size > 0] or [arb(1)]
+        self.shortest, self.longest = min(sizes), max(sizes)
         # W spreads as B does, however much shorter or longer A is.
-        self.unit = max(self.fine, work / _FINEST)
-        self.stride = min(self.coarse, _COARSEST * sizes[-1])
+        self.fine_scale = max(self.shortest, size_b / _FINEST)
+        self.coarse_scale = min(self.longest, _COARSEST * sizes[-1])
         self.has_layers = layer_octaves(model) > 0
         self.A, self.B = (_tabulated(part, tolerance / 64) for part in (model.A, model.B))
 
@@ -105,8 +116,8 @@ class Increment:
         known = [ball(point) for point in self.breaks]
         known += [b - self.A.edges[0] for b in self.B.edges]
         known += [self.B.edges[0] - a for a in self.A.edges]
-        edges = distinct(known, self.fine * self.tolerance)
-        return Tabulated.of(self.exceeds, edges, self.tolerance, scale=self.fine, before=1)
+        edges = distinct(known, self.shortest * self.tolerance)
+        return Tabulated.of(self.exceeds, edges, self.tolerance, scale=self.shortest, before=1)
 
 
 def distinct(points: list[arb], gap: arb) -> list[arb]:

@@ -6,7 +6,6 @@ in double precision, with no root and no transform of A.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 import sympy
@@ -14,8 +13,11 @@ from flint import arb
 
 from symlindley.checks.lindley.increment import Increment
 from symlindley.checks.report import Check
+from symlindley.checks.shared.models import model_of
+from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats, double
 from symlindley.laws.law import Law
+from symlindley.models import Lindley
 from symlindley.numerics.balls import working_precision
 from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.interpolation.tabulated import Tabulated, Unresolved, bits_for_tolerance
@@ -29,26 +31,31 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 def phase_count_check(law: Law) -> Check:
-    model = law.model
+    model = model_of(law, Lindley)
     erlang = _mixed_erlang(model.B)
     if erlang is None or any(y != 1 and sign(y) >= 0 for y, _ in model.Y):
         return Check.inapplicable(_NAME, "The chain needs mixed-Erlang B, and Y = 1 or below 0.")
     rate, phases = erlang
-    for size in (size for size in _SIZES if size >= 2 * len(phases)):
+    for size in _SIZES:
+        if size < 2 * len(phases):
+            continue
         try:
             completed = _completed_during(model, rate, size + len(phases))
         except Unresolved as obstacle:
             return Check.inapplicable(_NAME, f"A could not be tabulated: {obstacle}")
         chances = _stationary(_transitions(model, phases, completed, size))
-        if abs(chances[-len(phases) - 8 :]).sum() * size < _TOLERANCE / 100:
+        mass_at_the_end = abs(chances[-len(phases) - 8 :]).sum()
+        if mass_at_the_end * size < _TOLERANCE / 100:  # so the truncation does not matter
             return _compared(law, rate, chances)
     return Check.inapplicable(_NAME, f"The chain needs more than {_SIZES[-1]:,} states.")
 
 
-def _mixed_erlang(B: Any) -> tuple[float, Floats] | None:
+def _mixed_erlang(B: Distribution) -> tuple[float, Floats] | None:
     """The rate, and the probabilities of 0, 1, 2, … phases."""
     rational = B.rational_transform()
-    poles = None if rational is None else rational.exact_poles
+    if rational is None:
+        return None
+    poles = rational.exact_poles
     if poles is None or len(poles) != 1 or not 0 < poles[0][1] <= _SIZES[-1] // 8:
         return None
     ((pole, order),) = poles
@@ -57,7 +64,7 @@ def _mixed_erlang(B: Any) -> tuple[float, Floats] | None:
     return (-double(pole), np.array(weights)) if min(weights) >= 0 else None
 
 
-def _completed_during(model: Any, rate: float, count: int) -> Floats:
+def _completed_during(model: Lindley, rate: float, count: int) -> Floats:
     """P(j phases end during A), for j below ``count``."""
     with working_precision(bits_for_tolerance(_DIGITS)):
         tail = Increment(model, arb(10) ** -_DIGITS).A
@@ -91,7 +98,7 @@ def _poisson(means: Floats, count: int) -> Floats:
     return np.exp(logs - means[:, None] - _log_factorials(count))
 
 
-def _transitions(model: Any, phases: Floats, completed: Floats, size: int) -> Floats:
+def _transitions(model: Lindley, phases: Floats, completed: Floats, size: int) -> Floats:
     """All columns but the first, which the solver replaces."""
     top = len(phases) - 1
     change = np.convolve(phases[::-1], completed)[: len(completed)]  # P(N − completed = top − j)

@@ -1,1 +1,1 @@
-"""What several groups of checks read from a model in the same way."""
+"""What several groups of checks need: how to read a model, and how to pick the worst gap."""

@@ -1,4 +1,4 @@
-"""The probabilities of a count, in double precision."""
+"""A count's bound, and its probabilities in double precision."""
 
 import functools
 import math
@@ -10,6 +10,13 @@ from symlindley.distributions.doubles import Floats, double
 from symlindley.numerics.balls import working_precision
 
 _BITS = 96
+
+
+def upper_bound(count: Count) -> int:
+    """The largest value of a count that is known to have one, such as an on-period."""
+    largest = count.largest()
+    assert largest is not None
+    return largest
 
 
 def chances(count: Count, length: int) -> Floats:

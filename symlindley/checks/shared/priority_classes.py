@@ -1,13 +1,15 @@
 """Either busy-period model as a list of classes. M/G/1 is one class that needs no switch."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
+from symlindley.checks.shared.models import model_of
 from symlindley.distributions import Deterministic, Distribution
+from symlindley.laws.law import Law
 from symlindley.models import BusyPeriod, PriorityBusyPeriod
 
-BUSY_MODELS = (BusyPeriod, PriorityBusyPeriod)
+BusyModel = BusyPeriod | PriorityBusyPeriod
 
 
 class PriorityClass(NamedTuple):
@@ -16,7 +18,13 @@ class PriorityClass(NamedTuple):
     switch: Distribution
 
 
-def classes_of(model: Any) -> list[PriorityClass]:
+def busy_model_of(law: Law) -> BusyModel:
+    if isinstance(law.model, BusyPeriod):
+        return law.model
+    return model_of(law, PriorityBusyPeriod)
+
+
+def classes_of(model: BusyModel) -> list[PriorityClass]:
     """Highest priority first."""
     if isinstance(model, BusyPeriod):
         return [PriorityClass(model.rate, model.B, Deterministic(0))]

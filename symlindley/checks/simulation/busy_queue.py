@@ -6,20 +6,21 @@ owes that class a switch back, even if nobody waits there. A switch cut short st
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symlindley import progress
-from symlindley.checks.shared.priority_classes import classes_of
+from symlindley.checks.shared.priority_classes import BusyModel, classes_of
 from symlindley.distributions.doubles import Floats, double
+
+Indices = NDArray[np.intp]
 
 _BLOCK = 2**16  # services drawn at once, over all periods
 _STEPS_PER_PERIOD = 10  # of the size asked for
 _EFFORT = 20  # times the size, after which the periods that still run are cut off
 _FEWEST_ROUNDS = 1_000
-_CROWD = 1e15  # more arrivals than any run can serve
+_MOST_WAITING = 1e15  # more arrivals than any run can serve
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Periods:
         return float(self.clocks[~self.ended].min(initial=np.inf))
 
 
-def busy_periods(model: Any, size: int, rng: np.random.Generator) -> Periods:
+def busy_periods(model: BusyModel, size: int, rng: np.random.Generator) -> Periods:
     """The effort is bounded, since a period can be infinite."""
     count = size // _STEPS_PER_PERIOD
     queues = _Queues(model, count, rng)
@@ -56,7 +57,7 @@ def busy_periods(model: Any, size: int, rng: np.random.Generator) -> Periods:
 class _Queues:
     """A row for each class, and a column for each period that still runs."""
 
-    def __init__(self, model: Any, count: int, rng: np.random.Generator) -> None:
+    def __init__(self, model: BusyModel, count: int, rng: np.random.Generator) -> None:
         self.classes, self.rng = classes_of(model), rng
         self.rates = np.array([double(one.rate) for one in self.classes])
         self.is_instant = [one.switch.support()[1] == 0 for one in self.classes]
@@ -84,7 +85,7 @@ class _Queues:
         self.ready_for = self.ready_for[busy]
         return busy
 
-    def _serve(self, k: int, columns: Any) -> tuple[Floats, int]:
+    def _serve(self, k: int, columns: Indices) -> tuple[Floats, int]:
         # Nothing interrupts the highest class, so several of its services can be taken as one.
         most = max(_BLOCK // len(columns), 1) if k == 0 else 1
         served = np.minimum(self.waiting[k, columns], most)
@@ -94,12 +95,12 @@ class _Queues:
         self.owed[k, columns] = cut & (not self.is_instant[k])
         return times, len(services)
 
-    def _switch(self, k: int, columns: Any) -> tuple[Floats, int]:
+    def _switch(self, k: int, columns: Indices) -> tuple[Floats, int]:
         times, cut = self._work(k, columns, self.classes[k].switch.sample(len(columns), self.rng))
         self.owed[k, columns] &= cut
         return times, len(columns)
 
-    def _work(self, k: int, columns: Any, times: Floats) -> tuple[Floats, Any]:
+    def _work(self, k: int, columns: Indices, times: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         """Work for class k until done or interrupted, and let the arrivals in."""
         cut = np.zeros(len(columns), dtype=bool)
         if k:
@@ -107,11 +108,13 @@ class _Queues:
             cut, times = higher < times, np.minimum(higher, times)
             self.waiting[self._arriving(k, int(cut.sum())), columns[cut]] += 1
         with np.errstate(over="ignore"):
-            arrivals = self.rng.poisson(np.minimum(np.outer(self.rates[k:], times), _CROWD))
-        self.waiting[k:, columns] = np.minimum(self.waiting[k:, columns] + arrivals, int(_CROWD))
+            arrivals = self.rng.poisson(np.minimum(np.outer(self.rates[k:], times), _MOST_WAITING))
+        self.waiting[k:, columns] = np.minimum(
+            self.waiting[k:, columns] + arrivals, int(_MOST_WAITING)
+        )
         self.ready_for[columns] = np.where(cut, -1, k)
         return times, cut
 
-    def _arriving(self, k: int, count: int) -> Any:
+    def _arriving(self, k: int, count: int) -> Indices:
         """The classes of arrivals that belong to the first k."""
         return self.rng.choice(k, count, p=self.rates[:k] / self.rates[:k].sum())

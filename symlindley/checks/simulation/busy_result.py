@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from symlindley.checks.shared.priority_classes import BusyModel
 from symlindley.checks.simulation.busy_queue import Periods
 from symlindley.checks.simulation.estimates import Estimate, Estimator
 from symlindley.checks.simulation.result import Simulation, at_most, equal_to, real_number
@@ -21,7 +21,9 @@ _FEW_PERIODS = 1_000
 class BusySimulation(Simulation):
     """A period that was cut off may end at once or never. Every interval allows for both."""
 
-    def __init__(self, model: Any, of: str, seed: int, level: float, periods: Periods) -> None:
+    def __init__(
+        self, model: BusyModel, of: str, seed: int, level: float, periods: Periods
+    ) -> None:
         count = len(periods.clocks)
         groups = (np.arange(count) % _GROUPS).astype(np.int16)
         observed = Run(periods.clocks, groups, periods.steps, count, count)
@@ -74,7 +76,7 @@ class BusySimulation(Simulation):
     def _point_mass(self, x: float) -> Estimate:
         surely = equal_to(self._values, x) & self._ended
         possibly = surely | (at_most(self._values, x) & ~self._ended)
-        return _between(self._estimator, 1.0 * surely, 1.0 * possibly)
+        return _between(self._estimator, surely.astype(float), possibly.astype(float))
 
     def _has_variance(self, k: int) -> bool:
         """No run can show that a moment is finite, so the solver is asked that much."""

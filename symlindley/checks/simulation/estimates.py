@@ -7,7 +7,7 @@ the chains' residuals, total − average·count, so it allows for any dependence
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Estimate:
     def __float__(self) -> float:
         return self.value
 
-    def __contains__(self, number: Any) -> bool:
+    def __contains__(self, number: SupportsFloat) -> bool:
         return self.low <= float(number) <= self.high
 
     def __repr__(self) -> str:
@@ -49,7 +49,8 @@ class Estimate:
             return f"{number:.4g}"
         size = math.floor(math.log10(abs(number)))
         digits = size - math.floor(math.log10(width)) + 2
-        digits = max(digits, size + 1) if size < 6 else digits  # 300, not 3.0e+02
+        if size < 6:
+            digits = max(digits, size + 1)  # 300, not 3.0e+02
         return f"{number:#.{min(max(digits, 2), 17)}g}".rstrip(".")
 
 
@@ -61,7 +62,7 @@ class Average:
     standard_error: float
     skewness: float  # of the average itself
 
-    def reach(self, z: float) -> tuple[float, float]:
+    def margins(self, z: float) -> tuple[float, float]:
         """How far below and above the truth can lie, at the normal quantile z.
 
         A run that misses the rare long cycles has both a low average and a low standard error.
@@ -102,7 +103,7 @@ class Estimator:
         unlike = min(np.count_nonzero(terms != end) for end in (terms.min(), terms.max()))
         if not (self.usable and has_variance and unlike >= _FEWEST):
             return Estimate(average.value, 0.0, math.inf, math.inf, self.level)
-        below, above = (side + ROUNDING * average.value for side in average.reach(self.z))
+        below, above = (side + ROUNDING * average.value for side in average.margins(self.z))
         low, high = max(average.value - below, 0.0), average.value + above
         return Estimate(average.value, low, high, average.standard_error, self.level)
 
@@ -133,7 +134,7 @@ class Estimator:
         weight = self.z**2 * (variance / spread if variance and spread else 1 / self.fewest_draws)
         half = math.sqrt(weight * p * (1 - p) + weight**2 / 4)
         low, high = ((p + weight / 2 + side) / (1 + weight) for side in (-half, half))
-        below, above = average.reach(self.z)
+        below, above = average.margins(self.z)
         return max(min(low, p - below), 0.0), min(max(high, p + above), 1.0)
 
 

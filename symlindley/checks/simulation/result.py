@@ -3,17 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import sympy
+from numpy.typing import NDArray
 
 from symlindley import limits
 from symlindley.checks.simulation.estimates import Estimate, Estimator
-from symlindley.checks.simulation.runs import ROUNDING, Run, Sampler
-from symlindley.checks.simulation.samplers import SAMPLERS
+from symlindley.checks.simulation.runs import ROUNDING, Run
 from symlindley.distributions.doubles import Floats, double
-from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError, abridged
+from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import SUMMARY
 from symlindley.laws.quantile import LEVEL, checked_level
@@ -26,15 +25,6 @@ from symlindley.numerics.exact.conversion import (
 )
 
 _ENOUGH_CYCLES = 1_000
-
-
-def sampler_for(model: Any, choice: Choice) -> Sampler:
-    model.require_numbers("simulate")
-    model.require_stable()
-    for kind, sampler in SAMPLERS.items():
-        if isinstance(model, kind):
-            return sampler(model, choice)
-    raise NoMethodError(f"{type(model).__name__} cannot be simulated. Use solve.")
 
 
 class Simulation:
@@ -146,8 +136,10 @@ class Simulation:
                 f"a simulation cannot tell whether the transform converges at s = {abridged(s)}. "
                 "Take s >= 0."
             )
-        if rate in (0, math.inf):
-            return self.atom() if rate else self._estimator.exactly(1.0)
+        if rate == 0:
+            return self._estimator.exactly(1.0)
+        if rate == math.inf:
+            return self.atom()
         with np.errstate(over="ignore"):
             return self._estimator.fraction(np.exp(-rate * self._values))
 
@@ -155,10 +147,10 @@ class Simulation:
         point = real_number(x, "x")
         if point < 0 or point == math.inf:
             return self._estimator.exactly(float((point < 0) == above))
-        return self._estimator.fraction(1.0 * (at_most(self._values, point) != above))
+        return self._estimator.fraction((at_most(self._values, point) != above).astype(float))
 
     def _point_mass(self, x: float) -> Estimate:
-        return self._estimator.fraction(1.0 * equal_to(self._values, x))
+        return self._estimator.fraction(equal_to(self._values, x).astype(float))
 
     def _power_mean(self, sizes: Floats, k: int) -> Estimate:
         if (largest := sizes.max()) and abs(k * math.log10(largest)) > 290:
@@ -169,15 +161,15 @@ class Simulation:
         return self._estimator.mean(sizes**k, self._is_square_integrable(k))
 
 
-def at_most(values: Floats, x: float) -> Any:
+def at_most(values: Floats, x: float) -> NDArray[np.bool_]:
     """Which values are ≤ x, counting an atom at x that rounding has moved up."""
     return values <= x * (1 + ROUNDING)
 
 
-def equal_to(values: Floats, x: float) -> Any:
+def equal_to(values: Floats, x: float) -> NDArray[np.bool_]:
     return abs(values - x) <= x * ROUNDING
 
 
-def real_number(value: Any, what: str) -> float:
+def real_number(value: NumberLike, what: str) -> float:
     number = require_number(exact_real(value, what, infinite=True), what)
     return float(number) if number in (sympy.oo, -sympy.oo) else double(number)

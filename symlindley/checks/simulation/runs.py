@@ -25,10 +25,9 @@ _DRAWS_PER_BATCH = 10  # that a batch must be worth, as independent draws
 
 
 class Sampler(Protocol):
-    """A Markov chain that starts afresh whenever its state is 0.
+    """A Markov chain that starts afresh whenever its state is 0."""
 
-    One whose steps are dear has an ``effort``: how much of the size each of them uses up.
-    """
+    effort: float  # how much of the size one step uses up: 1, or more if steps are costly
 
     def advance(self, start: Floats, steps: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The state after each step and the value seen in it, or NaN if none is.
@@ -58,7 +57,7 @@ def run(sampler: Sampler, size: int, rng: np.random.Generator) -> Run:
 
 def whole_cycles(sampler: Sampler, size: int, rng: np.random.Generator) -> Run | None:
     """At least ``size`` steps in whole cycles, or None if the cycles are too long for that."""
-    size, effort = _steps(sampler, size), getattr(sampler, "effort", 1)
+    size, effort = _steps(sampler, size), sampler.effort
     count = min(max(math.isqrt(size), 100), 1000)
     share = -(-size // count)
     most_steps = size + max(size, 4_000_000 / effort)
@@ -71,7 +70,9 @@ def whole_cycles(sampler: Sampler, size: int, rng: np.random.Generator) -> Run |
         if steps > most_steps or time > longest or (time >= share and not cycles):
             return None
         progress.report("simulating, at step %d", steps)
-        rows = min(_BLOCK // len(active), share - time if time < share else time - share + 16)
+        # Up to the share in one go, and past it in blocks that double.
+        wanted_rows = share - time if time < share else time - share + 16
+        rows = min(_BLOCK // len(active), wanted_rows)
         states, seen = sampler.advance(state, rows, rng)
         times = np.arange(time + 1, time + rows + 1)[:, None]
         at_zero = states == 0
@@ -106,7 +107,7 @@ def batches(sampler: Sampler, size: int, rng: np.random.Generator) -> Run:
 
 
 def _steps(sampler: Sampler, size: int) -> int:
-    return max(int(size / getattr(sampler, "effort", 1)), min(size, _FEWEST_STEPS))
+    return max(int(size / sampler.effort), min(size, _FEWEST_STEPS))
 
 
 def _has_settled(states: Floats) -> bool:

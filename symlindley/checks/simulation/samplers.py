@@ -1,20 +1,19 @@
 """How each model takes a step. A new model adds its sampler to ``SAMPLERS``."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import sympy
 
-from symlindley.checks.simulation.chains import ChainSampler
+from symlindley.checks.simulation.chains import ChainSampler, ErlangSampler
 from symlindley.checks.simulation.runs import ROUNDING, Sampler
 from symlindley.checks.simulation.slots import slotted_sampler
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats, double, scale
-from symlindley.errors import LimitExceededError
+from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.choice import Choice
-from symlindley.models import Lindley
-from symlindley.models.chains import ChainModel
+from symlindley.models import Chain, GIErlangQueue, Lindley
+from symlindley.models.base import Model
 from symlindley.models.slotted import SlottedModel
 from symlindley.numerics.exact.decide import known_sign
 
@@ -23,6 +22,8 @@ _RESOLVED = 1_000  # times the rounding
 
 class LindleySampler:
     """W ← max(0, B − A + YW), observing the wait, the sojourn W + B or the idle period."""
+
+    effort = 1.0
 
     def __init__(self, model: Lindley, choice: Choice) -> None:
         self.model, self.of = model, choice.of
@@ -58,7 +59,9 @@ class LindleySampler:
             )
         if self.of == "idle":
             return waits, np.where(idle > zero, idle, np.nan)
-        return waits, before + B if self.of == "sojourn" else waits
+        if self.of == "sojourn":
+            return waits, before + B
+        return waits, waits
 
     def has_variance(self, k: int) -> bool:
         model, order = self.model, 2 * k
@@ -75,8 +78,19 @@ def _has_moment(distribution: Distribution, k: int) -> bool:
     return distribution.support()[1] is not sympy.oo or distribution.moment(k) is not sympy.oo
 
 
-SAMPLERS: dict[type, Callable[[Any, Choice], Sampler]] = {
+# Each takes a model of its own class, or of a subclass, and the choice of law.
+SAMPLERS: dict[type[Model], Callable[..., Sampler]] = {
     Lindley: LindleySampler,
     SlottedModel: slotted_sampler,
-    ChainModel: ChainSampler,
+    Chain: ChainSampler,
+    GIErlangQueue: ErlangSampler,
 }
+
+
+def sampler_for(model: Model, choice: Choice) -> Sampler:
+    model.require_numbers("simulate")
+    model.require_stable()
+    for kind in type(model).__mro__:
+        if kind in SAMPLERS:
+            return SAMPLERS[kind](model, choice)
+    raise NoMethodError(f"{type(model).__name__} cannot be simulated. Use solve.")

@@ -1,24 +1,28 @@
 """``model.simulate(...)``: reads the options, and runs the simulation that suits the model."""
 
-from typing import Any
-
 import numpy as np
 
 from symlindley import limits
-from symlindley.checks.shared.priority_classes import BUSY_MODELS
+from symlindley.checks.shared.priority_classes import BusyModel
 from symlindley.checks.simulation.busy_queue import busy_periods
 from symlindley.checks.simulation.busy_result import BusySimulation
-from symlindley.checks.simulation.result import Simulation, real_number, sampler_for
+from symlindley.checks.simulation.result import Simulation, real_number
 from symlindley.checks.simulation.runs import run
+from symlindley.checks.simulation.samplers import sampler_for
 from symlindley.errors import InvalidInputError, LimitExceededError, abridged
 from symlindley.models.base import Model
-from symlindley.numerics.exact.conversion import checked_seed, exact_integer
+from symlindley.numerics.exact.conversion import NumberLike, checked_seed, exact_integer
 
 _SMALLEST_SIZE = 1_000
 
 
 def simulate(
-    model: Model, size: Any, seed: Any, level: Any, of: str | None, slot: Any = None
+    model: Model,
+    size: NumberLike,
+    seed: int,
+    level: NumberLike,
+    of: str | None,
+    slot: int | str | None = None,
 ) -> Simulation:
     """Estimates of a model's quantity from at least ``size`` steps."""
     choice = model.choice(of, slot=slot)
@@ -30,7 +34,7 @@ def simulate(
             f"the confidence level must lie between 0 and 1, not {abridged(level)}. "
             "Write 95% as 0.95."
         )
-    if isinstance(model, BUSY_MODELS):
+    if isinstance(model, BusyModel):
         model.require_numbers("simulate")
         periods = busy_periods(model, size, np.random.default_rng(seed))
         return BusySimulation(model, of, seed, confidence, periods)

@@ -1,16 +1,16 @@
 """The checks of the law of a Chain or a GIErlangQueue, from the model's own steps."""
 
 import functools
-from typing import Any
 
 from flint import arb, arb_poly
 
 from symlindley.checks.report import Check
+from symlindley.checks.shared.models import model_of
 from symlindley.checks.slotted.counts import Probabilities
 from symlindley.checks.slotted.empty_start import chain_start
 from symlindley.checks.slotted.recursion import first
 from symlindley.laws.law import Law
-from symlindley.models import Chain
+from symlindley.models import Chain, GIErlangQueue
 from symlindley.numerics.balls import ball
 from symlindley.numerics.number import Accuracy
 
@@ -22,23 +22,32 @@ _NOTE = "The first {:,} probabilities are unchanged by one step of the chain."
 
 
 def chain_checks(law: Law) -> list[Check]:
-    model = law.model
-    if isinstance(model, Chain):
-        rows = (model.steps, *model.boundary)
-        answers = Probabilities(law, 2 * max(int(row[-1][0]) for row in rows) + len(rows))
-        balance = functools.partial(_table_balance, model, answers)
+    if isinstance(law.model, Chain):
+        checks = _table_checks(law, law.model)
     else:
-        answers = Probabilities(law, 2 * model.r)
-        balance = functools.partial(_erlang_balance, model, answers)
+        checks = _erlang_checks(law, model_of(law, GIErlangQueue))
+    unfit = Check.inapplicable("matrix-geometric", "That chain needs a timetable of slots.")
+    return [*checks, unfit]
+
+
+def _table_checks(law: Law, model: Chain) -> list[Check]:
+    rows = (model.steps, *model.boundary)
+    answers = Probabilities(law, 2 * max(int(row[-1][0]) for row in rows) + len(rows))
+    balance = functools.partial(_table_balance, model, answers)
     checks = [answers.attempted("balance equations", balance)]
-    if isinstance(model, Chain) and model.boundary:  # else every state falls to 0
+    if model.boundary:  # else every state falls to 0
         start = functools.partial(chain_start, model, answers)
         checks.append(answers.attempted("empty start", start))
-    unfit = Check.inapplicable("matrix-geometric", "That chain needs a timetable of slots.")
-    return [*checks, *answers.checks(), unfit]
+    return [*checks, *answers.checks()]
 
 
-def _table_balance(model: Any, answers: Probabilities, name: str) -> Check:
+def _erlang_checks(law: Law, model: GIErlangQueue) -> list[Check]:
+    answers = Probabilities(law, 2 * model.r)
+    balance = functools.partial(_erlang_balance, model, answers)
+    return [answers.attempted("balance equations", balance), *answers.checks()]
+
+
+def _table_balance(model: Chain, answers: Probabilities, name: str) -> Check:
     count, down, free = answers.span(_MOST_STATES), -int(model.steps[0][0]), len(model.boundary)
     law = answers.first(max(count + down, free))
     steps = {int(h): ball(q) for h, q in model.steps}
@@ -52,7 +61,7 @@ def _table_balance(model: Any, answers: Probabilities, name: str) -> Check:
     return answers.compared(name, after, _NOTE.format(count))
 
 
-def _erlang_balance(model: Any, answers: Probabilities, name: str) -> Check:
+def _erlang_balance(model: GIErlangQueue, answers: Probabilities, name: str) -> Check:
     """State 0 is left out: its equation follows from the others and the total mass."""
     count, r, terms = answers.span(_ERLANG_STATES), model.r, _FIRST_TERMS
     while True:
@@ -70,7 +79,7 @@ def _erlang_balance(model: Any, answers: Probabilities, name: str) -> Check:
     return answers.compared(name, [law[0], *moved[terms:]], note, 2 * float(rest))
 
 
-def _phases_ended(model: Any, count: int) -> list[arb]:
+def _phases_ended(model: GIErlangQueue, count: int) -> list[arb]:
     """P(n phases could end between two arrivals)."""
     rate = ball(model.rate)
     return [(c * (-rate) ** n).real for n, c in enumerate(model.A.transform_series(rate, count))]

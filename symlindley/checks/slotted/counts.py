@@ -1,15 +1,18 @@
 """What any law on 0, 1, 2, … must satisfy: its answers follow from its probabilities."""
 
+import functools
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import cast
 
 import sympy
 from flint import arb
 
 from symlindley import limits, progress
 from symlindley.checks.report import Check
+from symlindley.checks.shared.gaps import largest_gap
 from symlindley.errors import LimitExceededError, NoMethodError
+from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import NeedsPrecision, working_precision
 from symlindley.numerics.decimals import bits_for
@@ -25,15 +28,17 @@ class Probabilities:
 
     def __init__(self, law: Law, least: int = 0) -> None:
         """``least`` is a count that no gap in the law's support can reach."""
-        self.solution: Any = law.solution
+        self.solution = cast(IntegerSolution, law.solution)
         self.digits, self.least = min(law.digits, limits.VERIFIED_DIGITS), least
-        self.most = _MOST_TERMS  # lower it where probabilities are dear
+        self.most = _MOST_TERMS  # lower it where probabilities are costly
         self.bits = bits_for(self.digits + 3 * _GUARD_DIGITS) + 32
         with working_precision(self.bits):
             self.allowed = (arb(10) ** -self.digits).mid()
         self._known: list[arb] = []
 
     def sharp(self, compute: Callable[[], Sequence[arb]]) -> list[arb]:
+        """The centres of the values, computed until their radii are far below the tolerance."""
+
         def attempt() -> list[arb]:
             values, fine = compute(), self.allowed / 10**_GUARD_DIGITS
             if not all(value.rad() <= fine * abs(value.mid()).max(1) for value in values):
@@ -58,6 +63,7 @@ class Probabilities:
             return min(int(self.solution.upper) + 1, most)
         (mean,) = self.sharp(lambda: [self.solution.moment(1)])
         rate = self._rate()
+        # A third more than the decay needs, so that the last quarter is negligible.
         tail = 4 / 3 * (self.digits * math.log(10) + 20) / rate if rate > 0 else most
         return int(min(max(32 + self.least + 4 * abs(float(mean)) + tail, 32), most))
 
@@ -77,10 +83,14 @@ class Probabilities:
             reason = str(obstacle)
             return Check.inapplicable(name, reason[0].upper() + reason[1:])
 
-    def compared(self, name: str, expected: Sequence[Any], note: str, least: float = 0) -> Check:
+    def compared(
+        self, name: str, expected: Sequence[arb | float], note: str, least: float = 0
+    ) -> Check:
         """The first probabilities against ``expected``, with a tolerance of at ``least``."""
         pairs = zip(self.first(len(expected)), expected, strict=True)
-        gap, where = _largest((claimed - arb(value), j) for j, (claimed, value) in enumerate(pairs))
+        gap, where = largest_gap(
+            (claimed - arb(value), j) for j, (claimed, value) in enumerate(pairs)
+        )
         return Check.measured(name, gap, self.allowed.max(least), note, where)
 
     def _summed(self, power: int) -> tuple[arb, arb]:
@@ -103,7 +113,7 @@ class Probabilities:
         note = f"The first {self.span():,} probabilities are not negative, and add up to 1."
         if lowest < -self.allowed:
             return Check.measured(name, lowest, self.allowed, note)
-        return Check.measured(name, total - 1, self.allowed + rest, note + self._cut(rest))
+        return Check.measured(name, total - 1, self.allowed + rest, note + self._tail_remark(rest))
 
     def _moments(self, name: str) -> Check:
         solution, half = self.solution, arb(1) / 2
@@ -116,7 +126,7 @@ class Probabilities:
         gap, rest = max(gaps, key=lambda row: (abs(row[0]) / (self.allowed + row[1])).mid())
         note = "Two moments, relative to their size if above 1, and the generating function at "
         note += f"1/2 equal their sums over {count:,} probabilities."
-        return Check.measured(name, gap, self.allowed + rest, note + self._cut(rest))
+        return Check.measured(name, gap, self.allowed + rest, note + self._tail_remark(rest))
 
     def _tails(self, name: str) -> Check:
         solution, chances = self.solution, self.first(self.span())
@@ -124,17 +134,15 @@ class Probabilities:
         points = [j for j in sorted(near) if solution.lower <= j < solution.upper]
         gaps = [(self.sharp(lambda: [solution.atom()])[0] - chances[0], 0)]
         for j in points:
-            x, below = sympy.Integer(j), sum(chances[: j + 1], arb(0))
-            answers = (solution.cdf, solution.sf, solution.discrete_part.pmf)
-            cdf, sf, pmf = self.sharp(lambda: [answer(x) for answer in answers])  # noqa: B023
+            below = sum(chances[: j + 1], arb(0))
+            cdf, sf, pmf = self.sharp(functools.partial(self._answers_at, sympy.Integer(j)))
             gaps += [(cdf - below, j), (sf + below - 1, j), (pmf - chances[j], j)]
-        gap, where = _largest(gaps)
+        gap, where = largest_gap(gaps)
         note = f"The atom, and the cdf, tail and pmf at {len(points)} points, follow from the list "
         return Check.measured(name, gap, self.allowed, note + "of probabilities.", where)
 
-    def _cut(self, rest: arb) -> str:
+    def _answers_at(self, x: sympy.Expr) -> list[arb]:
+        return [self.solution.cdf(x), self.solution.sf(x), self.solution.pmf(x)]
+
+    def _tail_remark(self, rest: arb) -> str:
         return " The tolerance allows for the tail beyond them." if rest > self.allowed else ""
-
-
-def _largest(gaps: Iterable[tuple[arb, int]]) -> tuple[arb, int]:
-    return max(gaps, key=lambda row: abs(row[0]).mid() if row[0].is_finite() else arb.pos_inf())

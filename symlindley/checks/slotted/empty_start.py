@@ -4,21 +4,25 @@ The balance equations hold on every closed class of states, and for any mixture 
 check follows the possible moves from state 0, so it sees a class however unlikely that is.
 """
 
-from typing import Any
-
 import numpy as np
 from flint import arb
+from numpy.typing import NDArray
 
 from symlindley.checks.report import Check
+from symlindley.checks.shared.timetable import Slot, Timetable
 from symlindley.checks.slotted.counts import Probabilities
-from symlindley.checks.slotted.recursion import reach
+from symlindley.checks.slotted.recursion import most_ended
+from symlindley.distributions.counts import Count
 from symlindley.errors import LimitExceededError
+from symlindley.models import Chain
+
+Possible = NDArray[np.bool_]  # which values can occur, or which moves from row to column
 
 _MOST_STATES = 1_000
 _MOST_WORK = 3e10  # slots times the cube of the number of states
 
 
-def chain_start(model: Any, answers: Probabilities, name: str) -> Check:
+def chain_start(model: Chain, answers: Probabilities, name: str) -> Check:
     steps = [int(h) for h, _ in model.steps]
     free = max(len(model.boundary), *(int(row[-1][0]) + 1 for row in model.boundary))
     judged, size = _sizes(free, max(steps[-1], 0) - steps[0], 1)
@@ -31,9 +35,9 @@ def chain_start(model: Any, answers: Probabilities, name: str) -> Check:
     return _judged(name, moves, judged, answers)
 
 
-def timetable_start(table: Any, answers: Probabilities, name: str) -> Check:
+def timetable_start(table: Timetable, answers: Probabilities, name: str) -> Check:
     """For a timetable with overtime, in which an on-slot surely ends a phase and nobody passes."""
-    fall = reach(table)
+    fall = most_ended(table)
     rise = sum(_top(s.customers) * _top(s.service) + _top(s.batch) for s in table.slots)
     judged, size = _sizes(fall + table.overtime_from, max(rise, fall), table.cycle)
     length, slots = size + fall, iter(table.slots)
@@ -62,7 +66,7 @@ def _sizes(free: int, span: int, slots: int) -> tuple[int, int]:
     return judged, size
 
 
-def _judged(name: str, moves: Any, judged: int, answers: Probabilities) -> Check:
+def _judged(name: str, moves: Possible, judged: int, answers: Probabilities) -> Check:
     paths = moves | np.eye(len(moves), dtype=bool)
     for _ in range(len(moves).bit_length()):
         paths = _then(paths, paths)
@@ -78,18 +82,19 @@ def _judged(name: str, moves: Any, judged: int, answers: Probabilities) -> Check
     return Check.measured(name, sum(outside, arb(0)), answers.allowed, note)
 
 
-def _top(count: Any) -> int:
+def _top(count: Count | None) -> int:
     """The largest value. An unbounded count has no gaps, so two values show what it can do."""
     if count is None:
         return 0
-    return int(count.smallest() + 1 if count.largest() is None else count.largest())
+    largest = count.largest()
+    return count.smallest() + 1 if largest is None else largest
 
 
-def _possible(count: Any, length: int) -> Any:
+def _possible(count: Count, length: int) -> Possible:
     return np.array([not chance.is_zero() for chance in count.probabilities(length)])
 
 
-def _arrivals(slot: Any, length: int) -> Any:
+def _arrivals(slot: Slot, length: int) -> Possible:
     """Which numbers of phases a slot can bring. It has one customer at most."""
     nobody, one = _possible(slot.customers, 2)
     phases = _possible(slot.service, length) & one
@@ -97,13 +102,13 @@ def _arrivals(slot: Any, length: int) -> Any:
     return phases if slot.batch is None else _then(phases, _adding(_possible(slot.batch, length)))
 
 
-def _adding(amounts: Any) -> Any:
+def _adding(amounts: Possible) -> Possible:
     """The moves from i to i + k, for each possible k."""
     states = np.arange(len(amounts))
     return np.triu(amounts[states - states[:, None]])
 
 
-def _lowered(moves: Any, by: int, start: int) -> Any:
+def _lowered(moves: Possible, by: int, start: int) -> Possible:
     """The moves, after which the states from ``start`` on fall."""
     result = np.zeros_like(moves)
     for j in range(moves.shape[1]):
@@ -111,5 +116,6 @@ def _lowered(moves: Any, by: int, start: int) -> Any:
     return result
 
 
-def _then(first: Any, second: Any) -> Any:
+def _then(first: Possible, second: Possible) -> Possible:
+    """One move after the other. NumPy multiplies floats far faster than booleans."""
     return first.astype(np.float32) @ second.astype(np.float32) > 0

@@ -2,20 +2,26 @@
 
 import functools
 import math
+from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_poly
 
 from symlindley.checks.report import Check
+from symlindley.checks.shared.counts import upper_bound
+from symlindley.checks.shared.models import model_of
+from symlindley.checks.shared.timetable import Timetable
 from symlindley.checks.slotted import doubles
 from symlindley.checks.slotted.counts import Probabilities
 from symlindley.checks.slotted.empty_start import timetable_start
 from symlindley.checks.slotted.matrix_geometric import joint_law
-from symlindley.checks.slotted.recursion import Cycle, first, reach
+from symlindley.checks.slotted.recursion import Cycle, first, most_ended
+from symlindley.distributions.doubles import Floats
 from symlindley.errors import LimitExceededError
 from symlindley.laws.law import Law
+from symlindley.models import PeriodicService
+from symlindley.models.slotted import SlottedModel
 
 _MOST_STATES = 2_000
 _MOST_WORK = 400_000  # states times slots, beyond the states that a cycle can clear
@@ -29,16 +35,17 @@ _DOUBLE_TOLERANCE = 1e-10
 def slotted_checks(law: Law) -> list[Check]:
     if law.of == "extra_capacity":
         answers = Probabilities(law)
-        definition = functools.partial(_extra_capacity, law.model, answers)
+        definition = functools.partial(_extra_capacity, model_of(law, PeriodicService), answers)
         return [answers.attempted("definition", definition), *answers.checks()]
-    return _Queue(law).checks()
+    return _QueueChecks(law).checks()
 
 
-class _Queue:
+class _QueueChecks:
     """Any law is held against the phases at the cycle's start, and those against themselves."""
 
     def __init__(self, law: Law) -> None:
-        self.table = table = law.model.timetable
+        table: Timetable = model_of(law, SlottedModel).timetable
+        self.table = table
         self.choice = choice = law.model.choice(law.of, slot=law.choice.slot)
         parts = (part for slot in set(table.slots) for part in (slot.service, slot.batch) if part)
         jump = max(part.largest() or 0 for part in parts)
@@ -57,7 +64,7 @@ class _Queue:
         if self.choice.of == "sojourn":
             named["tagged customer"] = self._tagged
         elif self.start is not self.answers:
-            named["slot recursion"] = self._pushed
+            named["slot recursion"] = self._slot_recursion
         return [
             *(self.answers.attempted(name, check) for name, check in named.items()),
             *self.answers.checks(),
@@ -65,22 +72,23 @@ class _Queue:
         ]
 
     def _cycle(self, count: int) -> Cycle:
-        return Cycle(self.table, self.start.first(count + reach(self.table)))
+        return Cycle(self.table, self.start.first(count + most_ended(self.table)))
 
     def _states(self, law: Probabilities) -> int:
-        return law.span(min(max(_MOST_WORK // self.table.cycle, _FEWEST_STATES), _MOST_STATES))
+        affordable = max(_MOST_WORK // self.table.cycle, _FEWEST_STATES)
+        return law.span(min(affordable, _MOST_STATES))
 
     def _balance(self, name: str) -> Check:
         count = self._states(self.start)
-        for after, _ in self._cycle(count).openings():  # noqa: B007
-            pass
+        ((after, _),) = deque(self._cycle(count).openings(), maxlen=1)  # the next cycle's
         note = f"The first {count:,} probabilities of the phases at the cycle's start are "
         note += "unchanged by one cycle of the slot recursion."
         return self.start.compared(name, first(after, count), note)
 
-    def _pushed(self, name: str) -> Check:
+    def _slot_recursion(self, name: str) -> Check:
         count = self._states(self.answers)
-        count = min(count, _WORK_STATES) if self.has_geometric_phases else count
+        if self.has_geometric_phases:
+            count = min(count, _WORK_STATES)
         cycle, law = self._cycle(count), arb_poly()
         slots = zip(self.table.slots, cycle.openings(), strict=False)
         for n, (slot, (off, on)) in enumerate(slots, 1):
@@ -88,10 +96,11 @@ class _Queue:
                 law = off + on
                 break
             if self.choice.slot == "any":
-                joined = cycle.joined(off + on, slot, is_on=False)  # passers count too
+                joined = cycle.joined(off + on, slot, is_on=False)  # also those who pass through
                 law += joined * (arb(1) / self.table.cycle)
         expected = first(law, count)
-        expected = cycle.as_work(expected) if self.has_geometric_phases else expected
+        if self.has_geometric_phases:
+            expected = cycle.as_work(expected)
         note = f"The first {count:,} probabilities follow from those at the cycle's start."
         return self.answers.compared(name, expected, note)
 
@@ -114,15 +123,15 @@ class _Queue:
             raise LimitExceededError("the stock or overtime is too large to follow a customer.")
         return count, max(length, 2)
 
-    def _in_doubles(self, name: str, joint: Any, count: int, route: str) -> Check:
+    def _in_doubles(self, name: str, joint: Floats, count: int, route: str) -> Check:
         expected = doubles.observed(self.table, self.choice, joint, count).tolist()
         note = f"The first {count:,} probabilities against {route}, in double precision."
         return self.answers.compared(name, expected, note, _DOUBLE_TOLERANCE)
 
 
-def _extra_capacity(model: Any, answers: Probabilities, name: str) -> Check:
+def _extra_capacity(model: PeriodicService, answers: Probabilities, name: str) -> Check:
     count, period = answers.span(_MOST_STATES), model.on_periods()[0]
-    on = period.probabilities(period.largest() + 1)
+    on = period.probabilities(upper_bound(period) + 1)
     regular = arb_poly(model.regular_work().probabilities(count + len(on)))
     excess = first(regular * arb_poly(on[::-1]), count + len(on) - 1)
     expected = [sum(excess[: len(on)], arb(0)), *excess[len(on) :]]

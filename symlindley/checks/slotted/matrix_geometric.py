@@ -4,29 +4,29 @@ The level counts customers. The phase holds the slot, its status, and the phases
 current service; at level 0, those of the next one. No root and no generating function is used.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
-from symlindley.checks.shared.counts import chances
+from symlindley.checks.shared.counts import chances, upper_bound
+from symlindley.checks.shared.timetable import Timetable
 from symlindley.checks.slotted.doubles import Clock
 from symlindley.distributions.doubles import Floats, double
 from symlindley.errors import LimitExceededError, NoMethodError
 
-MOST_PHASES = 750
+_MOST_PHASES = 750
 _DOUBLINGS = 24
 _NEGLIGIBLE = 1e-16
 _MASS_DEFECT = 1e-11
 
 
-def joint_law(table: Any, length: int) -> Floats:
+def joint_law(table: Timetable, length: int) -> Floats:
     """By status, slot and phases below ``length``. It raises where the chain does not fit."""
     service, beta = _common_service(table), double(table.beta)
     statuses, slots = _clock_states(table)
     longest, states = len(service) - 1, len(slots)
-    if states * longest > MOST_PHASES:
+    if states * longest > _MOST_PHASES:
         raise LimitExceededError(
-            f"the chain has {states * longest:,} phases, and is solved up to {MOST_PHASES}."
+            f"the chain has {states * longest:,} phases, and is solved up to {_MOST_PHASES}."
         )
     units = np.zeros((2, table.cycle, states))
     units[statuses, slots, np.arange(states)] = 1
@@ -35,6 +35,7 @@ def joint_law(table: Any, length: int) -> Floats:
     same, on = np.eye(longest), 1.0 * statuses
 
     def block(weights: Floats, change: Floats) -> Floats:
+        """A tick of the clock with these chances, and a change in the phases left of a service."""
         return np.kron(weights[:, None] * ticks, change).astype(float)
 
     def goes_on(weights: Floats) -> Floats:
@@ -60,7 +61,7 @@ def joint_law(table: Any, length: int) -> Floats:
     return joint
 
 
-def _common_service(table: Any) -> Floats:
+def _common_service(table: Timetable) -> Floats:
     used = [slot for slot in set(table.slots) if slot.customers.largest() != 0]
     services = {slot.service for slot in used}
     obstacles = {
@@ -75,14 +76,14 @@ def _common_service(table: Any) -> Floats:
         if is_there:
             raise NoMethodError(f"the chain does not fit {obstacle}.")
     (service,) = services
-    return chances(service, service.largest() + 1)
+    return chances(service, upper_bound(service) + 1)
 
 
-def _clock_states(table: Any) -> tuple[Any, Any]:
+def _clock_states(table: Timetable) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The pairs of status and slot that can occur."""
     parts = [(part.on, t) for part in table.subcycles for t in range(part.length, 0, -1)]
-    possible = [[on.smallest() < t for on, t in parts], [on.largest() >= t for on, t in parts]]
-    statuses, slots = np.nonzero(possible)
+    possible = [[on.smallest() < t for on, t in parts], [upper_bound(on) >= t for on, t in parts]]
+    statuses, slots = np.nonzero(np.array(possible))
     return statuses, slots
 
 

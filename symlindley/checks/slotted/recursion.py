@@ -1,20 +1,22 @@
 """Pushes the first values of a law through the slots of one cycle, in balls.
 
 A slot ends at most one phase, so the first n values after a cycle follow from the first
-n + ``reach`` before it, with no error of truncation.
+n + ``most_ended`` before it, with no error of truncation.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 from flint import arb, arb_poly
 
+from symlindley.checks.shared.counts import upper_bound
+from symlindley.checks.shared.timetable import Slot, Timetable
+from symlindley.distributions.counts import Count
 from symlindley.numerics.balls import ball
 
 
-def reach(table: Any) -> int:
+def most_ended(table: Timetable) -> int:
     """The most phases that one cycle can end."""
-    return int(table.overtime + sum(part.on.largest() for part in table.subcycles))
+    return table.overtime + sum(upper_bound(part.on) for part in table.subcycles)
 
 
 def first(law: arb_poly, count: int) -> list[arb]:
@@ -24,7 +26,7 @@ def first(law: arb_poly, count: int) -> list[arb]:
 class Cycle:
     """Laws are polynomials in z, cut to ``length`` terms."""
 
-    def __init__(self, table: Any, start: list[arb]) -> None:
+    def __init__(self, table: Timetable, start: list[arb]) -> None:
         self.table, self.length, self.start = table, len(start), arb_poly(start)
         self.beta = ball(table.beta)
         self.arriving = {slot: self._arriving(slot) for slot in set(table.slots)}
@@ -39,14 +41,16 @@ class Cycle:
                 may_be_off, slot = part.on.smallest() < t, next(slots)
                 if not lengths[t].is_zero():
                     on += unserved * lengths[t]
-                yield unserved * sum(lengths[:t], arb(0)) if may_be_off else arb_poly(), on
                 if may_be_off:
+                    yield unserved * sum(lengths[:t], arb(0)), on
                     unserved = self.joined(unserved, slot, is_on=False)
+                else:
+                    yield arb_poly(), on
                 on = self._served(self.joined(on, slot, is_on=True))
             law = on + unserved * lengths[0]
         yield self._after_overtime(law), arb_poly()
 
-    def joined(self, law: arb_poly, slot: Any, *, is_on: bool) -> arb_poly:
+    def joined(self, law: arb_poly, slot: Slot, *, is_on: bool) -> arb_poly:
         """With the slot's arrivals."""
         if is_on and self.table.pass_through:
             stopped = law.right_shift(1).left_shift(1)
@@ -74,7 +78,7 @@ class Cycle:
             after[max(j - self.table.overtime, 0) if j >= self.table.overtime_from else j] += chance
         return arb_poly(after)
 
-    def _arriving(self, slot: Any) -> arb_poly:
+    def _arriving(self, slot: Slot) -> arb_poly:
         customers, service = self._polynomial(slot.customers), self._polynomial(slot.service)
         law = arb_poly()
         if slot.service.largest() == 1:
@@ -84,11 +88,12 @@ class Cycle:
                 law = (law * service).truncate(self.length) + chance
         return law if slot.batch is None else law * self._polynomial(slot.batch)
 
-    def _polynomial(self, count: Any) -> arb_poly:
+    def _polynomial(self, count: Count) -> arb_poly:
         """An unbounded count ends where it falls below the working precision."""
-        most = self.length if count.largest() is None else min(count.largest() + 1, self.length)
+        largest = count.largest()
+        most = self.length if largest is None else min(largest + 1, self.length)
         chances = count.probabilities(most)
-        negligible = (arb(1) / 3).rad()
+        negligible = (arb(1) / 3).rad()  # one rounding error
         while len(chances) > 1 and chances[-1] < negligible:
             chances.pop()
         return arb_poly(chances)

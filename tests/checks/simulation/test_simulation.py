@@ -186,6 +186,33 @@ def test_refusals(attempt, error):
         attempt()
 
 
+def test_a_wait_that_overflows_is_refused():
+    model = Lindley(A=Exponential(1), B=Deterministic(2), Y={10**80: "9/10", -1: "1/10"})
+    with pytest.raises(LimitExceededError, match="overflows"):
+        model.simulate(1000)
+
+
+def test_an_idle_period_without_a_variance_leaves_the_mean_open():
+    idle = read_model("Lindley(A=Pareto(3/2, 1), B=Exponential(1))").simulate(5000, of="idle")
+    assert idle.mean().high == math.inf
+
+
+def test_the_point_masses_and_the_edges_of_a_busy_period():
+    # Borel's law: n services of length 1 have the probability e^(−λn)·(λn)^(n − 1)/n!.
+    run = read_model("BusyPeriod(1/2, Deterministic(1))").simulate(100_000, level=0.9999)
+    assert math.exp(-0.5) in run.pmf(1) and 0.65 not in run.pmf(1)
+    assert math.exp(-1) / 2 in run.pmf(2) and 0.22 not in run.pmf(2)
+    assert float(run.pmf("3/2")) == float(run.lst(math.inf)) == 0
+    assert (run.pmf(-1).high, run.cdf(-1).high, run.sf(-1).low, float(run.lst(0))) == (0, 0, 1, 1)
+
+
+def test_services_of_random_length_in_slots():
+    # With every slot on, Q' = max(0, Q + N − 1), so E Q = E N(N − 1) / (2·(1 − E N)) = 3/4.
+    queue = read_model("PeriodicService([(1, 1)], p=1/4, service=Discrete({1: 1/2, 3: 1/2}))")
+    mean = queue.simulate(100_000, level=0.9999).mean()
+    assert 3 / 4 in mean and 0.9 not in mean
+
+
 def test_the_command():
     arguments = [repr(MM1), "mean", "quantile(1)", "--size", "1e5", "--level", "0.999"]
     printed = json.loads(CliRunner().invoke(command, [*arguments, "--json"]).stdout)
@@ -239,9 +266,13 @@ def test_the_law_of_a_nearby_model_fails(check, change, text):
     assert check(spoiled(*models)).verdict == "failed"
 
 
+class Errorless(float):
+    error = 0
+
+
 def test_iteration_takes_atoms_and_other_factors():
     def verdict(model, cdf):
-        law = SimpleNamespace(model=model, of="wait", cdf=lambda x: cdf(float(x)))
+        law = SimpleNamespace(model=model, cdf=lambda x: Errorless(cdf(float(x))))
         return iteration_check(law).verdict
 
     # The staircase of test_atoms_survive_rounding, with steps of 1/2.

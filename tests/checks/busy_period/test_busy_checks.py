@@ -19,7 +19,9 @@ from symlindley import (
     NoMethodError,
     PriorityBusyPeriod,
 )
-from symlindley.checks.busy_period.law import busy_period_checks
+from symlindley.checks.busy_period import busy_period_checks
+from symlindley.checks.busy_period.enclosures import Enclosures, worst
+from symlindley.checks.busy_period.priority import PriorityChecks
 from symlindley.checks.simulation import simulation_check
 from symlindley.cli.check import check
 from symlindley.cli.simulate import simulate
@@ -134,6 +136,31 @@ def test_the_other_root_fails():
     law.solution.lst = lambda s: 2 / true.lst(s)  # the roots' product is μ/λ
     found = failures(law)
     assert "smallest root" in found and "Kendall's equation" not in found
+
+
+def test_an_overloaded_queue_with_mass_one_fails():
+    law = DEFECTIVE.solve(10)
+    law.solution = copy.copy(law.solution)
+    law.solution.exact_mass = sympy.S.One  # the other root at s = 0
+    assert failures(law) == {"total mass"}
+
+
+def test_an_overloaded_class_needs_an_infinite_mean_and_the_right_mass():
+    def verdicts(law):
+        with working_precision(128):
+            checks = PriorityChecks(law.model, Enclosures(law, 10))
+            return checks.mean("mean").verdict, checks.mass("mass").verdict
+
+    law = PriorityBusyPeriod([2], [Exponential(1)]).solve(10)
+    assert verdicts(law) == ("passed", "passed")
+    law.mass = PriorityBusyPeriod(["2 + 1e-8"], [Exponential(1)]).solve(10).mass
+    assert verdicts(law) == ("passed", "failed")
+    law.moment = MM1.solve(10).moment
+    assert verdicts(law) == ("failed", "failed")
+
+
+def test_a_gap_that_is_no_number_fails():
+    assert worst("any", [arb(0), arb.nan()], arb(1), "").verdict == "failed"
 
 
 def test_the_priority_law_passes():

@@ -9,6 +9,7 @@ from flint import arb
 from hypothesis import given, settings, strategies
 
 from symlindley import read_model
+from symlindley.checks.slotted import chain_checks
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
 from symlindley.reproduce import van_eenige
@@ -75,6 +76,29 @@ def test_a_late_digit_and_a_gross_error():
     law = read_model(STOCK).solve(30)
     assert failures(law, {3: 1e-28}) >= {"balance equations", "total mass"}
     assert "simulation" in failures(law, {0: -0.03, 1: 0.03})
+
+
+def test_a_tail_that_outlasts_the_sums_widens_the_tolerance_or_stops_the_check(monkeypatch):
+    def total_mass(up, changes):
+        law = read_model(f"Chain({{1: {up}, -1: 1 - {up}}})").solve(12)
+        law.solution = Spoiled(law.solution, changes)
+        return {check.name: check for check in chain_checks(law)}["total mass"]
+
+    monkeypatch.setattr("symlindley.checks.slotted.counts._MOST_TERMS", 100)
+    right = total_mass("45/100", {})
+    assert right.verdict == "passed" and "allows for the tail" in right.note
+    assert total_mass("45/100", {1: 1e-5}).verdict == "failed"
+    assert total_mass("499/1000", {}).verdict == "not applicable"
+
+
+def test_long_steps_of_the_erlang_chain_are_followed():
+    def balance(law):
+        return chain_checks(law)[0].verdict
+
+    law = read_model("GIErlangQueue(Exponential(1), 2, 3)").solve(12)
+    assert balance(law) == "passed"
+    law.solution = Spoiled(law.solution, {50: 1e-9})
+    assert balance(law) == "failed"
 
 
 @settings(max_examples=4, deadline=None, derandomize=True)

@@ -6,8 +6,8 @@ import mpmath
 import pytest
 
 from symlindley import Deterministic, Exponential, Lindley, Uniform
+from symlindley.checks.lindley import lindley_checks
 from symlindley.checks.lindley.iteration import iteration_check
-from symlindley.checks.lindley.law import lindley_checks
 from symlindley.cli.language import read_model
 
 
