@@ -143,7 +143,11 @@ class Support:
 
     @functools.cached_property
     def is_finite(self) -> bool:
-        return (self.up is not None and self.up <= 0) or not self.recurrent >> self.free_rows
+        if self.up is not None and self.up <= 0:
+            return True
+        if self.up is not None and not self.cycle.timetable.pass_through:
+            return False  # every state can rise by ``up``; a search would take a cycle a state
+        return not self.recurrent >> self.free_rows
 
     @functools.cached_property
     def lowest_reach(self) -> int:
