@@ -1,4 +1,7 @@
-"""The sizes past which symlindley refuses at once. ``docs/accuracy.md`` lists them."""
+"""The sizes past which symlindley refuses at once, or takes another way.
+
+Each has its own row in ``docs/accuracy.md``, which ``tests/test_limits.py`` holds it against.
+"""
 
 from symlindley.errors import LimitExceededError
 

@@ -10,7 +10,7 @@ import shutil
 
 import pytest
 
-from symlindley import limits, read_model
+from symlindley import read_model
 from tests.github import markdown_hazards
 from tests.support import ROOT, run
 
@@ -64,12 +64,6 @@ def test_the_first_command_prints_a_derivation_and_fifty_digits():
     assert "reflected argument" in printed
     assert "0.3235644269046566094478737946248287253668" in printed  # from a series solution
     assert re.search(r"≈ 0\.\d{50}\b", printed)
-
-
-def test_the_manual_states_every_limit():
-    page = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
-    values = {name: value for name, value in vars(limits).items() if name.isupper()}
-    assert [name for name, value in values.items() if f"{value:,}" not in page] == []
 
 
 def test_the_readme_quotes_the_derivation_that_is_exported():
