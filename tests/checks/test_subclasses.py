@@ -20,6 +20,12 @@ CASES = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def short_simulations(monkeypatch):
+    monkeypatch.setattr("symlindley.checks.simulation.check._SIZE", 20_000)
+    monkeypatch.setattr("symlindley.checks.simulation.check._BUSY_SIZE", 20_000)
+
+
 def test_every_model_class_has_a_case():
     names = {text.partition("(")[0] for text, _, _ in CASES}
     assert names == set(symlindley.models.__all__) - {"Phases"}

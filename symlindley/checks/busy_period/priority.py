@@ -25,7 +25,7 @@ from symlindley.numerics.balls import Ball, ball
 class PriorityChecks:
     def __init__(self, model: PriorityBusyPeriod, answers: Enclosures) -> None:
         self.model, self.answers, self.classes = model, answers, answers.classes
-        self.levels = [self._level(k) for k in range(1, len(self.classes))] + [answers]
+        self.levels = [self._first_classes(k) for k in range(1, len(self.classes))] + [answers]
         self.rates = [ball(one.rate) for one in self.classes]
 
     def checks(self) -> dict[str, Callable[[str], Check]]:
@@ -61,7 +61,7 @@ class PriorityChecks:
         allowed = self.answers.allowed + abs(nearer - near).mid()
         return worst(name, [mass - nearer], allowed, "It is the transform's limit at s = 0.")
 
-    def _level(self, k: int) -> Enclosures:
+    def _first_classes(self, k: int) -> Enclosures:
         """The law of the first k classes alone."""
         model, digits = self.model, self.answers.digits
         switches = model.switchover[:k] if model.switchover else None

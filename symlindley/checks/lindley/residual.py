@@ -22,12 +22,9 @@ from symlindley.numerics.exact.decide import known_sign
 from symlindley.numerics.interpolation.tabulated import (
     Function,
     Tabulated,
-    bits_for_tolerance,
     doubling_edges,
     sharp_value,
 )
-
-__all__ = ["Residual", "bits_for_tolerance", "fixed_point", "support_end"]
 
 Survival = Callable[[sympy.Rational], arb]
 AtomsBetween = Callable[[sympy.Expr, sympy.Expr], Sequence[sympy.Expr] | None]
