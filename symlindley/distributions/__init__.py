@@ -1,5 +1,6 @@
 """The laws of A and B."""
 
+from symlindley.distributions import conversion, foreign
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Beta, Deterministic, Triangular, Uniform
 from symlindley.distributions.conversion import as_distribution
@@ -45,3 +46,5 @@ __all__ = [
     "continuous_fit",
     "discrete_fit",
 ]
+
+conversion.register(foreign.counterpart)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import sympy
 
-from symlindley.distributions.base import VARIABLE, Distribution
+from symlindley.distributions.pieces import VARIABLE
+from symlindley.distributions.protocol import DistributionLike
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.exact.points import Point
@@ -17,7 +18,7 @@ Stretch = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # a closed interval, and it
 
 
 @functools.lru_cache(maxsize=64)
-def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
+def breaks_of(distribution: DistributionLike) -> list[sympy.Expr]:
     """The finite points at which its cdf may fail to be smooth, in rising order."""
     if distribution.rational_transform() is not None:
         return [sympy.S.Zero]
@@ -25,7 +26,7 @@ def breaks_of(distribution: Distribution) -> list[sympy.Expr]:
     return [end for end in ends if end is not sympy.oo]
 
 
-def changes_of(distribution: Distribution) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+def changes_of(distribution: DistributionLike) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
     """Each breakpoint, rising, with what the formula of the cdf gains there.
 
     The cdf at x is the sum of the gains at the breakpoints up to x.
@@ -43,7 +44,7 @@ def changes_of(distribution: Distribution) -> Iterator[tuple[sympy.Expr, sympy.E
 
 
 @functools.lru_cache(maxsize=64)
-def peaks_of(distribution: Distribution) -> list[sympy.Expr]:
+def peaks_of(distribution: DistributionLike) -> list[sympy.Expr]:
     """Points in and around each narrow peak of its density, which nodes might straddle."""
     points = []
     for _, part in distribution.components():
@@ -58,7 +59,7 @@ def peaks_of(distribution: Distribution) -> list[sympy.Expr]:
     return points
 
 
-def stretches_of(distribution: Distribution) -> list[Stretch]:
+def stretches_of(distribution: DistributionLike) -> list[Stretch]:
     """Intervals whose union is the support. An atom has one of its own."""
     atoms = [(value, value, mass) for value, mass in distribution.atoms()]
     if distribution.is_discrete():

@@ -1,18 +1,24 @@
 """The one gate for whatever is given as a distribution."""
 
-import sys
-from typing import Any
+from typing import Any, Protocol
 
-import sympy
-
-from symlindley import lazy
 from symlindley.distributions.base import Distribution
 from symlindley.errors import InvalidDistributionError, abridged
+from symlindley.specification import Specification
 
-with lazy.imports():
-    from symlindley.distributions.foreign.families import as_time
-    from symlindley.distributions.foreign.from_scipy import from_scipy
-    from symlindley.distributions.foreign.from_sympy import from_sympy
+
+class Converter(Protocol):
+    def __call__(self, value: object, *, is_time: bool) -> Specification | None:
+        """Our counterpart of another library's law, or None if the value is no such law."""
+
+
+# Mixture and Truncated pass their arguments through this gate, and converters build those classes.
+# So the gate imports no converter: the package's ``__init__`` registers them.
+_converters: list[Converter] = []
+
+
+def register(converter: Converter) -> None:
+    _converters.append(converter)
 
 
 def as_distribution(value: Any, what: str = "the argument") -> Distribution:
@@ -34,21 +40,13 @@ def as_distribution(value: Any, what: str = "the argument") -> Distribution:
 def converted(value: Any, what: str, *, is_time: bool = False) -> Any:
     """Our counterpart of another library's law. Any other value is returned as it is.
 
-    Neither library is imported unless the value comes from it.
+    With ``is_time``, a count becomes a discrete distribution of a time.
     """
-    if any(kind.__module__.startswith("scipy.stats") for kind in type(value).__mro__):
-        convert = from_scipy
-    elif _is_random(value):
-        convert = from_sympy
-    else:
-        return value
-    try:
-        law = convert(value)
-        return as_time(law) if is_time else law
-    except InvalidDistributionError as error:
-        raise InvalidDistributionError(f"{what} cannot be converted: {error}") from None
-
-
-def _is_random(value: Any) -> bool:
-    variables = sys.modules.get("sympy.stats.rv")
-    return bool(variables and isinstance(value, sympy.Basic) and value.has(variables.RandomSymbol))
+    for converter in _converters:
+        try:
+            law = converter(value, is_time=is_time)
+        except InvalidDistributionError as error:
+            raise InvalidDistributionError(f"{what} cannot be converted: {error}") from None
+        if law is not None:
+            return law
+    return value

@@ -15,8 +15,9 @@ import sympy
 from flint import arb, arb_poly
 from numpy.typing import NDArray
 
-from symlindley.distributions.base import VARIABLE, Distribution, Piece
 from symlindley.distributions.parameters import shown
+from symlindley.distributions.pieces import VARIABLE, Piece
+from symlindley.distributions.protocol import DistributionLike
 from symlindley.errors import LimitExceededError
 from symlindley.numerics.balls import NeedsPrecision, ball, ball_function
 from symlindley.numerics.exact.conversion import require_number
@@ -72,7 +73,7 @@ class CdfTable:
 
 
 @functools.lru_cache(maxsize=32)
-def tabulated(distribution: Distribution) -> CdfTable:
+def tabulated(distribution: DistributionLike) -> CdfTable:
     """The table of any distribution, from its pieces."""
     distribution.require_numbers("double precision")
     points = [(scale(distribution.support()[0]), 0.0)]
@@ -91,7 +92,7 @@ def tabulated(distribution: Distribution) -> CdfTable:
 
 
 def _points(
-    distribution: Distribution, piece: Piece, low: float, high: float
+    distribution: DistributionLike, piece: Piece, low: float, high: float
 ) -> list[tuple[float, float]]:
     """Nodes with their levels, halving each cell until a straight line fits."""
     # With many phases the cdf is a long formula, and the law's own tail is much quicker.

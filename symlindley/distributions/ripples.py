@@ -14,8 +14,9 @@ import sympy
 from flint import acb, arb
 
 from symlindley import lazy
-from symlindley.distributions.base import VARIABLE, Distribution
 from symlindley.distributions.breaks import breaks_of, stretches_of
+from symlindley.distributions.pieces import VARIABLE
+from symlindley.distributions.protocol import DistributionLike
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.points import lattice_of
 
@@ -38,7 +39,7 @@ class Ripple:
 
 
 @functools.lru_cache(maxsize=32)
-def ripples_of(law: Distribution) -> list[Ripple]:
+def ripples_of(law: DistributionLike) -> list[Ripple]:
     if law.support()[1] == 0:
         return []
     parts = sorted(law.components(), key=lambda part: -float(part[0]))
@@ -49,7 +50,7 @@ def ripples_of(law: Distribution) -> list[Ripple]:
         return [*scanned, *(Ripple(frequency.mid(), arb(0)) for frequency in lasting)]
 
 
-def _nearest_return(law: Distribution) -> list[Ripple]:
+def _nearest_return(law: DistributionLike) -> list[Ripple]:
     """Where the transform comes closest to 1 again, as it does for a nearly constant time."""
     if law.mean() is sympy.oo or law.exponential_rate() is not None:
         return []
@@ -68,14 +69,14 @@ def _nearest_return(law: Distribution) -> list[Ripple]:
     return [Ripple((j / 2 / mean).mid(), (-math.log2(size) / (2 * mean)).mid())]
 
 
-def _lattice(law: Distribution) -> list[arb]:
+def _lattice(law: DistributionLike) -> list[arb]:
     """That of the atoms and kinks."""
     points = [x for x, _ in law.atoms()] if law.is_discrete() else breaks_of(law)
     found = lattice_of(points, points[-1]) if points[-1] != 0 else None
     return [2 * arb.pi() / ball(found[0])] if found else []
 
 
-def _waves(law: Distribution) -> list[arb]:
+def _waves(law: DistributionLike) -> list[arb]:
     """Those of the sines in a cdf, or of the least damped complex pole."""
     if (rational := law.rational_transform()) is not None:
         poles = [pole for pole, _ in rational.poles() if pole.imag > -pole.real]
@@ -89,7 +90,7 @@ def _waves(law: Distribution) -> list[arb]:
     return [size for slope in slopes if (size := abs(ball(slope))) > 0]
 
 
-def _lumps(parts: list[tuple[sympy.Expr, Distribution]]) -> list[arb]:
+def _lumps(parts: list[tuple[sympy.Expr, DistributionLike]]) -> list[arb]:
     """The peaks in the spectrum of the atoms, the pieces and the parts, each taken as a point."""
     lumps = []
     for weight, part in parts:

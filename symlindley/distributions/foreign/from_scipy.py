@@ -15,7 +15,7 @@ from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.exact.conversion import exact_real, rough_floats
 
 
-def from_scipy(value: Any) -> Any:
+def convert(value: Any) -> Any:
     frozen = _frozen(value)
     family = frozen.dist
     names = (family.shapes or "").replace(",", " ").split()

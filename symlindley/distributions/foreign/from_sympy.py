@@ -42,7 +42,7 @@ _STANDARD: dict[str, Callable[..., tuple[Any, ...]]] = {
 }
 
 
-def from_sympy(value: Any) -> Any:
+def convert(value: Any) -> Any:
     variable, loc, scale = _linear(value)
     space = variable.pspace
     given = getattr(space, "distribution", None)
