@@ -129,6 +129,10 @@ class Distribution(Specification):
         """Each value that has a probability of its own, with that probability, rising."""
         return self._atoms
 
+    def atom_count(self) -> int:
+        """The length of ``atoms()``. A large sample knows it without listing them."""
+        return len(self.atoms())
+
     def is_discrete(self) -> bool:
         return bool(self.atoms()) and not self._smooth_pieces()
 

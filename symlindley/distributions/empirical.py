@@ -95,6 +95,9 @@ class Empirical(Distribution):
     def sample_size(self) -> int:
         return self.size
 
+    def atom_count(self) -> int:
+        return len(self.data.counts)
+
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
         return self.data.value(0), self.data.value(-1)
 

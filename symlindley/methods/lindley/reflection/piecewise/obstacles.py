@@ -12,7 +12,7 @@ from symlindley.numerics.balls import ball, working_precision
 def obstacle(rate: sympy.Expr, B: Distribution) -> str | None:
     """Why the method does not take this model, in a few words; None if it does."""
     most = limits.PIECEWISE_CELLS
-    if B.is_discrete() and _count_values(B) > most + 1:
+    if B.is_discrete() and B.atom_count() > most + 1:
         return f"past {most} cells"
     if (spline := spline_of(B)) is None:
         return "not piecewise polynomial on a lattice"
@@ -32,9 +32,3 @@ def stiffness(rate: sympy.Expr, spline: Spline) -> float:
     """μh: how often a solution of the cell system can grow by e over one cell."""
     with working_precision(128):
         return float((growth_rate(rate, spline) * ball(spline.step)).min(10**18))
-
-
-def _count_values(B: Distribution) -> int:
-    """A large sample's exact atoms take seconds to list, and its doubles do not."""
-    doubles = getattr(B, "values", None) if B.sample_size() else None
-    return len(B.atoms() if doubles is None else set(doubles.tolist()))
