@@ -29,8 +29,9 @@ class Answers:
         label = weakest(self.solution.facts, accuracy or self.solution.facts)
         return self._guarded(exact_digits(value, self.digits, label), "an exact value", within)
 
-    def _at(self, quantity: str, x: sympy.Expr) -> Number:
-        compute = functools.partial(getattr(self.solution, quantity), x)
+    def _at(self, quantity: str, function: Callable[[sympy.Expr], arb], x: sympy.Expr) -> Number:
+        """The solution's cdf, sf, pdf or pmf at x."""
+        compute = functools.partial(function, x)
         within = NONNEGATIVE if quantity == "pdf" else PROBABILITY
         return self._number(quantity, compute, within, self.solution.accuracy_at(quantity, x))
 

@@ -2,25 +2,23 @@
 
 import functools
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
 
 from symlindley.errors import UndecidedError
+from symlindley.laws.protocol import LawLike
 from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact.conversion import exact
 from symlindley.numerics.interpolation.log_table import log_table
-
-if TYPE_CHECKING:
-    from symlindley.laws.law import Law
 
 _FEW = 2  # levels that are cheaper to search for one by one
 _NEAR_ONE = 0.9
 _TIE = 4e-16  # a level this close to a step of the cdf is left to the exact comparison
 
 
-def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
+def quantiles(law: LawLike, levels: Any, tolerance: float) -> Any:
     """At rising levels."""
     solution, found = law.solution, np.empty(len(levels))
     at = functools.cache(lambda name, x: getattr(law, name)(x))
@@ -96,6 +94,6 @@ def quantiles(law: "Law", levels: Any, tolerance: float) -> Any:
     return found
 
 
-def _above(x: float, law: "Law") -> sympy.Expr:
+def _above(x: float, law: LawLike) -> sympy.Expr:
     """A short number safely above a quantile that has the law's digits."""
     return sympy.Rational(f"{x * (1.001 + 10.0 ** (1 - law.digits)):.5e}")

@@ -13,7 +13,7 @@ from symlindley import limits
 from symlindley.errors import FewerDigitsWarning, InvalidInputError, abridged
 from symlindley.laws.float_quantiles import quantiles
 from symlindley.laws.guards import PROBABILITY, impossible
-from symlindley.laws.law import Law
+from symlindley.laws.protocol import LawLike
 from symlindley.laws.solution import largest_argument
 from symlindley.numerics.balls import from_double
 from symlindley.numerics.exact.conversion import exact, exact_integer, rough_floats
@@ -40,10 +40,10 @@ class Floats:
     [1.0, 0.5, 1.860037988010418e-44]
     """
 
-    def __init__(self, law: Law, digits: int = _DIGITS) -> None:
+    def __init__(self, law: LawLike, digits: int = _DIGITS) -> None:
         if law.solution.accuracy("cdf") is not Accuracy.PROVED:
-            digits = min(digits, law.digits)  # each further digit of an estimate is dear
-        self._law = Law(law.model, law.solution, digits, law.method, law.of)
+            digits = min(digits, law.digits)  # each further digit of an estimate is slow
+        self._law = law._with_digits(digits)
         self._tolerance = 10.0 ** -(digits + 1)
 
     def cdf(self, x: Any) -> Any:
@@ -121,7 +121,7 @@ class Floats:
         return table.values(points[1:-1]) if table else None
 
 
-def draws(law: Law, size: Any, rng: Any) -> Any:
+def draws(law: LawLike, size: Any, rng: Any) -> Any:
     """See :meth:`Law.rvs`."""
     sides = () if size is None else size if isinstance(size, tuple | list) else (size,)
     shape = tuple(exact_integer(side, "the size of a sample", 0, _MOST_DRAWS) for side in sides)

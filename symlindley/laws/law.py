@@ -139,7 +139,7 @@ class Law(Answers, Cached):
         if is_far(self.solution, point) and (value := far_cdf(self.solution, point, self.digits)):
             return value
         try:
-            return self._at("cdf", point)
+            return self._at("cdf", self.solution.cdf, point)
         except LimitExceededError:
             if (value := far_cdf(self.solution, point, self.digits)) is None:
                 raise
@@ -153,7 +153,7 @@ class Law(Answers, Cached):
             return self._number("mass", lambda: 1 - self.solution.mass(), PROBABILITY)
         if place:
             return self._exactly(sympy.S(int(place < 0)))
-        return self._at("sf", point)
+        return self._at("sf", self.solution.sf, point)
 
     @elementwise
     def pdf(self, x: NumberLike) -> Number:
@@ -166,7 +166,7 @@ class Law(Answers, Cached):
             point, place = upper, 0
         if place:
             return self._exactly(sympy.S.Zero)
-        return self._at("pdf", point)
+        return self._at("pdf", self.solution.pdf, point)
 
     @elementwise
     def pmf(self, x: NumberLike) -> Number:
@@ -180,7 +180,7 @@ class Law(Answers, Cached):
             or not self.solution.discrete_part.atoms_between(point, point)
         ):
             return self._exactly(sympy.S.Zero)
-        return self._at("pmf", point)
+        return self._at("pmf", self.solution.discrete_part.pmf, point)
 
     @elementwise
     def quantile(self, q: NumberLike) -> Number:
@@ -315,6 +315,10 @@ class Law(Answers, Cached):
     def verify(self, *, seed: int = 0) -> Report:
         """A report of checks that start from the model's equation, not from the solver."""
         return hooks.verify_law(self, seed)
+
+    def _with_digits(self, digits: int) -> Law:
+        """A plain law that shares this one's solution, and so all that it has computed."""
+        return Law(self.model, self.solution, digits, self.method, self.of)
 
     @property
     def _decisions(self) -> Decisions:
