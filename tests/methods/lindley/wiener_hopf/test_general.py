@@ -1,5 +1,6 @@
 """The G/G/1 queue with neither transform rational."""
 
+import math
 import pickle
 
 import mpmath
@@ -22,8 +23,8 @@ from symlindley import (
     Uniform,
 )
 from symlindley.laws.choice import Choice
-from symlindley.methods.lindley.wiener_hopf.general import GeneralMethod, window
-from symlindley.methods.lindley.wiener_hopf.general.contour import Line
+from symlindley.methods.lindley.wiener_hopf.general import GeneralMethod, delays, window
+from symlindley.methods.lindley.wiener_hopf.general.contour_builder import ContourBuilder
 from symlindley.methods.lindley.wiener_hopf.general.solution import PollaczekSolution
 from symlindley.numerics.balls import ball, working_precision
 from tests.support import agree, fractions, spoiled
@@ -113,6 +114,27 @@ def test_delays_of_both_signs_against_spitzers_series():
     assert covers(law.moment(1), mean)
 
 
+def test_the_delayed_terms_of_a_beta_law_add_up_to_its_transform():
+    B, s = Beta("1/2", "3/2"), acb(3, 40)
+    assert covers(sum(term.value(s) for term in delays.terms(B)), B.transform(s))
+
+
+def test_a_logarithm_splits_by_the_signs_of_delays_on_no_lattice():
+    """Against the series of the logarithm, in which a power of φ is a multinomial sum."""
+    z, root = acb(0, 3), sympy.sqrt(2)
+    arrivals = [delays.DelayedTerm(sympy.S.One, lambda s: (-s).exp())]
+    services = [
+        delays.DelayedTerm(d, lambda s, d=d: (-s * ball(d)).exp() / 64) for d in (0 * root, root)
+    ]
+    split, expected = delays.SplitLogarithm(arrivals, services), {1: acb(0), -1: acb(0)}
+    for n in range(1, 20):
+        for k in range(n + 1):
+            term = math.comb(n, k) * (-z * (k * ball(root) - n)).exp() / 64**n / n
+            expected[1 if 2 * k**2 > n**2 else -1] -= term
+    for side, value in expected.items():
+        assert covers(split.part(z, side, arb(2) ** -80), value)
+
+
 @pytest.mark.parametrize("x", [Rational(3, 4), Rational(1)])
 def test_the_tail_at_and_between_kinks_is_erlangs(x):
     terms = ((k * HALF - x) ** k / sympy.factorial(k) * sympy.exp(x - k * HALF) for k in range(3))
@@ -175,7 +197,7 @@ def test_the_last_resort_is_honest():
 def test_the_last_resort_inverts_honestly(monkeypatch):
     A, B, x = Exponential(1), Uniform(0, 1), Rational(3, 2)
     exact = Lindley(A=A, B=B).solve(digits=12).solution
-    monkeypatch.setattr(Line, "_forks", lambda line: iter(()))
+    monkeypatch.setattr(ContourBuilder, "_forks", lambda builder: iter(()))
     faded = general(A, B)
     assert covers(faded.moment(1), Rational(1, 3), 5)
     assert covers(faded.sf(x), exact.sf(x), 2)
@@ -200,6 +222,12 @@ def test_the_steps_evaluate_to_the_reference():
     assert agree(steps.evaluate("atom", at, 5), "0.67633068617691462339", 5)
     assert agree(steps.evaluate("mean", at, 5), "0.13100215793035278742", 5)
     assert agree(steps.evaluate("lst", {**at, "s": 1}, 5), GAMMAS.solve(digits=6).lst(1), 5)
+
+
+def test_a_heavy_tail_moves_the_path_and_may_make_the_mean_infinite():
+    steps = Lindley(A=Gamma("3/2", rate=1), B=Pareto(2, HALF)).derive()
+    assert steps["mean"] is sympy.oo
+    assert "the path is the imaginary axis" in " ".join(str(steps).split())
 
 
 @pytest.fixture(scope="module")

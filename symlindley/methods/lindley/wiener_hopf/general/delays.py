@@ -29,29 +29,29 @@ _MOST_TERMS = 3_000  # in one power of a transform
 
 
 @dataclass(frozen=True)
-class Term:
+class DelayedTerm:
     delay: sympy.Expr
     value: Callable[[acb], acb]  # with its factor e^(−s·delay); for s off the real axis
 
 
-def terms(law: Distribution) -> list[Term] | None:
+def terms(law: Distribution) -> list[DelayedTerm] | None:
     """The transform's terms, or None if they are not known."""
     if is_spline(law):
         return [_spline_term(b, jumps) for b, jumps in jumps_of(law)]
     pieces, (low, high) = law.pieces(), law.support()
     if high is sympy.oo and len(breaks_of(law)) == 1:
-        return [Term(low, law.transform)]
+        return [DelayedTerm(low, law.transform)]
     if len(pieces) == 1 and isinstance(cdf := pieces[0].cdf, sympy.betainc_regularized):
         a, b, _, argument = cdf.args
         if (low, high, argument) == (0, 1, VARIABLE):
             return [
-                Term(low, lambda s: _beta_term(a, b, -s)),
-                Term(high, lambda s: (-s).exp() * _beta_term(b, a, s)),
+                DelayedTerm(low, lambda s: _beta_term(a, b, -s)),
+                DelayedTerm(high, lambda s: (-s).exp() * _beta_term(b, a, s)),
             ]
     return None
 
 
-def _spline_term(b: sympy.Expr, jumps: list[sympy.Expr]) -> Term:
+def _spline_term(b: sympy.Expr, jumps: list[sympy.Expr]) -> DelayedTerm:
     """e^(−sb)·Σ c_k/s^k, where c_k is the jump of the cdf's k-th derivative at b."""
 
     def value(s: acb) -> acb:
@@ -60,7 +60,7 @@ def _spline_term(b: sympy.Expr, jumps: list[sympy.Expr]) -> Term:
             total = total / s + ball(jump)
         return total * (-s * ball(b)).exp()
 
-    return Term(b, value)
+    return DelayedTerm(b, value)
 
 
 def _beta_term(a: sympy.Expr, b: sympy.Expr, w: acb) -> acb:
@@ -73,15 +73,13 @@ def _beta_term(a: sympy.Expr, b: sympy.Expr, w: acb) -> acb:
 class SplitLogarithm:
     """The two parts of log(1 − α(−z)·β(z)), where the terms of the product are small."""
 
-    def __init__(self, arrivals: list[Term], services: list[Term]) -> None:
+    def __init__(self, arrivals: list[DelayedTerm], services: list[DelayedTerm]) -> None:
         self.arrivals, self.services = arrivals, services
+        # Each delay gets a whole number as its key, so that sums of delays merge quickly.
         delays = [term.delay for term in (*arrivals, *services)]
         scale = math.lcm(*(int(d.q) for d in delays if d.is_Rational)) << _KEY_BITS
         with working_precision(2 * scale.bit_length()):
-            self.keys = {
-                d: int(d * scale if d.is_Rational else (ball(d) * scale).mid().floor().fmpz())
-                for d in delays
-            }
+            self.keys = {delay: _key(delay, scale) for delay in delays}
         gaps = [self.keys[b.delay] - self.keys[a.delay] for a in arrivals for b in services]
         span = math.gcd(*gaps) or 1
         self.steps = [gap // span for gap in gaps]
@@ -100,34 +98,45 @@ class SplitLogarithm:
         if max(self.steps) - min(self.steps) <= _SMALL_LATTICE:
             products = [a * b for _, a in alpha for _, b in beta]
             return self._on_lattice(products, side, size, tolerance)
-        alpha_power, beta_power = {0: acb(1)}, {0: acb(1)}
-        total, rest, n = acb(0), size, 0
-        while rest > tolerance and len(alpha_power) + len(beta_power) < _MOST_TERMS:
-            alpha_power, beta_power = _times(alpha_power, alpha), _times(beta_power, beta)
-            n, rest = n + 1, rest * size
-            total -= _one_side(alpha_power, beta_power, side) / n
-        return box(total, 2 * rest)
+        return _term_by_term(alpha, beta, side, size, tolerance)
 
     def _on_lattice(self, products: list[acb], side: int, size: arb, tolerance: arb) -> acb:
+        """−Σ φ^n/n as a polynomial in which the power marks the delay, plus n·``down``."""
         down = max(0, -min(self.steps))
         coefficients = [acb(0)] * (down + max(self.steps) + 1)
         for step, product in zip(self.steps, products, strict=True):
             coefficients[down + step] += product
-        shifted, power, total, rest, n = (
-            acb_poly(coefficients),
-            acb_poly([1]),
-            acb_poly([]),
-            size,
-            0,
-        )
-        while rest > tolerance:
-            power, n, rest = power * shifted, n + 1, rest * size
+        phi, power, total = acb_poly(coefficients), acb_poly([1]), acb_poly([])
+        n, next_term = 0, size
+        while next_term > tolerance:
+            n += 1
+            power, next_term = power * phi, next_term * size
             total = total.left_shift(down) + power * (arb(-1) / n)
         kept = total.right_shift(n * down) if side > 0 else total.truncate(n * down)
-        return box(kept(1), 2 * rest)
+        return box(kept(1), 2 * next_term)
 
 
-def _size(parts: list[Term], s: acb) -> arb:
+def _term_by_term(
+    alpha: list[tuple[int, acb]], beta: list[tuple[int, acb]], side: int, size: arb, tolerance: arb
+) -> acb:
+    """One side of −Σ α^n·β^n/n, with the terms of each power kept by the key of their delay."""
+    alpha_power, beta_power, total = {0: acb(1)}, {0: acb(1)}, acb(0)
+    n, next_term = 0, size
+    while next_term > tolerance and len(alpha_power) + len(beta_power) < _MOST_TERMS:
+        n += 1
+        alpha_power, beta_power = _times(alpha_power, alpha), _times(beta_power, beta)
+        next_term *= size
+        total -= _one_side(alpha_power, beta_power, side) / n
+    return box(total, 2 * next_term)
+
+
+def _key(delay: sympy.Expr, scale: int) -> int:
+    if delay.is_Rational:
+        return int(delay * scale)
+    return int((ball(delay) * scale).mid().floor().fmpz())
+
+
+def _size(parts: list[DelayedTerm], s: acb) -> arb:
     return sum((abs(term.value(s)) * (s.real * ball(term.delay)).exp() for term in parts), arb(0))
 
 

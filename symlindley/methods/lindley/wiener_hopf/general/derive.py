@@ -32,7 +32,7 @@ Solver = Callable[[Distribution, Distribution], Solution]
 
 
 @dataclass
-class _Numbers:
+class _ValuesFromSolver:
     """The integrals have no formula, so ``evaluate`` takes their values from the solver."""
 
     A: Distribution
@@ -62,7 +62,8 @@ class _Numbers:
 
 
 def derive(draft: Draft, A: Distribution, B: Distribution, solver: Solver) -> None:
-    start, numbers = opening(draft, A, B), _Numbers(A, B, solver)
+    """Write the steps. C(s) is Spitzer's series, and D(s) the same series over S_n ≤ 0."""
+    start, numbers = opening(draft, A, B), _ValuesFromSolver(A, B, solver)
     s, zero = draft.s, sympy.S.Zero
     C, D = draft.computed_function("C", numbers.exponent), named(draft.letter("D").name)
     logarithm = sympy.log(-start.K(s))
@@ -96,15 +97,21 @@ def derive(draft: Draft, A: Distribution, B: Distribution, solver: Solver) -> No
         say("As {} grows, {} tends to 0 and {} to the mass at zero:", s, C(s), omega(s)),
         _lines(draft.pi_0, atom, integrals),
     )
+    _mean(draft, B, transform, integrals)
+    if not (A.is_discrete() and B.is_discrete()):
+        _cdf(draft, numbers)
+
+
+def _mean(
+    draft: Draft, B: Distribution, transform: sympy.Expr, integrals: dict[sympy.Expr, sympy.Expr]
+) -> None:
     if B.moment(2) is sympy.oo:
         sentence = say("Since {} is infinite, so is the mean:", expectation(draft.letter("B") ** 2))
         draft.step("mean", sentence, Line(expectation(draft.W), sympy.oo))
     else:
-        mean = -transform.diff(s).xreplace({s: zero})
+        mean = -transform.diff(draft.s).xreplace({draft.s: sympy.S.Zero})
         sentence = say("The derivative of @lst at zero gives the mean,")
         draft.step("mean", sentence, _lines(expectation(draft.W), mean, integrals))
-    if not (A.is_discrete() and B.is_discrete()):
-        _cdf(draft, numbers)
 
 
 def _splitting(
@@ -112,23 +119,20 @@ def _splitting(
 ) -> sympy.Expr:
     s, x, n, F_n = draft.s, draft.x, draft.letter("n"), named(draft.letter("F_n").name)
     above = Stieltjes(sympy.exp(-s * x), F_n(x), sympy.S.Zero, sympy.oo)
+    phi = InOrder(-logarithm.args[0], sympy.S.One)  # K + 1
     splitting = -C(s) - D(s)
     draft.step(
         "splitting",
         say(
             "Let {} be the distribution function of a sum of {} copies of {}. Its transform is {}, "
             "so the series of the logarithm splits into the part {} from {} and the rest, {}:",
-            *(F_n(x), n, draft.letter("X"), InOrder(*_kernel_plus_one(logarithm)) ** n, C(s)),
+            *(F_n(x), n, draft.letter("X"), phi**n, C(s)),
             *(sympy.Gt(x, 0, evaluate=False), D(s)),
         ),
         [Line(logarithm, splitting), Line(C(s), sympy.Sum(above / n, (n, 1, sympy.oo)))],
         formula=equation(logarithm, splitting),
     )
     return splitting
-
-
-def _kernel_plus_one(logarithm: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    return -logarithm.args[0], sympy.S.One
 
 
 def _cauchy(
@@ -151,10 +155,10 @@ def _cauchy(
     else:
         where = say("Take {} so small that {}.", _positive(epsilon), _negative(L, z, line))
     # Sums with an atom at 0 keep the logarithm from decaying, and only differences converge.
-    u = draft.letter("u")
-    other = u if heavy else zero
-    weight = sympy.factor(kernel - kernel.xreplace({s: other})) if ties else kernel
-    left = C(s) - C(other) if ties else C(s)
+    left, weight = C(s), kernel
+    if ties:
+        other = draft.letter("u") if heavy else zero
+        left, weight = C(s) - C(other), sympy.factor(kernel - kernel.xreplace({s: other}))
     right_of_path = sympy.Gt(real_part(s), line, evaluate=False)
     draft.step(
         "cauchy_integral",
@@ -165,15 +169,18 @@ def _cauchy(
     if heavy:
         return {}
     values = {C(zero, 1): integral(kernel.diff(s).xreplace({s: zero}))}
-    return values if ties else {**values, C(zero): integral(kernel.xreplace({s: zero}))}
+    if not ties:
+        values[C(zero)] = integral(kernel.xreplace({s: zero}))
+    return values
 
 
 def _lines(left: sympy.Expr, value: sympy.Expr, known: dict[sympy.Expr, sympy.Expr]) -> list[Line]:
+    """The line left = value, and one for each ``known`` integral that the value holds."""
     integrals = [Line(name, integral) for name, integral in known.items() if value.has(name)]
     return [Line(left, value), *integrals]
 
 
-def _cdf(draft: Draft, numbers: _Numbers) -> None:
+def _cdf(draft: Draft, numbers: _ValuesFromSolver) -> None:
     x, s, gamma = draft.x, draft.s, draft.letter("gamma")
     inverse = sympy.Integral(sympy.exp(s * x) * omega(s) / s, (s, *_path(draft, gamma)))
     value = draft.computed_function("F_W", numbers.cdf)(x)
@@ -212,10 +219,12 @@ def _positive(value: sympy.Expr) -> sympy.Basic:
 
 
 def _negative(logarithm: sympy.Expr, z: sympy.Symbol, line: sympy.Expr) -> sympy.Basic:
+    """K(line) < 0, from the logarithm of −K."""
     return sympy.Lt(-logarithm.args[0].xreplace({z: line}), 0, evaluate=False)
 
 
 def _is_heavy(law: Distribution) -> bool:
+    """With symbols, a tail counts as heavy unless the law is bounded or a gamma law."""
     try:
         return bool(law.decay_rate().is_zero())
     except FreeSymbolError:

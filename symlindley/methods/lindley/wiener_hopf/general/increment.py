@@ -6,23 +6,21 @@ import sympy
 from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.shared.lundberg import lundberg_root
-from symlindley.numerics.balls import (
-    Ball,
-    Cached,
-    ball,
-    per_precision,
-)
+from symlindley.numerics.balls import Ball, Cached, ball, per_precision
 from symlindley.numerics.exact.decide import sign
 from symlindley.numerics.exact.points import gathered, lattice_of, plain
 
 
 def differences(A: Distribution, B: Distribution) -> list[tuple[sympy.Expr, sympy.Expr]]:
-    """The atoms of B − A, with their masses."""
+    """The atoms of B − A, rising, with their masses."""
     return gathered((plain(b - a), p * q) for a, p in A.atoms() for b, q in B.atoms())
 
 
 class Increment(Cached):
+    """X = B − A, the step of the random walk."""
+
     def __init__(self, A: Distribution, B: Distribution) -> None:
         self.A, self.B = A, B
 
@@ -35,11 +33,19 @@ class Increment(Cached):
     def gap(self) -> sympy.Expr:
         """The step of the lattice that holds the atoms of X; 0 if it has none or none is known."""
         places = [x for x, _ in differences(self.A, self.B) if x != 0]
-        found = lattice_of(places, places[0] * sign(places[0])) if places else None
+        if not places:
+            return sympy.S.Zero
+        found = lattice_of(places, places[0] * sign(places[0]))
         return found[0] if found else sympy.S.Zero
 
     @property
+    def delays(self) -> set[sympy.Expr]:
+        """The points at which the cdf of A or of B is not analytic."""
+        return {*breaks_of(self.A), *breaks_of(self.B)}
+
+    @property
     def is_heavy(self) -> bool:
+        """Whether the tail of B is heavy, so that φ has no values left of the origin."""
         return bool(self.B.decay_rate().is_zero())
 
     def transform(self, z: Ball) -> Ball:
@@ -47,6 +53,7 @@ class Increment(Cached):
         return self.without_tie(self.A.transform(-z) * self.B.transform(z))
 
     def without_tie(self, product: Ball) -> Ball:
+        """From α(−z)·β(z) to the transform of X given that X ≠ 0."""
         return (product - ball(self.tie)) / ball(1 - self.tie) if self.tie else product
 
     def logarithm(self, z: acb) -> acb:

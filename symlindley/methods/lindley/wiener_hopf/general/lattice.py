@@ -96,7 +96,8 @@ class LatticeSolution(DiscretePart, Costs, Proved):
         """Of W, in steps of the lattice."""
         returns = falls(self._steps(), self.lattice.down).quotient(self._steps())
         # A return to the start itself only begins the wait for a rise again.
-        rises = returns.right_shift(1).left_shift(1) * (1 / (1 - returns[0]))
+        strict_rises = returns.right_shift(1).left_shift(1)  # without the constant term
+        rises = strict_rises * (1 / (1 - returns[0]))
         if (exact := self._rational(rises)) is not None:
             rises = arb_poly(exact)
         return RationalLaw([], arb_poly([1 - mass(rises)]), rises)

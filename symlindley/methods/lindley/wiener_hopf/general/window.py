@@ -6,49 +6,54 @@ measured apart, and added to it.
 """
 
 import copy
+from typing import TypeVar
 
 from flint import acb, arb
 
-from symlindley.methods.lindley.wiener_hopf.general.contour import Contour, Line
+from symlindley.methods.lindley.wiener_hopf.general.contour import Contour
+from symlindley.methods.lindley.wiener_hopf.general.contour_builder import ContourBuilder
 from symlindley.numerics.balls import ball
 from symlindley.numerics.enclosures import widened
 from symlindley.numerics.quadrature.cauchy import Panel, Path
 
-BITS = 40
+BITS = 40  # that its table aims at, whatever the working precision
 _ALIAS = 20  # what inversion aliases is e^−20
-_MOST_TERMS = 600
+_MOST_TERMS = 600  # of an inversion
 _INVERSION_ERROR = 1e-7  # from those aliases, and from the ends of its own fade
 _SAFETY = 8
 _HEIGHT = 2_048  # in units of one over the largest delay
-_SHARES = (1, 0.5, 0.25)
+_SHARES = (1, 0.5, 0.25)  # of that height, for the three windows
 _CENTRE, _WIDTH = 0.6, 0.064  # of the fade, as shares of the height; flat to 2^−60 at 0.2 and 1
 _PANELS = 64
-_ROUGH = 2.0**-32
+_ROUGH = 2.0**-32  # the error from which a panel counts as unresolved
 _RESOLVED = 24  # radians that a wave turns through below the fade, for the fade to remove it
 
+Value = TypeVar("Value", arb, acb)
 
-def windowed(line: Line) -> list[Contour]:
+
+def windowed(builder: ContourBuilder) -> list[Contour]:
     """Contours of falling height."""
-    height = (_HEIGHT / line.reach).max(64 * abs(line.foot)).mid()
-    panels = line.vertical(line.increment.logarithm, height, height / _PANELS).panels
+    height = (_HEIGHT / builder.time_scale).max(64 * abs(builder.foot)).mid()
+    panels = builder.vertical(builder.increment.logarithm, height, height / _PANELS).panels
     # Where the budget ran out, a lower window does better.
     rough = (panel.start.imag for panel in panels if panel.error > _ROUGH)
     height = next(rough, height).max(height / _PANELS)
     contours = [_faded(panels, height * share) for share in _SHARES]
-    contours[0].hidden = _hidden(line, height * _CENTRE)
+    contours[0].ripples = _ripples_above(builder, height * _CENTRE)
     return contours
 
 
-def _hidden(line: Line, height: arb) -> list[tuple[arb, arb]]:
+def _ripples_above(builder: ContourBuilder, height: arb) -> list[tuple[arb, arb]]:
     """The peaks of φ above a height, each with its area. One is about 1/E B wide."""
-    A, B = line.increment.A, line.increment.B
+    A, B = builder.increment.A, builder.increment.B
     tops = [top for law in (A, B) for top in law.ripples(arb(0), BITS) if top > height]
-    sizes = (abs(line.increment.transform(acb(line.foot.real, top))).min(1) for top in tops)
+    sizes = (abs(builder.increment.transform(acb(builder.foot.real, top))).min(1) for top in tops)
     return [(top, _SAFETY * size / ball(B.mean())) for top, size in zip(tops, sizes, strict=True)]
 
 
 def _faded(panels: list[Panel], height: arb) -> Contour:
-    faded, unseen, level = [], arb(0), arb(0)
+    """The table times the window erfc(u)/2, where u measures the height across the fade."""
+    faded, largest_faded, level = [], arb(0), arb(0)
     for panel in (panel for panel in panels if panel.start.imag < height):
         places = [(z.imag / height - _CENTRE) / _WIDTH for z in panel.points]
         faded.append(copy.copy(panel))
@@ -56,10 +61,12 @@ def _faded(panels: list[Panel], height: arb) -> Contour:
         for value, weight, u in zip(panel.values, panel.rule.weights, places, strict=True):
             level += value.real * weight * panel.half.imag * (-u * u).exp()
         if panel.end.imag > height / 5:
-            unseen = unseen.max(panel.size)
+            largest_faded = largest_faded.max(panel.size)
     # The mean level of the logarithm is −Σ P(S_n ≈ 0)/n: sums whose sign the window cannot tell.
     near_ties = -level / (height * _WIDTH * arb.pi().sqrt())
-    return Contour([Path(faded)], height=height / 5, unseen=4 * unseen, near_ties=near_ties)
+    return Contour(
+        [Path(faded)], height=height / 5, error_above=4 * largest_faded, near_ties=near_ties
+    )
 
 
 def exponent_at_zero(contours: list[Contour], gap: arb) -> arb:
@@ -73,31 +80,40 @@ def exponent_at_zero(contours: list[Contour], gap: arb) -> arb:
     return reconciled([c.coefficient(0) for c in contours]) + doubt
 
 
-def inverted(contours: list[Contour], x: arb, density: bool) -> arb:
+def inverted(contours: list[Contour], x: arb, is_density: bool) -> arb:
     """The tail or density by the trapezoid rule, so near the axis that errors hardly grow.
 
     The sums are compared as complex numbers, since at a jump only their imaginary parts drift.
     """
     period = 8 * x.max(_HEIGHT / (5 * contours[0].height))
-    step, line = 2 * arb.pi() / period, _ALIAS / period
+    step, abscissa = 2 * arb.pi() / period, _ALIAS / period
     share = (_MOST_TERMS * step / contours[0].height).min(1)
-    sums = []
-    for contour in contours[:2]:
-        origin, height, total = contour.coefficient(0), contour.height * share, acb(0)
-        atom = (-origin).exp()  # taken out, since its jump would blur far along the axis
+
+    def trapezoid_sum(contour: Contour) -> acb:
+        at_zero, height, total = contour.coefficient(0), contour.height * share, acb(0)
+        atom = (-at_zero).exp()  # taken out, since its jump would blur far along the axis
         for k in range(int(float(height / step))):
-            s = acb(line, k * step).mid()
-            term = ((contour.integral(s) - origin).exp() - atom) / (1 if density else s)
+            s = acb(abscissa, k * step).mid()
+            transform = (contour.integral(s) - at_zero).exp() - atom
+            if not is_density:
+                transform /= s
             fade = (8 * s.imag / height - 4).erfc() / 2
-            total += term * fade * (s * x).exp() / (1 if k else 2)
+            term = transform * fade * (s * x).exp()
+            total += term / 2 if k == 0 else term
         total *= step / arb.pi()
-        sums.append(total if density else 1 - atom - total)
-    floor = _INVERSION_ERROR / (x.min(period / 8) if density else 1)
-    floor += contours[0].hidden_share(-1 if density else 0).abs_upper()
-    return sums[0].real + arb(0, (_SAFETY * abs(sums[0] - sums[1]) + floor).abs_upper())
+        return total if is_density else 1 - atom - total
+
+    best, second = map(trapezoid_sum, contours[:2])
+    if is_density:
+        least_error = (
+            _INVERSION_ERROR / x.min(period / 8) + contours[0].ripple_error(-1).abs_upper()
+        )
+    else:
+        least_error = _INVERSION_ERROR + contours[0].ripple_error(0).abs_upper()
+    return best.real + arb(0, (_SAFETY * abs(best - second) + least_error).abs_upper())
 
 
-def reconciled(values: list[acb]) -> acb:
+def reconciled(values: list[Value]) -> Value:
     """The first of the values of falling quality, with an error that covers their drift."""
     best, *others = values
     if not others:

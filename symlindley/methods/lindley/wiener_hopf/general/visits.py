@@ -1,9 +1,14 @@
-"""A measure in doubles: masses at exact places, and a rest that is known between two bounds."""
+"""The mean numbers of visits that the walk pays to places above 0, as a measure in doubles.
+
+The paths that ``walk`` follows give masses at exact places. The other paths give a rest, which
+``grids`` encloses between two bounds.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -18,13 +23,16 @@ MARGIN = 1e-6  # of a cell, for the rounding of a double
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class GridMasses:
+    """Masses at 0, ``cell``, 2·``cell``, …."""
+
     cell: float
     masses: Floats
 
     def from_place(self, x: float) -> float:
         """The mass at x and above."""
-        return float(self.masses[math.ceil(min(max(x / self.cell, 0), len(self.masses))) :].sum())
+        first = math.ceil(min(max(x / self.cell, 0), len(self.masses)))
+        return float(self.masses[first:].sum())
 
     def before(self, x: float) -> tuple[Floats, Floats]:
         """The places below x, and their masses."""
@@ -35,32 +43,41 @@ class Grid:
         return complex(self.masses @ function(self.cell * np.arange(len(self.masses), dtype=float)))
 
 
-_EMPTY = Grid(1.0, np.zeros(1))
+_EMPTY = GridMasses(1.0, np.zeros(1))
 
 
 @dataclass(frozen=True)
-class Rest:
-    """Beside the grids there is an error of at most ``noise``, weighted by e^(tilt·x)."""
+class OtherVisits:
+    """Those of the paths that were not followed exactly, with all steps rounded down or up.
+
+    Beside the grids there is an error of at most ``noise``, weighted by e^(tilt·x).
+    """
 
     tilt: float
     noise: float
-    low: Grid = _EMPTY
-    high: Grid = _EMPTY  # the same, if the steps lie on it
+    low: GridMasses = _EMPTY
+    high: GridMasses = _EMPTY
+
+    @property
+    def is_one_grid(self) -> bool:
+        """Whether the steps lie on the grid, so that none was rounded."""
+        return self.low is self.high
 
     def at(self, x: float) -> arb:
-        most = self._from(self.high, x, -1) - self._from(self.low, x, 1)
-        return _between(most if self.low is self.high else 0, most) + 2 * self._noise_from(x)
+        most = self._most_from(x) - self._least_above(x)
+        least = most if self.is_one_grid else 0
+        return _between(least, most) + 2 * self._noise_from(x)
 
     def above(self, x: float) -> arb:
-        least = self._from(self.low, x, 1)
-        most = least if self.low is self.high else self._from(self.high, x, -1)
+        least = self._least_above(x)
+        most = least if self.is_one_grid else self._most_from(x)
         return _between(least, most) + self._noise_from(x)
 
     def total(self) -> arb:
         return self.rising_sum(np.ones_like, arb(1))
 
     def rising_sum(self, function: Callable[[Floats], Floats], peak: arb) -> arb:
-        """``peak`` is the largest value of function(x)·e^(−tilt·x)."""
+        """The sum of a rising function. ``peak`` is the maximum of function(x)·e^(−tilt·x)."""
         with np.errstate(all="ignore"):
             least, most = (grid.sum_of(function).real for grid in (self.low, self.high))
         return _between(least, most) + arb(0, (peak * self.noise).upper())
@@ -76,7 +93,7 @@ class Rest:
         """The sum of e^(−z(x − y)) over y < x, and its error, by parts."""
         places, masses = self.low.before(x - MARGIN * self.low.cell)
         width = 2 * self.noise
-        if self.low is not self.high:  # the largest gap between the two tails, up to x
+        if not self.is_one_grid:  # the largest gap between the two tails, up to x
             higher, weights = self.high.before(x + 2 * self.high.cell)
             most = self.high.masses.sum() - np.append(0, weights.cumsum())
             least = self.low.masses.sum() - masses.cumsum()
@@ -85,51 +102,63 @@ class Rest:
         variation = (2 + abs(z) * x) * max(1, math.exp(-z.real * x))
         return complex(masses @ np.exp(-z * (x - places))), variation * width
 
-    def _from(self, grid: Grid, x: float, side: int) -> float:
-        return grid.from_place(x + side * MARGIN * grid.cell)
+    def _least_above(self, x: float) -> float:
+        return self.low.from_place(x + MARGIN * self.low.cell)
+
+    def _most_from(self, x: float) -> float:
+        return self.high.from_place(x - MARGIN * self.high.cell)
 
     def _noise_from(self, x: float) -> arb:
         return arb(0, (self.noise * (-self.tilt * arb(x)).exp()).upper())
 
 
+class _Split(NamedTuple):
+    """The mass at exact places, by where it lies from some x."""
+
+    below: float
+    at: float
+    unsure: float  # too near to tell
+    above: float
+
+
 @dataclass(frozen=True, eq=False)
-class Masses:
-    """Masses at rising marks, and what is known of the rest."""
+class Visits:
+    """Masses at exact places, which rise and have ``marks`` on the ruler, and the rest."""
 
     ruler: Ruler
     marks: list[int]
     masses: Floats
     places: Floats  # in units of ``scale``, like those of the rest
     scale: sympy.Expr
-    rest: Rest
+    rest: OtherVisits
     rounding: float  # relative
 
     def at(self, x: sympy.Expr) -> arb:
-        _, here, unsure, _ = self._parted(x)
-        return self._sum(here, unsure) + self.rest.at(self._place(x))
+        split = self._split_at(x)
+        return self._ball(split.at, split.unsure) + self.rest.at(self._place(x))
 
     def above(self, x: sympy.Expr) -> arb:
-        _, _, unsure, above = self._parted(x)
-        return self._sum(above, unsure) + self.rest.above(self._place(x))
+        split = self._split_at(x)
+        return self._ball(split.above, split.unsure) + self.rest.above(self._place(x))
 
     def up_to(self, x: sympy.Expr) -> arb:
-        below, here, unsure, _ = self._parted(x)
-        return self._sum(below + here, unsure) + self.rest.total() - self.rest.above(self._place(x))
+        split = self._split_at(x)
+        at_exact_places = self._ball(split.below + split.at, split.unsure)
+        return at_exact_places + self.rest.total() - self.rest.above(self._place(x))
 
     def total(self) -> arb:
-        return self._sum(float(self.masses.sum())) + self.rest.total()
+        return self._ball(float(self.masses.sum())) + self.rest.total()
 
     def moment(self, k: int) -> arb:
-        top = max(
-            float(self.places.max(initial=1)), k / self.rest.tilt
-        )  # so that no power overflows
+        # Places are divided by this, so that no power overflows.
+        top = max(float(self.places.max(initial=1)), k / self.rest.tilt)
         peak = (k / (arb(self.rest.tilt) * arb.const_e() * top)) ** k
-        value = self._sum(float(self.masses @ (self.places / top) ** k), 1e-300)
+        value = self._ball(float(self.masses @ (self.places / top) ** k), 1e-300)
         value += self.rest.rising_sum(lambda xs: (xs / top) ** k, peak)
         return value * (1 + arb(0, 4 * k * EPSILON)) * (ball(self.scale) * top) ** k
 
     def transform(self, s: Ball) -> Ball:
-        """It is not finite where the bound on the rest does not reach."""
+        """It is not finite where the bound on the rest does not hold."""
         z = complex((s * ball(self.scale)).mid())
         if not (z.real >= -self.rest.tilt and abs(z) < 1e100):
             return s * arb.nan()
@@ -148,28 +177,28 @@ class Masses:
         rest, error = self.rest.transform_below(place, z)
         error += float(np.abs(terms).sum()) * (self.rounding + 8 * EPSILON * abs(z))
         total = acb(complex(terms.sum()) + rest)
-        return widened(real_like(total, s), arb(error + self._parted(x)[2]))
+        return widened(real_like(total, s), arb(error + self._split_at(x).unsure))
 
-    def _parted(self, x: sympy.Expr) -> tuple[float, float, float, float]:
-        """The mass below x, at x, too near x to tell, and above x."""
-        (mark, is_exact), slack = self.ruler.mark(x), 2 * self.ruler.slack
+    def _split_at(self, x: sympy.Expr) -> _Split:
+        mark, is_exact = self.ruler.mark(x)
+        slack = 2 * self.ruler.slack
         last = bisect_right(self.marks, mark + slack)
         first = bisect_left(self.marks, mark - slack) if slack or is_exact else last
         here = [k for k in range(first, last) if is_exact and self.marks[k] == mark]
         unsure = [k for k in range(first, last) if k not in here]
         parts = slice(first), here, unsure, slice(last, None)
-        below, at, near, above = (float(self.masses[part].sum()) for part in parts)
-        return below, at, near, above
+        return _Split(*(float(self.masses[part].sum()) for part in parts))
 
     def _place(self, x: sympy.Expr) -> float:
-        """On a grid that holds the marks, an x between two goes to their middle, so that no
-        rounding moves it onto one."""
-        if self.rest.low is self.rest.high and len(self.rest.low.masses) > 1:
+        """x as a double, in units of ``scale``."""
+        if self.rest.is_one_grid and len(self.rest.low.masses) > 1:
             mark, is_exact = self.ruler.mark(x)
-            x = (mark + (0 if is_exact else sympy.S.Half)) * self.ruler.unit
+            # An x between two marks goes to their middle, so that no rounding moves it onto one.
+            x = (mark if is_exact else mark + sympy.S.Half) * self.ruler.unit
         return min(double(x / self.scale), 1e100)
 
-    def _sum(self, known: float, unsure: float = 0) -> arb:
+    def _ball(self, known: float, unsure: float = 0) -> arb:
+        """A known mass, plus any part of an unsure one."""
         return arb(known + unsure / 2, (known + unsure) * self.rounding + unsure / 2)
 
 
