@@ -1,13 +1,22 @@
-"""The law of B + yW, with B independent of the wait W.
+"""The law of V = B + yW, where B is independent of the wait W and y is a value of Y.
 
-At y = 1 it is the sojourn time, and A less it is the idle period. Its values come from shifts if
-B is discrete, from a convolution in closed form if both laws are elementary, and else from the
-product of the transforms.
+At y = 1 it is the sojourn time, and A − V is the idle period when that is positive. ``sum_law``
+takes the first route that serves:
+
+================  =========================  ==============================================
+Class             Needs                      The law of V
+================  =========================  ==============================================
+``ShiftedSum``    a discrete B               a mixture of shifts of yW
+``ServiceAlone``  W = 0                      that of B
+``ConvolvedSum``  elementary B and W         a convolution in closed form
+``InvertedSum``   y = 1                      the product of the transforms, inverted
+================  =========================  ==============================================
+
+A method with a route of its own subclasses ``SumLaw``, and overrides ``WaitMethod.sum_law``.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -38,10 +47,10 @@ from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.exact.points import in_order, plain
 from symlindley.numerics.inversion import SPARE_BITS, Transform
 from symlindley.numerics.number import Accuracy, weakest
+from symlindley.numerics.series import Scalar
 from symlindley.numerics.series.convolution import Measure, within
 
-_MOST_SHIFTS = 32
-
+_MOST_SHIFTS = 32  # atoms of B, if each costs a numerical inversion
 
 # How a wait's method finds the law of B + yW, from B, the wait and y.
 SumRoute = Callable[[Distribution, Solution, sympy.Expr], "SumLaw"]
@@ -50,39 +59,44 @@ SumRoute = Callable[[Distribution, Solution, sympy.Expr], "SumLaw"]
 def sum_law(B: Distribution, wait: Solution, y: sympy.Expr) -> "SumLaw":
     """B + yW for y ≠ 0, by the most exact route that serves any wait."""
     if B.is_discrete() and not (y == 1 and _needs_many_inversions(B, wait)):
-        return Shifted(B, wait, y)
+        return ShiftedSum(B, wait, y)
     if wait.upper == 0:
         return ServiceAlone(B, wait, y)
     if has_closed_form(wait) and is_elementary(B):
-        return Convolved(B, wait, y)
+        return ConvolvedSum(B, wait, y)
     if y != 1:
         raise NoMethodError("B + YW has no closed form here. Use simulate, or take p = 1.")
-    return Inverted(B, wait, y)
+    return InvertedSum(B, wait, y)
 
 
 def _needs_many_inversions(B: Distribution, wait: Solution) -> bool:
-    """One for each shift, where one of the product serves."""
+    """Whether each atom of B would cost an inversion, where one of the product would do."""
     if wait.form.inversion() is None or len(B.atoms()) <= _MOST_SHIFTS:
         return False
     end = B.support()[1]
-    return (
-        wait.discrete_part.listed_atoms(ZERO, end) in ((), [])
-        and wait.accuracy_at("sf", end) != Accuracy.PROVED
-    )
+    atoms = wait.discrete_part.listed_atoms(ZERO, end)
+    has_no_atoms = atoms in ((), [])
+    return has_no_atoms and wait.accuracy_at("sf", end) != Accuracy.PROVED
 
 
-def moment_of_sum(k: int, first: Callable[[int], Any], second: Callable[[int], Any]) -> Any:
+def moment_of_sum(
+    k: int, first: Callable[[int], Scalar], second: Callable[[int], Scalar]
+) -> Scalar:
     """E (U + V)^k from the moments of independent U and V, on balls or exactly."""
     return sum(math.comb(k, j) * first(j) * second(k - j) for j in range(k + 1))
 
 
 class SumLaw(Cached):
-    """Every value is defined for all real x. The density is continuous from the right."""
+    """The support and the atoms of B + yW. A subclass gives ``_sf`` and ``_pdf`` on the support.
+
+    Every public value is defined for all real x. The density is continuous from the right.
+    """
 
     def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
         self.B, self.wait, self.y = B, wait, y
-        self.reach = in_order([ZERO, y * wait.upper])
-        self.lower, self.upper = B.support()[0] + self.reach[0], B.support()[1] + self.reach[-1]
+        self.ends_of_yw = in_order([ZERO, y * wait.upper])  # only one if nobody waits
+        self.lower = B.support()[0] + self.ends_of_yw[0]
+        self.upper = B.support()[1] + self.ends_of_yw[-1]
 
     def accuracy(self, quantity: str) -> Accuracy:
         return self.wait.accuracy(quantity)
@@ -96,7 +110,9 @@ class SumLaw(Cached):
         if compare(x, self.upper) >= 0:
             return arb(1)
         side = compare(x, self.lower)
-        return self._cdf(x) if side > 0 else arb(0) if side else self.pmf(x)
+        if side < 0:
+            return arb(0)
+        return self.pmf(x) if side == 0 else self._cdf(x)
 
     def below(self, x: sympy.Expr) -> arb:
         """P(B + yW < x)."""
@@ -120,12 +136,14 @@ class SumLaw(Cached):
 
     def breaks(self) -> list[sympy.Expr]:
         """Where the law is known not to be smooth."""
-        return [b + w for b in breaks_of(self.B) for w in self.reach if w.is_finite]
+        return [b + w for b in breaks_of(self.B) for w in self.ends_of_yw if w.is_finite]
 
     def _wait_for(self, x: sympy.Expr, b: sympy.Expr) -> sympy.Expr:
+        """The w with b + yw = x."""
         return plain((x - b) / self.y)
 
     def _wait_atoms(self, low: sympy.Expr, high: sympy.Expr) -> list[sympy.Expr]:
+        """Where W may have atoms in [low, high], zero included."""
         if sign(high) < 0:
             return []
         if sign(low) > 0:
@@ -147,44 +165,46 @@ class SumLaw(Cached):
         raise NotImplementedError
 
 
-class Shifted(SumLaw):
+class ShiftedSum(SumLaw):
     """B is discrete, so the law is a mixture of shifts of yW."""
 
     def _sf(self, x: sympy.Expr) -> arb:
-        return self._mixed(x, self._above if sign(self.y) > 0 else self._below)
+        return self._mean_over_b(x, self._wait_above if sign(self.y) > 0 else self._wait_below)
 
     def _cdf(self, x: sympy.Expr) -> arb:
         if sign(self.y) > 0:
-            return self._mixed(x, self._at_most)
-        return self._mixed(x, lambda w: self._above(w) + self._wait_pmf(w))
+            return self._mean_over_b(x, self._wait_at_most)
+        return self._mean_over_b(x, lambda w: self._wait_above(w) + self._wait_pmf(w))
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
-        wait, from_left = self.wait, from_left != (sign(self.y) < 0)
+        wait = self.wait
+        if sign(self.y) < 0:  # w falls as x rises
+            from_left = not from_left
 
         def density(w: sympy.Expr) -> arb:
             inside = not wait.discrete_part.is_discrete and within(w, ZERO, wait.upper, from_left)
             return wait.pdf(w) if inside else arb(0)
 
-        return self._mixed(x, density) / abs(ball(self.y))
+        return self._mean_over_b(x, density) / abs(ball(self.y))
 
-    def _mixed(self, x: sympy.Expr, value: Callable[[sympy.Expr], arb]) -> arb:
+    def _mean_over_b(self, x: sympy.Expr, value: Callable[[sympy.Expr], arb]) -> arb:
         return sum((ball(mass) * value(self._wait_for(x, b)) for b, mass in self.B.atoms()), arb(0))
 
-    def _above(self, w: sympy.Expr) -> arb:
+    def _wait_above(self, w: sympy.Expr) -> arb:
         if sign(w) < 0:
             return arb(1)
         return self.wait.sf(w) if compare(w, self.wait.upper) < 0 else arb(0)
 
-    def _at_most(self, w: sympy.Expr) -> arb:
+    def _wait_at_most(self, w: sympy.Expr) -> arb:
         if sign(w) <= 0:
             return self._wait_pmf(w)
         return self.wait.cdf(w) if compare(w, self.wait.upper) < 0 else arb(1)
 
-    def _below(self, w: sympy.Expr) -> arb:
-        return self._at_most(w) - self._wait_pmf(w) if sign(w) > 0 else arb(0)
+    def _wait_below(self, w: sympy.Expr) -> arb:
+        return self._wait_at_most(w) - self._wait_pmf(w) if sign(w) > 0 else arb(0)
 
 
-class Convolved(SumLaw):
+class ConvolvedSum(SumLaw):
     """Both laws are elementary."""
 
     @per_precision
@@ -195,7 +215,7 @@ class Convolved(SumLaw):
     def parts(self) -> tuple[Measure, Measure]:
         """Two laws that add up to this one.
 
-        Endless laws are convolved once, which is quicker, unless their rates may coincide.
+        Two unbounded laws are convolved once, which is quicker, unless their rates may coincide.
         """
         B, wait = self.measures()
         if self.wait.upper is sympy.oo and self.B.rational_transform() is not None:
@@ -213,7 +233,7 @@ class Convolved(SumLaw):
         return second.mean_of(first.cdf, x)
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
-        if all(compare(x, point) for point in self.breaks()):
+        if all(compare(x, point) != 0 for point in self.breaks()):
             first, second = self.parts()
             return second.density_of_sum(first, x, from_left)
         # Here the density may vanish, and only the exact value of B's own can show that.
@@ -232,36 +252,39 @@ class ServiceAlone(SumLaw):
         return density_at(self.B, x, from_left)
 
 
-class Inverted(SumLaw):
-    """Those who do not wait are counted exactly. The rest have a smoother law to invert."""
+class InvertedSum(SumLaw):
+    """W + B is B for those who do not wait. For the rest it has a smoother law, to invert."""
 
     def __init__(self, B: Distribution, wait: Solution, y: sympy.Expr) -> None:
         super().__init__(B, wait, y)
-        self.delayed = _Delayed(B, wait)
+        self.delayed = _DelayedSojourn(B, wait)
 
     def accuracy(self, quantity: str) -> Accuracy:
         return weakest(Accuracy.ESTIMATED, self.wait.accuracy("lst"))
 
     def _sf(self, x: sympy.Expr) -> arb:
-        rest = self.delayed.sf(x - self.lower) if compare(x, self.lower) else arb(1)
-        return self._joined(tail_at(self.B, x), rest)
+        rest = self.delayed.sf(x - self.lower) if compare(x, self.lower) != 0 else arb(1)
+        return self._mixture(tail_at(self.B, x), rest)
 
     def _cdf(self, x: sympy.Expr) -> arb:
-        return self._joined(1 - tail_at(self.B, x), self.delayed.cdf(x - self.lower))
+        return self._mixture(1 - tail_at(self.B, x), self.delayed.cdf(x - self.lower))
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
-        if compare(x, self.lower):
-            return self._joined(density_at(self.B, x, from_left), self.delayed.pdf(x - self.lower))
-        first = [mass for b, mass in self.B.atoms() if compare(b, x) == 0]
-        beside_atom = ball(first[0]) * self.wait.pdf(ZERO) if first else 0
-        return self.wait.atom() * density_at(self.B, x) + beside_atom
+        if compare(x, self.lower) != 0:
+            return self._mixture(density_at(self.B, x, from_left), self.delayed.pdf(x - self.lower))
+        # Inversion does not reach the least value of B. There one term is at an atom.
+        density = self.wait.atom() * density_at(self.B, x)
+        for b, mass in self.B.atoms():
+            if compare(b, x) == 0:
+                density += ball(mass) * self.wait.pdf(ZERO)
+        return density
 
-    def _joined(self, served_at_once: arb, delayed: arb) -> arb:
+    def _mixture(self, served_at_once: arb, delayed: arb) -> arb:
         atom = self.wait.atom()
         return atom * served_at_once + (1 - atom) * delayed
 
 
-class _Delayed(InvertedSolution):
+class _DelayedSojourn(InvertedSolution):
     """W + B − min B, given that W > 0."""
 
     def __init__(self, B: Distribution, wait: Solution) -> None:
@@ -278,13 +301,16 @@ class _Delayed(InvertedSolution):
         return (self.wait.transform(s) - atom) / (1 - atom) * service
 
     def moment(self, k: int) -> arb:
-        if (last := self.wait.moment(k)) == arb.pos_inf():
-            return last
-        return moment_of_sum(
-            k,
-            lambda j: self.wait.moment(j) / (1 - self.wait.atom()) if j else 1,
-            lambda j: ball(moment_of_sum(j, self.B.moment, lambda i: (-self.start) ** i)),
-        )
+        if self.wait.moment(k) == arb.pos_inf():
+            return arb.pos_inf()
+
+        def of_positive_wait(j: int) -> arb:
+            return self.wait.moment(j) / (1 - self.wait.atom()) if j > 0 else arb(1)
+
+        def of_shifted_service(j: int) -> arb:
+            return ball(moment_of_sum(j, self.B.moment, lambda i: (-self.start) ** i))
+
+        return moment_of_sum(k, of_positive_wait, of_shifted_service)
 
     def decay_rate(self) -> arb:
         return slowest(self.wait.decay_rate(), self.B.decay_rate())
@@ -308,7 +334,12 @@ class _Delayed(InvertedSolution):
 def slowest(*rates: arb) -> arb:
     """The least of some decay rates, which may be infinite."""
     finite = [rate for rate in rates if rate != arb.pos_inf()]
-    least = finite[0] if finite else arb.pos_inf()
+    if not finite:
+        return arb.pos_inf()
+    least = finite[0]
     for rate in finite[1:]:
-        least = least if least < rate else rate if rate < least else least.min(rate)
+        if rate < least:
+            least = rate
+        elif not least < rate:  # the balls overlap
+            least = least.min(rate)
     return least

@@ -1,7 +1,32 @@
-"""The idle period I = A − B − YW, given that it is positive.
+"""The idle period I = A − B − YW, given that it is positive, from any method for the wait W.
 
-With I⁺ = max(0, A − B − YW) the recursion reads W − I⁺ = B − A + YW, where W·I⁺ = 0. That gives
-the moments and the transform. The tail is that of A, averaged over B + YW.
+With Z = max(0, A − B − YW) the recursion reads W − Z = X + YW in distribution, and at most one of
+W and Z is positive. Powers of both sides give the moments of I, and their transforms give
+
+    E e^(−sI) = 1 + (α(s)·β(−s)·E ω(−Ys) − ω(−s))/P(Z > 0).
+
+The tail is that of A, averaged over V: P(I > x) = P(A − V > x)/P(Z > 0). All this follows from
+the recursion, and needs no source.
+
+========  =================================================================
+X, V      B − A, and B + YW
+Z         the idle time before an arrival, which is 0 if there is none
+P(Z > 0)  the chance of an idle period, which is P(W = 0) less P(V = A)
+α, β, ω   the transforms of A, B and W
+========  =================================================================
+
+- ``formulas``: the moments and the transform, which ``solve`` and ``derive`` share.
+- ``base``: what every idle law that is built on the wait shares.
+- ``closed``: closed forms, for p = 1 with a rational α, and for elementary A, B and W.
+- ``averaged``: the tail by sums and quadrature, for all other cases.
+- ``derive``: the steps that follow those of the wait.
+
+With Poisson arrivals at p = 1, the idle period is exponential with their rate:
+
+>>> from symlindley import Exponential, Lindley, Uniform
+>>> idle = Lindley(A=Exponential("1/2"), B=Uniform(0, 1)).solve(digits=6, of="idle")
+>>> idle.mean(), idle.pdf(0)
+(2.00000, 0.500000)
 """
 
 from __future__ import annotations
@@ -14,10 +39,7 @@ from symlindley import lazy
 from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.lindley.base import (
-    Recursion,
-    wait_method,
-)
+from symlindley.methods.lindley.base import Recursion, wait_method
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.specification import Table
 

@@ -28,7 +28,7 @@ _SHRINK_BITS = 4  # the circle's radius is this many halvings of the distance to
 
 
 class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
-    """A subclass gives ``exceeds`` and ``slope``, the tail and density of A − B − YW."""
+    """A subclass gives the tail and the density of A − V, and this conditions them on A > V."""
 
     exact_atom = ZERO
 
@@ -36,21 +36,26 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         self, A: Distribution, B: Distribution, Y: Table, wait: Solution, route: SumRoute = sum_law
     ) -> None:
         self.A, self.B, self.Y, self.wait = A, B, Y, wait
-        self.works: list[tuple[SumLaw, sympy.Expr]] = [
-            (route(B, wait, y) if y != 0 else sum_law(B, Zero(), sympy.S.One), q) for y, q in Y
-        ]
+        # For each value y of Y, the law of B + yW and P(Y = y).
+        self.sums: list[tuple[SumLaw, sympy.Expr]] = []
+        for y, weight in Y:
+            law = route(B, wait, y) if y != 0 else sum_law(B, Zero(), sympy.S.One)
+            self.sums.append((law, weight))
+        self.least_v = in_order(v.lower for v, _ in self.sums)[0]
         self.expected_loss = wait.costs.expected_loss
-        self.upper = A.support()[1] - in_order(v.lower for v, _ in self.works)[0]
+        self.upper = A.support()[1] - self.least_v
         self.is_discrete = A.is_discrete() and B.is_discrete()
-        self.lower = self._least_atom() if self.is_discrete else self._start()
+        self.lower = self._least_atom() if self.is_discrete else self._least_value()
 
     def aim_at(self, digits: int) -> None:
         self.wait.approximation.aim_at(digits)
 
     def exceeds(self, x: sympy.Expr) -> arb:
+        """P(A − V > x), for x ≥ 0."""
         raise NotImplementedError
 
     def slope(self, x: sympy.Expr) -> arb:
+        """The density of A − V, for x ≥ 0."""
         raise NotImplementedError
 
     @property
@@ -58,32 +63,31 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         return self.wait.facts
 
     def accuracy(self, quantity: str) -> Accuracy:
-        own = self.wait.accuracy(quantity)
-        transforms = (self.A, self.B) if quantity == "lst" else ()
-        return weakest(
-            own, self.wait.accuracy("atom"), *(part.transform_accuracy() for part in transforms)
-        )
+        labels = [self.wait.accuracy(quantity), self.wait.accuracy("atom")]
+        if quantity == "lst":
+            labels += [self.A.transform_accuracy(), self.B.transform_accuracy()]
+        return weakest(*labels)
 
     @per_precision
     def chance(self) -> arb:
-        """P(A − B − YW > 0): the next customer does not wait, and does not come just in time."""
+        """P(A > V): the next customer does not wait, and does not come just in time."""
         return self.wait.atom() - self._mass_at(ZERO)
 
     def atom(self) -> arb:
         return arb(0)
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self.exceeds(x) / self.chance() if sign(x) else arb(1)
+        return self.exceeds(x) / self.chance() if sign(x) != 0 else arb(1)
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return 1 - self.sf(x) if compare(x, self.lower) else self.pmf(x)
+        return self.pmf(x) if compare(x, self.lower) == 0 else 1 - self.sf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
         shortest, longest = self.A.support()
         if compare(x, self.upper) == 0:
-            return self._end_slope(longest, x, is_top=True) / self.chance()
-        if all(compare(v.upper, shortest - x) <= 0 for v, _ in self.works):
-            return self._end_slope(shortest, x, is_top=False) / self.chance()
+            return self._density_at_end(longest, x, is_top=True) / self.chance()
+        if all(compare(v.upper, shortest - x) <= 0 for v, _ in self.sums):
+            return self._density_at_end(shortest, x, is_top=False) / self.chance()
         return self.slope(x) / self.chance()
 
     def pmf(self, x: sympy.Expr) -> arb:
@@ -92,7 +96,7 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
         found = (
             a - point
-            for (a, _), (v, _) in product(self.A.atoms(), self.works)
+            for (a, _), (v, _) in product(self.A.atoms(), self.sums)
             for point in v.atoms_between(a - high, a - low)
         )
         return [x for x in in_order(found) if sign(x) > 0]
@@ -114,9 +118,12 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
     def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
         if self.wait.upper != 0 or self.is_discrete:
             return ()
-        chance, pairs = self._exactly_above(ZERO), product(*map(stretches_of, (self.A, self.B)))
-        slacks = [(a - d, b - c, p * q / chance) for (a, b, p), (c, d, q) in pairs]
-        return plateaus_of(slack for slack in slacks if sign(slack[1]) > 0)
+        chance, stretches = self._exactly_above(ZERO), []
+        for of_a, of_b in product(stretches_of(self.A), stretches_of(self.B)):
+            (low_a, high_a, mass_a), (low_b, high_b, mass_b) = of_a, of_b
+            if sign(high_a - low_b) > 0:
+                stretches.append((low_a - high_b, high_a - low_b, mass_a * mass_b / chance))
+        return plateaus_of(stretches)
 
     def moment(self, k: int) -> arb:
         if self.A.moment(k) is sympy.oo:
@@ -132,8 +139,10 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
 
     def decay_rate(self) -> arb:
         """A negative factor lets a long wait cause a long idle period."""
-        turned = [y for y, _ in self.Y if sign(y) < 0 and self.wait.upper is sympy.oo]
-        return slowest(self.A.decay_rate(), *(self.wait.decay_rate() / ball(-y) for y in turned))
+        rates = [self.A.decay_rate()]
+        if self.wait.upper is sympy.oo:
+            rates += [self.wait.decay_rate() / ball(-y) for y, _ in self.Y if sign(y) < 0]
+        return slowest(*rates)
 
     def _continued(self, s: acb) -> acb:
         """The identity holds on the imaginary axis, and so wherever its parts continue to."""
@@ -159,17 +168,18 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         return ball(formulas.increment_moment(self.A, self.B, k))
 
     def _mass_at(self, x: sympy.Expr) -> arb:
-        pairs = product(self.A.atoms(), self.works)
+        """P(A − V = x)."""
+        pairs = product(self.A.atoms(), self.sums)
         return sum((ball(p * q) * v.pmf(a - x) for (a, p), (v, q) in pairs), arb(0))
 
-    def _end_slope(self, a: sympy.Expr, x: sympy.Expr, is_top: bool) -> arb:
+    def _density_at_end(self, a: sympy.Expr, x: sympy.Expr, is_top: bool) -> arb:
         """The density at an end x of the range of A − V, where A is a.
 
         Only an atom of A or V at its own end leaves any, and balls could not show it to be 0.
         """
         at_a = sympy.Add(*(p for value, p in self.A.atoms() if compare(value, a) == 0))
         total = arb(0)
-        for v, q in self.works:
+        for v, q in self.sums:
             if at_a != 0:
                 total += ball(q * at_a) * v.pdf(a - x, from_left=not is_top)
             if not (mass := v.pmf(a - x)).is_zero():
@@ -184,13 +194,11 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
     def _least_atom(self) -> sympy.Expr:
         return self.atoms_between(ZERO, self.upper)[0]
 
-    def _start(self) -> sympy.Expr:
-        """The least positive value of A − B − YW, where A and B may have gaps."""
-        starts = [
-            low_a - high_b - v.reach[-1]
-            for (low_a, high_a, _), (low_b, high_b, _), (v, _) in product(
-                stretches_of(self.A), stretches_of(self.B), self.works
-            )
-            if sign(high_a - low_b - v.reach[0]) > 0
-        ]
+    def _least_value(self) -> sympy.Expr:
+        """The lower end of the positive values of A − V, where A and B may have gaps."""
+        starts = []
+        for low_a, high_a, _ in stretches_of(self.A):
+            for (low_b, high_b, _), (v, _) in product(stretches_of(self.B), self.sums):
+                if sign(high_a - low_b - v.ends_of_yw[0]) > 0:
+                    starts.append(low_a - high_b - v.ends_of_yw[-1])
         return in_order([ZERO, in_order(starts)[0]])[-1]

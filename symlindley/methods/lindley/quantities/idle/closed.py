@@ -23,7 +23,7 @@ class RationalIdle(KnownValues, ClosedForm):
     """p = 1, and α = N/D. The transform is 1 − s·Π(s − z)/D(s), whatever the wait's law is.
 
     One less the transform is the factor of 1 − α(s)·β(−s) that has no zero or pole in Re s > 0.
-    So it has the poles of α and the kernel's zeros z in Re s < 0, and it tends to 1.
+    So it has the poles of α and that function's zeros z in Re s < 0, and it tends to 1.
     """
 
     facts = Accuracy.PROVED
@@ -38,19 +38,26 @@ class RationalIdle(KnownValues, ClosedForm):
 
     @per_precision
     def terms(self) -> Terms:
-        zeros = [(acb(0), 1), *(self.kernel.left_zeros() if self.kernel else ())]
+        """By partial fractions."""
+        zeros = [acb(0)]
+        if self.kernel:
+            zeros += [zero for zero, count in self.kernel.left_zeros() for _ in range(count)]
         poles, terms = self.rational.poles(), []
         for pole, order in poles:
-            local = [acb(-1), *[acb(0)] * (order - 1)]
-            for zero in (zero for zero, count in zeros for _ in range(count)):
-                local = taylor.product(local, [pole - zero, acb(1)])
-            for other, count in (entry for entry in poles if entry[0] is not pole):
-                local = taylor.product(local, taylor.binomial(pole - other, -count, order))
-            terms.append((pole, [c / math.factorial(k) for k, c in enumerate(local[::-1])]))
+            # The Taylor series at the pole of −(s − pole)^order·s·Π(s − z)/D(s).
+            series = [acb(-1)] + [acb(0)] * (order - 1)
+            for zero in zeros:
+                series = taylor.product(series, [pole - zero, acb(1)])
+            for other, count in poles:
+                if other is not pole:
+                    series = taylor.product(series, taylor.binomial(pole - other, -count, order))
+            terms.append((pole, [c / math.factorial(k) for k, c in enumerate(reversed(series))]))
         return Terms(arb(0), ExpSum(terms, distinct=True))
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
-        return None if self.kernel else sympy.factorial(k) / self.rational.denominator[0] ** k
+        if self.kernel:
+            return None
+        return sympy.factorial(k) / self.rational.denominator[0] ** k  # A is exponential
 
     def decay_rate(self) -> arb:
         return self.A.decay_rate()
@@ -62,14 +69,14 @@ class ConvolvedIdle(Idle):
     @per_precision
     def measures(self) -> tuple[Measure, list[tuple[Measure, arb]]]:
         """A − B, and each −yW with its weight."""
-        slack = measure_of(self.A).convolved(measure_of(self.B).scaled(-sympy.S.One))
+        gap = measure_of(self.A).convolved(measure_of(self.B).scaled(-sympy.S.One))
         wait = measure_of_solution(self.wait)
-        return slack, [(wait.scaled(-y), ball(weight)) for y, weight in self.Y]
+        return gap, [(wait.scaled(-y), ball(weight)) for y, weight in self.Y]
 
     def exceeds(self, x: sympy.Expr) -> arb:
-        slack, waits = self.measures()
-        return sum((weight * wait.mean_of(slack.tail, x) for wait, weight in waits), arb(0))
+        gap, waits = self.measures()
+        return sum((weight * wait.mean_of(gap.tail, x) for wait, weight in waits), arb(0))
 
     def slope(self, x: sympy.Expr) -> arb:
-        slack, waits = self.measures()
-        return sum((q * wait.density_of_sum(slack, x) for wait, q in waits), arb(0))
+        gap, waits = self.measures()
+        return sum((q * wait.density_of_sum(gap, x) for wait, q in waits), arb(0))

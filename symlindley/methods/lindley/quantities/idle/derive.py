@@ -1,5 +1,6 @@
 """The steps from the wait to the idle period."""
 
+from functools import partial
 from itertools import product
 
 import sympy
@@ -16,97 +17,148 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import Distribution
-from symlindley.methods.lindley.quantities.continuation import Sequel
+from symlindley.methods.lindley.quantities.continuation import Continuation
 from symlindley.methods.lindley.quantities.idle import formulas
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.specification import Table
 
 
 def derive(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> None:
-    sequel = Sequel(draft, "I", "the idle period")
-    s, idle, W, zero = draft.s, sequel.variable, sequel.W, sympy.S.Zero
-    a, b, J = draft.letter("A"), draft.letter("B"), draft.letter("Z")
-    y = Y[0][0] if len(Y) == 1 else draft.letter("Y")
-    (alpha, alpha_lines), (beta, beta_lines) = map(sequel.transform_of, "AB", (A, B))
+    steps = Continuation(draft, "I", "the idle period")
+    _add_definition(steps, Y)
+    chance = _add_chance(steps, A, B, Y)
+    atom = probability(equation(steps.variable, 0))
+    draft.step("atom", say("By its definition,"), Line(atom, sympy.S.Zero))
+    transform = _add_transform(steps, A, B, Y, chance)
+    steps.add_inverse(transform, expected=[*_poles(A), *_poles(B)])
+    _add_mean(steps, A, B, Y, chance)
+
+
+def _add_definition(steps: Continuation, Y: Table) -> None:
+    draft, W = steps.draft, steps.W
+    a, b, Z = map(draft.letter, "ABZ")
+    y = _factor(draft, Y)
     draft.step(
         "idle",
         say(
             "The idle period {} is {}, given that this is positive. At most one of {} and the next "
             "wait is positive, so that in distribution",
-            *(idle, Line(J, Maximum(zero, InOrder(a, -b, -y * W))), J),
+            steps.variable,
+            Line(Z, Maximum(sympy.S.Zero, InOrder(a, -b, -y * W))),
+            Z,
         ),
-        Line(InOrder(W, -J), InOrder(b, -a, y * W)),
-        formula=equation(W - J, b - a + y * W),
+        Line(InOrder(W, -Z), InOrder(b, -a, y * W)),
+        formula=equation(W - Z, b - a + y * W),
     )
 
-    ties = _ties(sequel, A, B, Y)
-    name, positive = draft.letter("pi_I"), probability(sympy.Gt(J, 0, evaluate=False))
-    just_in_time = probability(equation(InOrder(b, y * W), a))
-    chance = name if ties is None else sequel.wait("atom", draft.pi_0) - ties
+
+def _add_chance(steps: Continuation, A: Distribution, B: Distribution, Y: Table) -> sympy.Expr:
+    """Gives P(Z > 0), or its letter if the steps of the wait do not determine it."""
+    draft = steps.draft
+    a, b, Z = map(draft.letter, "ABZ")
+    pi_I = draft.letter("pi_I")
+    ties = _ties(steps, A, B, Y)
+    chance = pi_I if ties is None else steps.wait_atom() - ties
+    just_in_time = probability(equation(InOrder(b, _factor(draft, Y) * steps.W), a))
+    positive = probability(sympy.Gt(Z, 0, evaluate=False))
     draft.step(
         "idle_chance",
         say("The chance {} that there is an idle period is", positive),
-        Line(name, draft.pi_0 if ties == 0 else InOrder(draft.pi_0, -just_in_time)),
+        Line(pi_I, draft.pi_0 if ties == 0 else InOrder(draft.pi_0, -just_in_time)),
         formula=chance,
     )
-    draft.step("atom", say("By its definition,"), Line(probability(equation(idle, 0)), zero))
+    return chance
 
-    left, rate = expectation(sympy.exp(-s * idle)), A.exponential_rate()
-    carried = sympy.Add(*(weight * sequel.omega(-factor * s) for factor, weight in Y))
-    identity = InOrder(SideBySide(alpha(s), beta(-s), carried), -sequel.omega(-s))
-    if Y == ((1, 1),) and rate is not None:
+
+def _add_transform(
+    steps: Continuation, A: Distribution, B: Distribution, Y: Table, chance: sympy.Expr
+) -> sympy.Expr | None:
+    """Gives the transform, if it has a short form."""
+    draft, s, one = steps.draft, steps.draft.s, sympy.S.One
+    a, b, Z = map(draft.letter, "ABZ")
+    alpha, alpha_lines = steps.transform_of("A", A)
+    beta, beta_lines = steps.transform_of("B", B)
+    left = expectation(sympy.exp(-s * steps.variable))
+    if Y == ((1, 1),) and (rate := A.exponential_rate()) is not None:
         sentence = say("Since {} has no memory, what is left of it is exponential again:", a)
-        transform = sequel.result("lst", sentence, left, rate / (rate + s), rate / (rate + s))
+        return steps.add_result("lst", sentence, left, rate / (rate + s), rate / (rate + s))
+
+    of_yw = sympy.Add(*(weight * steps.omega(-y * s) for y, weight in Y))
+    of_z_less_one = InOrder(expectation(sympy.exp(-s * Z)), -one)
+    draft.step(
+        "idle_identity",
+        say(
+            "Let {} and {} be the transforms of {} and {}. For imaginary {}, and beyond by "
+            "analytic continuation, @idle gives",
+            *(alpha(s), beta(s), a, b, s),
+        ),
+        Line(of_z_less_one, InOrder(SideBySide(alpha(s), beta(-s), of_yw), -steps.omega(-s))),
+        [*alpha_lines, *beta_lines],
+        formula=alpha(s) * beta(-s) * of_yw - steps.omega(-s),
+    )
+    omega = steps.wait_transform if _continues(steps, A, B) else _on_the_axis
+    return steps.add_result(
+        "lst",
+        say("The condition {} turns this into", sympy.Gt(Z, 0, evaluate=False)),
+        left,
+        InOrder(one, of_z_less_one / draft.letter("pi_I")),
+        formulas.transform(s, alpha(s) * beta(-s), omega, Y, chance),
+    )
+
+
+def _add_mean(
+    steps: Continuation, A: Distribution, B: Distribution, Y: Table, chance: sympy.Expr
+) -> None:
+    draft = steps.draft
+    terms = [expectation(draft.letter("A")), -expectation(draft.letter("B"))]
+    mean_of_y = sympy.Add(*(y * weight for y, weight in Y))
+    if mean_of_y != 1:
+        terms.append((1 - mean_of_y) * expectation(steps.W))
+    if A.mean() is sympy.oo:
+        mean = sympy.oo
     else:
-        draft.step(
-            "idle_identity",
-            say(
-                "Let {} and {} be the transforms of {} and {}. For imaginary {}, and beyond by "
-                "analytic continuation, @idle gives",
-                *(alpha(s), beta(s), a, b, s),
-            ),
-            Line(InOrder(expectation(sympy.exp(-s * J)), -sympy.S.One), identity),
-            [*alpha_lines, *beta_lines],
-            formula=alpha(s) * beta(-s) * carried - sequel.omega(-s),
-        )
-        omega = sequel.wait_transform if _continues(sequel, A, B) else _on_the_axis
-        transform = sequel.result(
-            "lst",
-            say("The condition {} turns this into", sympy.Gt(J, 0, evaluate=False)),
-            left,
-            InOrder(sympy.S.One, InOrder(expectation(sympy.exp(-s * J)), -sympy.S.One) / name),
-            formulas.transform(s, alpha(s) * beta(-s), omega, Y, chance),
-        )
-    rationals = filter(None, (A.rational_transform(), B.rational_transform()))
-    sequel.invert(transform, [pole for part in rationals for pole, _ in part.exact_poles or ()])
-
-    def of_x(k: int) -> sympy.Expr:
-        return formulas.increment_moment(A, B, k)
-
-    excess = formulas.excess_moment(1, Y, of_x, lambda _: sequel.wait_mean(), sympy.S)
-    kept = 1 - sympy.Add(*(factor * weight for factor, weight in Y))
-    terms = [expectation(a), -expectation(b), *([kept * expectation(W)] if kept != 0 else [])]
-    mean = sympy.oo if A.mean() is sympy.oo else excess / chance
-    sequel.mean(say("The means of the two sides of @idle give"), InOrder(*terms) / name, mean)
+        of_x = partial(formulas.increment_moment, A, B)
+        mean = formulas.excess_moment(1, Y, of_x, lambda _: steps.wait_mean(), sympy.S) / chance
+    shown = InOrder(*terms) / draft.letter("pi_I")
+    steps.add_mean(say("The means of the two sides of @idle give"), shown, mean)
 
 
-def _ties(sequel: Sequel, A: Distribution, B: Distribution, Y: Table) -> sympy.Expr | None:
+def _factor(draft: Draft, Y: Table) -> sympy.Expr:
+    """The letter Y, or its value if it has only one."""
+    return Y[0][0] if len(Y) == 1 else draft.letter("Y")
+
+
+def _poles(law: Distribution) -> list[sympy.Expr]:
+    """Those of its transform, if that is rational and they are known."""
+    rational = law.rational_transform()
+    if rational is None or rational.exact_poles is None:
+        return []
+    return [pole for pole, _ in rational.exact_poles]
+
+
+def _nobody_waits(steps: Continuation) -> bool:
+    return bool(steps.wait_atom() == 1)
+
+
+def _ties(steps: Continuation, A: Distribution, B: Distribution, Y: Table) -> sympy.Expr | None:
     """P(B + YW = A), or None if it depends on atoms of W that the steps do not give."""
-    never_waits = sequel.wait("atom", sympy.S.Zero) == 1
-    pairs = [(known_sign(a - b), p * q) for (a, p), (b, q) in product(A.atoms(), B.atoms())]
-    if any(side is None or (side < 0 and not never_waits) for side, _ in pairs):
-        return None
-    atom = sequel.wait("atom", sequel.draft.pi_0)
-    nothing_carried = sympy.Add(*(weight * (1 if y == 0 else atom) for y, weight in Y))
-    return nothing_carried * sum(mass for side, mass in pairs if side == 0)
+    equal = []
+    for (a, p), (b, q) in product(A.atoms(), B.atoms()):
+        side = known_sign(a - b)
+        if side is None or (side < 0 and not _nobody_waits(steps)):
+            return None
+        if side == 0:
+            equal.append(p * q)
+    yw_is_zero = sympy.Add(*(weight * (1 if y == 0 else steps.wait_atom()) for y, weight in Y))
+    return yw_is_zero * sum(equal)
 
 
-def _continues(sequel: Sequel, A: Distribution, B: Distribution) -> bool:
+def _continues(steps: Continuation, A: Distribution, B: Distribution) -> bool:
     """Whether the formulas for ω and β also hold left of where their integrals converge."""
-    if B.rational_transform() is not None or sequel.wait("atom", sympy.S.Zero) == 1:
+    if B.rational_transform() is not None or _nobody_waits(steps):
         return True
     is_bounded = B.support()[1] is not sympy.oo
-    return A.rational_transform() is not None and (is_bounded or B.lst(sequel.draft.s) is not None)
+    return A.rational_transform() is not None and (is_bounded or B.lst(steps.draft.s) is not None)
 
 
 def _on_the_axis(s: sympy.Expr) -> sympy.Expr:

@@ -1,4 +1,26 @@
-"""The sojourn time W + B, where B is independent of the wait W."""
+"""The sojourn time S = W + B, from any method for the wait W.
+
+A customer's service time is independent of the wait, so the law of S is the convolution of theirs:
+
+    E e^(−sS) = ω(s)·β(s),    P(S = 0) = π0·P(B = 0),    E S^k = Σ C(k, j)·E W^j·E B^(k−j).
+
+This follows from the definition, and needs no source.
+
+======  ===========================
+ω, β    the transforms of W and B
+π0      P(W = 0)
+======  ===========================
+
+- ``solution``: the law in balls. Its cdf and density are those of a ``SumLaw`` with y = 1.
+- ``derive``: the steps that follow those of the wait.
+
+In the M/M/1 queue S is exponential with the rate μ − λ:
+
+>>> from symlindley import Exponential, Lindley
+>>> sojourn = Lindley(A=Exponential(1), B=Exponential(3)).solve(digits=6, of="sojourn")
+>>> sojourn.mean(), sojourn.pdf(0)
+(0.500000, 2.00000)
+"""
 
 from __future__ import annotations
 
@@ -8,10 +30,7 @@ from symlindley import lazy
 from symlindley.laws.choice import Choice
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
-from symlindley.methods.lindley.base import (
-    Recursion,
-    wait_method,
-)
+from symlindley.methods.lindley.base import Recursion, wait_method
 
 if TYPE_CHECKING:
     from symlindley.derivation.draft import Draft

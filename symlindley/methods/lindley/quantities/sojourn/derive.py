@@ -13,14 +13,14 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import Distribution
-from symlindley.methods.lindley.quantities.continuation import Sequel
+from symlindley.methods.lindley.quantities.continuation import Continuation
 from symlindley.numerics.exact.decide import is_zero
 
 
 def derive(draft: Draft, B: Distribution) -> None:
-    sequel = Sequel(draft, "S", "the sojourn time")
-    s, S, W, b = draft.s, sequel.variable, sequel.W, draft.letter("B")
-    beta, beta_lines = sequel.transform_of("B", B)
+    steps = Continuation(draft, "S", "the sojourn time")
+    s, S, W, b = draft.s, steps.variable, steps.W, draft.letter("B")
+    beta, beta_lines = steps.transform_of("B", B)
     draft.step(
         "sojourn",
         say(
@@ -32,37 +32,38 @@ def derive(draft: Draft, B: Distribution) -> None:
         beta_lines,
         formula=equation(S, W + b),
     )
-    at_zero = sympy.Add(*(mass for value, mass in B.atoms() if is_zero(value)))
-    sequel.result(
+    no_service = sympy.Add(*(mass for value, mass in B.atoms() if is_zero(value)))
+    steps.add_result(
         "atom",
         say("It vanishes only if both of its parts do,"),
         probability(equation(S, 0)),
         SideBySide(draft.pi_0, probability(equation(b, 0))),
-        sequel.wait("atom", draft.pi_0) * at_zero,
+        steps.wait_atom() * no_service,
     )
-    transform = sequel.result(
+    transform = steps.add_result(
         "lst",
         say("and its transform is the product of theirs:"),
         expectation(sympy.exp(-s * S)),
-        SideBySide(sequel.omega(s), beta(s)),
-        sequel.wait_transform(s) * beta(s),
+        SideBySide(steps.omega(s), beta(s)),
+        steps.wait_transform(s) * beta(s),
     )
     if (constant := B.constant()) is not None:
-        _shift(sequel, constant)
+        _add_shifted_law(steps, constant)
     else:
-        sequel.invert(transform, expected=None)
-    mean = sympy.oo if B.mean() is sympy.oo else sequel.wait_mean() + B.mean()
-    sequel.mean(say("The means add:"), InOrder(expectation(W), expectation(b)), mean)
+        steps.add_inverse(transform, expected=None)
+    mean = sympy.oo if B.mean() is sympy.oo else steps.wait_mean() + B.mean()
+    steps.add_mean(say("The means add:"), InOrder(expectation(W), expectation(b)), mean)
 
 
-def _shift(sequel: Sequel, b: sympy.Expr) -> None:
-    draft, x = sequel.draft, sequel.draft.x
+def _add_shifted_law(steps: Continuation, b: sympy.Expr) -> None:
+    """The cdf and the density for a constant B = b, as far as the wait has them."""
+    draft, x = steps.draft, steps.draft.x
     sentences = {
         "cdf": ("F", say("The service time is constant, so the law is the wait's, shifted:")),
         "density": ("f", say("Beside the atom at {}, the density is", b)),
     }
     for name, (stem, sentence) in sentences.items():
-        if (step := sequel.of_wait.get(name)) is None or step.everywhere is None:
+        if (step := steps.wait_steps.get(name)) is None or step.everywhere is None:
             return
         draft.step(
             name,

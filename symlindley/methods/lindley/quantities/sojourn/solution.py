@@ -17,13 +17,16 @@ from symlindley.numerics.number import Accuracy, weakest
 
 class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
     def __init__(self, B: Distribution, wait: Solution, route: SumRoute = sum_law) -> None:
-        self.B, self.wait, self.work = B, wait, route(B, wait, sympy.S.One)
-        self.lower, self.upper = self.work.lower, self.work.upper
+        self.B, self.wait = B, wait
+        self.total = route(B, wait, sympy.S.One)
+        self.lower, self.upper = self.total.lower, self.total.upper
         self.is_discrete = B.is_discrete() and (wait.discrete_part.is_discrete or wait.upper == 0)
         self.expected_loss = wait.costs.expected_loss
-        at_zero = sympy.Add(*(mass for b, mass in B.atoms() if sign(b) == 0))
-        if at_zero == 0 or wait.known.exact_atom is not None:
-            self.exact_atom = at_zero * (wait.known.exact_atom or 0)
+        no_service = sympy.Add(*(mass for b, mass in B.atoms() if sign(b) == 0))
+        if no_service == 0:
+            self.exact_atom = sympy.S.Zero
+        elif wait.known.exact_atom is not None:
+            self.exact_atom = no_service * wait.known.exact_atom
 
     @property
     def facts(self) -> Accuracy:  # type: ignore[override]
@@ -31,7 +34,7 @@ class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution)
 
     def accuracy(self, quantity: str) -> Accuracy:
         if quantity in ("cdf", "sf", "pdf", "quantile"):
-            return self.work.accuracy(quantity)
+            return self.total.accuracy(quantity)
         if quantity == "lst":
             return weakest(self.wait.accuracy(quantity), self.B.transform_accuracy())
         if quantity == "pmf":
@@ -47,41 +50,35 @@ class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution)
         return None if bound is None else 2 * bound
 
     def atom(self) -> arb:
-        return self.work.pmf(sympy.S.Zero)
+        return self.total.pmf(sympy.S.Zero)
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self.work.sf(x)
+        return self.total.sf(x)
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return self.work.cdf(x)
+        return self.total.cdf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return self.work.pdf(x, from_left=compare(x, self.upper) == 0)
+        return self.total.pdf(x, from_left=compare(x, self.upper) == 0)
 
     def pmf(self, x: sympy.Expr) -> arb:
-        return self.work.pmf(x)
+        return self.total.pmf(x)
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        return [x for x in self.work.atoms_between(low, high) if sign(x) > 0]
+        return [x for x in self.total.atoms_between(low, high) if sign(x) > 0]
 
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
-        wait = self.wait
-        if wait.upper == 0:
+        if self.wait.upper == 0:
             return self.B.cdf(x)
         if not (self.B.is_discrete() or compare(x, self.lower) == 0):
             return None
-        reached = [(mass, x - b) for b, mass in self.B.atoms() if compare(b, x) <= 0]
-        known = [
-            1
-            if compare(w, wait.upper) >= 0
-            else wait.known.exact_cdf(w)
-            if sign(w)
-            else wait.known.exact_atom
-            for _, w in reached
-        ]
-        if None in known:
-            return None
-        return sympy.Add(*(mass * share for (mass, _), share in zip(reached, known, strict=True)))
+        terms = []
+        for b, mass in self.B.atoms():
+            if compare(b, x) <= 0:
+                if (level := self._exact_wait_cdf(x - b)) is None:
+                    return None
+                terms.append(mass * level)
+        return sympy.Add(*terms)
 
     def plateaus(self) -> Sequence[tuple[sympy.Expr, sympy.Expr]]:
         return plateaus_of(stretches_of(self.B)) if self.wait.upper == 0 else ()
@@ -97,9 +94,7 @@ class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution)
     def moment(self, k: int) -> arb:
         if self.B.moment(k) is sympy.oo or self.wait.moment(k) == arb.pos_inf():
             return arb.pos_inf()
-        return moment_of_sum(
-            k, lambda j: self.wait.moment(j) if j else 1, lambda j: ball(self.B.moment(j))
-        )
+        return moment_of_sum(k, self._wait_moment, lambda j: ball(self.B.moment(j)))
 
     def transform(self, s: Ball) -> Ball:
         return self.wait.transform(s) * self.B.transform(s)
@@ -122,4 +117,15 @@ class SojournSolution(DiscretePart, KnownValues, Costs, Approximation, Solution)
 
     def size_hint(self) -> arb | None:
         waiting = typical_size(self.wait) if self.wait.upper != 0 else 0
-        return waiting + ball(self.B.mean() if self.B.mean().is_finite else self.lower + 1)
+        service = self.B.mean() if self.B.mean().is_finite else self.lower + 1
+        return waiting + ball(service)
+
+    def _wait_moment(self, k: int) -> arb:
+        return self.wait.moment(k) if k > 0 else arb(1)
+
+    def _exact_wait_cdf(self, w: sympy.Expr) -> sympy.Expr | None:
+        if compare(w, self.wait.upper) >= 0:
+            return sympy.S.One
+        if sign(w) == 0:
+            return self.wait.known.exact_atom
+        return self.wait.known.exact_cdf(w)
