@@ -23,10 +23,10 @@ class ReflectionIdle(Idle):
         """H(x) at order 0, and H'(x) at order 1."""
         raise NotImplementedError
 
-    def exceeds(self, x: sympy.Expr) -> arb:
+    def difference_tail(self, x: sympy.Expr) -> arb:
         return self._exponential_part(x) + ball(1 - self._p) * self.reflected_tail(x, 0)
 
-    def slope(self, x: sympy.Expr) -> arb:
+    def difference_density(self, x: sympy.Expr) -> arb:
         reflected = ball(1 - self._p) * self.reflected_tail(x, 1)
         return self._rate() * self._exponential_part(x) - reflected
 

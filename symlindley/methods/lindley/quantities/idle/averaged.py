@@ -69,14 +69,14 @@ class AveragedIdle(Idle):
             own = Accuracy.PROVED
         return weakest(own, super().accuracy(quantity))
 
-    def exceeds(self, x: sympy.Expr) -> arb:
+    def difference_tail(self, x: sympy.Expr) -> arb:
         if self.A.is_discrete():
             return self._over_atoms(x, SumLaw.below)
         if self.is_finite_sum:  # V is the discrete B
             return sum((ball(q) * tail_at(self.A, x + b) for b, q in self.B.atoms()), arb(0))
         return self._over_atoms(x, SumLaw.below) + self._over_density(x, of_density=False)
 
-    def slope(self, x: sympy.Expr) -> arb:
+    def difference_density(self, x: sympy.Expr) -> arb:
         total = self._over_atoms(x, lambda v, point: v.pdf(point, from_left=True))
         if self.A.is_discrete():
             return total

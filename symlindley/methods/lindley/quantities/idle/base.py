@@ -50,11 +50,11 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
     def aim_at(self, digits: int) -> None:
         self.wait.approximation.aim_at(digits)
 
-    def exceeds(self, x: sympy.Expr) -> arb:
+    def difference_tail(self, x: sympy.Expr) -> arb:
         """P(A − V > x), for x ≥ 0."""
         raise NotImplementedError
 
-    def slope(self, x: sympy.Expr) -> arb:
+    def difference_density(self, x: sympy.Expr) -> arb:
         """The density of A − V, for x ≥ 0."""
         raise NotImplementedError
 
@@ -77,7 +77,7 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
         return arb(0)
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self.exceeds(x) / self.chance() if sign(x) != 0 else arb(1)
+        return self.difference_tail(x) / self.chance() if sign(x) != 0 else arb(1)
 
     def cdf(self, x: sympy.Expr) -> arb:
         return self.pmf(x) if compare(x, self.lower) == 0 else 1 - self.sf(x)
@@ -88,7 +88,7 @@ class Idle(DiscretePart, KnownValues, Costs, Approximation, Solution):
             return self._density_at_end(longest, x, is_top=True) / self.chance()
         if all(compare(v.upper, shortest - x) <= 0 for v, _ in self.sums):
             return self._density_at_end(shortest, x, is_top=False) / self.chance()
-        return self.slope(x) / self.chance()
+        return self.difference_density(x) / self.chance()
 
     def pmf(self, x: sympy.Expr) -> arb:
         return self._mass_at(x) / self.chance() if sign(x) > 0 else arb(0)

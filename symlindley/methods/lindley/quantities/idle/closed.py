@@ -73,10 +73,10 @@ class ConvolvedIdle(Idle):
         wait = measure_of_solution(self.wait)
         return gap, [(wait.scaled(-y), ball(weight)) for y, weight in self.Y]
 
-    def exceeds(self, x: sympy.Expr) -> arb:
+    def difference_tail(self, x: sympy.Expr) -> arb:
         gap, waits = self.measures()
         return sum((weight * wait.mean_of(gap.tail, x) for wait, weight in waits), arb(0))
 
-    def slope(self, x: sympy.Expr) -> arb:
+    def difference_density(self, x: sympy.Expr) -> arb:
         gap, waits = self.measures()
         return sum((q * wait.density_of_sum(gap, x) for wait, q in waits), arb(0))

@@ -58,14 +58,14 @@ class GeneralIdle(AveragedIdle):
             return False
         return self.is_discrete or self.wait.has_quick_density()
 
-    def exceeds(self, x: sympy.Expr) -> arb:
+    def difference_tail(self, x: sympy.Expr) -> arb:
         if self.is_finite_sum:
-            return super().exceeds(x)
+            return super().difference_tail(x)
         return self._inverted(x, is_density=False)
 
-    def slope(self, x: sympy.Expr) -> arb:
+    def difference_density(self, x: sympy.Expr) -> arb:
         if self.is_finite_sum or sign(x) == 0:  # inversion does not reach 0
-            return super().slope(x)
+            return super().difference_density(x)
         return self._inverted(x, is_density=True)
 
     def moment(self, k: int) -> arb:
