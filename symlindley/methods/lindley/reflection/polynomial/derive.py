@@ -3,12 +3,16 @@
 Vlasiou and Adan (2005), (2.5) to (2.17). SymPy takes each step from the one before.
 """
 
+import functools
+from collections.abc import Callable
+
 import sympy
 
 from symlindley.derivation.draft import Draft, require_equal
 from symlindley.derivation.notation import (
     InOrder,
     Named,
+    NamedFunction,
     coefficients_of,
     equation,
     named,
@@ -17,28 +21,32 @@ from symlindley.derivation.notation import (
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import PolynomialCdf
 from symlindley.methods.lindley.reflection.polynomial import formulas
+from symlindley.methods.lindley.reflection.polynomial.derive_conditions import by_falling_order
 from symlindley.methods.lindley.reflection.polynomial.derive_law import derive_law
 from symlindley.methods.lindley.reflection.polynomial.derive_uniform import derive_uniform
-from symlindley.methods.lindley.reflection.polynomial.setting import Setting, termwise
-from symlindley.methods.lindley.reflection.polynomial.solution import exact_constants
+from symlindley.methods.lindley.reflection.polynomial.setting import Setting
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.series.scalars import polynomial_in
 
-reflection = named("g")
+g = named("g")  # f(u − x)
 
 
 def derive(draft: Draft, rate: sympy.Expr, cdf: PolynomialCdf) -> None:
     draft.title = "The alternating service model with a polynomial preparation time"
     draft.source = "Vlasiou and Adan (2005)"
-    setting = Setting(draft, rate, cdf, *exact_constants(rate, cdf))
-    residuals = _integral_equation(setting)
-    ode = _ode(setting, residuals)
-    _characteristic_polynomial(setting, _ode_system(setting, ode))
-    finish = derive_uniform if cdf.degree == 1 else derive_law
-    finish(setting, ode, _conditions(setting, residuals))
+    setting = Setting(draft, rate, cdf)
+    F_B = _model(setting)
+    residuals = _derivatives(setting, F_B, _integral_equation(setting, F_B))
+    ode = _ode(setting, residuals[-1])
+    R = _characteristic_polynomial(setting, _ode_system(setting, ode))
+    conditions = _conditions(setting, F_B, residuals[:-1])
+    if cdf.degree == 1:
+        derive_uniform(setting, ode, R, conditions)
+    else:
+        derive_law(setting, ode, R, conditions)
 
 
 def _assumptions(setting: Setting, at_upper: sympy.Expr) -> list[Line]:
@@ -52,16 +60,21 @@ def _assumptions(setting: Setting, at_upper: sympy.Expr) -> list[Line]:
     return lines
 
 
-def _integral_equation(setting: Setting) -> list[sympy.Expr]:
-    """State (2.5), and return its residual with the first n + 1 derivatives."""
-    draft, x, mu, u, n = setting.draft, setting.draft.x, setting.mu, setting.upper, setting.n
-    y, pi_0 = draft.letter("y"), draft.pi_0
+def _model(setting: Setting) -> NamedFunction:
+    """State the model, and return F_B."""
+    draft, x, mu, u = setting.draft, setting.draft.x, setting.mu, setting.upper
+    pi_0 = draft.pi_0
     terms = [c * x**i for i, c in enumerate(setting.cdf.coefficients) if c != 0]
     F_B = draft.function("F_B", x, sympy.Add(*terms))
     opening = say(
         "Let {} be exponential with rate {}, and let {} have a polynomial distribution function "
         "on {}. We seek the mass {} at zero and the density {} of the solution of",
-        *(draft.letter("A"), mu, draft.letter("B"), sympy.Interval(0, u), pi_0, f(x)),
+        draft.letter("A"),
+        mu,
+        draft.letter("B"),
+        sympy.Interval(0, u),
+        pi_0,
+        f(x),
     )
     recursion = calculus.recursion(draft, -sympy.S.One)
     draft.step(
@@ -73,13 +86,20 @@ def _integral_equation(setting: Setting) -> list[sympy.Expr]:
         formula=F_B(x),
         source="(1.1), (2.1)",
     )
+    return F_B
+
+
+def _integral_equation(setting: Setting, F_B: NamedFunction) -> sympy.Expr:
+    """State (2.5), and return its residual: the left side less the right."""
+    draft, x, mu, u = setting.draft, setting.draft.x, setting.mu, setting.upper
+    y, pi_0 = draft.letter("y"), draft.pi_0
     # For exponential A, f = μ(F − F_V) with V = B − W; F_V(x) = E F_B(x + W) splits at u − x.
-    shifted = (
+    terms_of_F_V = (
         pi_0 * F_B(x),
         sympy.Integral(F_B(x + y) * f(y), (y, 0, u - x)),
         sympy.Integral(f(y), (y, u - x, u)),
     )
-    right = [mu * F(x), *(-mu * term for term in shifted)]
+    right = [mu * F(x), *(-mu * term for term in terms_of_F_V)]
     draft.step(
         "integral_equation",
         say("Conditioning on {} and using that {} is memoryless gives", draft.W, draft.letter("A")),
@@ -88,35 +108,70 @@ def _integral_equation(setting: Setting) -> list[sympy.Expr]:
         source="(2.5)",
         keep=(pi_0,),
     )
+    return f(x) - sympy.Add(*right)
 
-    def in_nu(call: Named) -> sympy.Expr | None:
-        if call.name != F_B(x).name:
+
+def _in_nu(setting: Setting, F_B: NamedFunction, expression: sympy.Expr) -> sympy.Expr:
+    """Write the derivatives of F_B at u through the ν_j, and drop those past its degree."""
+    name, n = F_B(setting.upper).name, setting.n
+
+    def value(call: Named) -> sympy.Expr | None:
+        if call.name != name:
             return None
         if call.order > n:
             return sympy.S.Zero
-        if call.argument == u:
-            return setting.nus[n - call.order] / mu if call.order else sympy.S.One
-        return None
+        if call.argument != setting.upper:
+            return None
+        return setting.nus[n - call.order] / setting.mu if call.order > 0 else sympy.S.One
 
-    slope = termwise(
-        lambda term: calculus.linear_integrals(rewritten(_differentiated(term, x), in_nu))
-    )
-    residuals = [f(x) - sympy.Add(*right)]
+    return rewritten(expression, value)
+
+
+def _derivatives(setting: Setting, F_B: NamedFunction, residual: sympy.Expr) -> list[sympy.Expr]:
+    """State the ν_j, and return the residual of (2.5) with its first n + 1 derivatives."""
+    draft, x, mu, u, n = setting.draft, setting.draft.x, setting.mu, setting.upper, setting.n
+
+    @_termwise
+    def derivative(term: sympy.Expr) -> sympy.Expr:
+        return calculus.linear_integrals(_in_nu(setting, F_B, _differentiated(term, x)))
+
+    residuals = [residual]
     for _ in range(n + 1):
-        residuals.append(slope(residuals[-1]))
-    setting.at_upper = lambda residual: rewritten(residual.xreplace({x: u}), in_nu)
+        residuals.append(derivative(residuals[-1]))
     j = draft.letter("j")
     draft.step(
         "nu",
         say(
             "Each derivative in {} leaves a boundary term, whose constants are {}. Here {} and",
-            *(x, Line(draft.letter("nu_n-j"), mu * F_B(u, j)), Line(draft.letter("n"), sympy.S(n))),
+            x,
+            Line(draft.letter("nu_n-j"), mu * F_B(u, j)),
+            Line(draft.letter("n"), sympy.S(n)),
         ),
-        [Line(draft.letter(f"nu_{k}", real=True), value) for k, value in enumerate(setting.values)],
+        [
+            Line(draft.letter(f"nu_{k}", real=True), value)
+            for k, value in enumerate(setting.nu_values)
+        ],
         formula=sympy.Tuple(*setting.nus),
         source="(2.8)",
     )
     return residuals
+
+
+def _termwise(rule: Callable[[sympy.Expr], sympy.Expr]) -> Callable[[sympy.Expr], sympy.Expr]:
+    """Extend a linear rule from single functions and integrals to their combinations.
+
+    The same few terms recur in every derivative, so their images are remembered.
+    """
+
+    @functools.cache
+    def image(term: sympy.Expr) -> tuple[sympy.Expr, ...]:
+        return sympy.Add.make_args(sympy.S(rule(term)))
+
+    def applied(expression: sympy.Expr) -> sympy.Expr:
+        terms = coefficients_of(expression, Named, sympy.Integral).items()
+        return sympy.Add(*(c * part for term, c in terms for part in image(term)))
+
+    return applied
 
 
 def _differentiated(term: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
@@ -128,18 +183,20 @@ def _differentiated(term: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     return at_high - at_low + sympy.Integral(term.function.diff(x), (y, low, high))
 
 
-def _ode(setting: Setting, residuals: list[sympy.Expr]) -> sympy.Expr:
+def _ode(setting: Setting, last_derivative: sympy.Expr) -> sympy.Expr:
+    """State (2.9), and return its residual."""
     draft, x, n = setting.draft, setting.draft.x, setting.n
     highest = f(x, n + 1)
-    right = sympy.expand_mul(highest - residuals[-1])
+    right = sympy.expand_mul(highest - last_derivative)
     draft.step(
         "ode",
         say(
             "After {} derivatives of @integral_equation the integrals and {} are gone, and an "
             "equation with a reflected argument remains:",
-            *(n + 1, draft.pi_0),
+            n + 1,
+            draft.pi_0,
         ),
-        Line(highest, _by_order(right)),
+        Line(highest, by_falling_order(right)),
         formula=equation(highest, right),
         source="(2.9)",
     )
@@ -147,25 +204,28 @@ def _ode(setting: Setting, residuals: list[sympy.Expr]) -> sympy.Expr:
 
 
 def _ode_system(setting: Setting, ode: sympy.Expr) -> list[sympy.Expr]:
+    """State (2.12), and return the residuals of its two rows."""
     draft, x, u, n = setting.draft, setting.draft.x, setting.upper, setting.n
 
     def through_reflection(call: Named) -> sympy.Expr | None:
-        return (-1) ** call.order * reflection(x, call.order) if call.argument == u - x else None
+        return (-1) ** call.order * g(x, call.order) if call.argument == u - x else None
 
     rows, lines, equations = [], [], []
-    for residual, function in ((ode, f), (ode.xreplace({x: u - x}), reflection)):
+    for residual, function in ((ode, f), (ode.xreplace({x: u - x}), g)):
         highest = function(x, n + 1)
         right = sympy.expand_mul(
             calculus.solved_for(rewritten(residual, through_reflection), highest)
         )
         rows.append(highest - right)
-        lines.append(Line(highest, _by_order(right)))
+        lines.append(Line(highest, by_falling_order(right)))
         equations.append(equation(highest, right))
     draft.step(
         "ode_system",
         say(
             "Put {}. Then @ode, taken at {} and at {}, is an ordinary linear system:",
-            *(Line(reflection(x), f(u - x)), x, u - x),
+            Line(g(x), f(u - x)),
+            x,
+            u - x,
         ),
         *lines,
         formula=sympy.Tuple(*equations),
@@ -174,7 +234,8 @@ def _ode_system(setting: Setting, ode: sympy.Expr) -> list[sympy.Expr]:
     return rows
 
 
-def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None:
+def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> NamedFunction:
+    """State (2.14), and return it as the function R."""
     draft, x, r, n = setting.draft, setting.draft.x, setting.r, setting.n
 
     def entry(row: sympy.Expr, name: str) -> sympy.Expr:
@@ -185,54 +246,55 @@ def _characteristic_polynomial(setting: Setting, rows: list[sympy.Expr]) -> None
     N = setting.N
     require_equal(-matrix[0, 1], polynomial_in(setting.nus, r))
     require_equal(matrix[1, 0], (-1) ** n * polynomial_in(setting.nus, -r))
-    short = sympy.ImmutableMatrix(
+    through_N = sympy.ImmutableMatrix(
         [[matrix[0, 0].factor(), -N(r)], [(-1) ** n * N(-r), matrix[1, 1].factor()]]
     )
-    determinant = sympy.collect(sympy.expand(short.det()), r)
-    in_square = formulas.characteristic(setting.mu, [0 * r] * n)
-    require_equal(determinant, polynomial_in(in_square, r**2) + (-1) ** n * N(r) * N(-r))
+    determinant = sympy.collect(sympy.expand(through_N.det()), r)
+    without_N = formulas.characteristic(setting.mu, [sympy.S.Zero] * n)
+    require_equal(determinant, polynomial_in(without_N, r**2) + (-1) ** n * N(r) * N(-r))
     # Symbolic coefficients of high degree multiply out to pages.
     is_short = draft.is_numeric or n <= 3
-    tidy = sympy.factor if is_short or len(draft.model.free_symbols) == 1 else sympy.S
-    in_numbers = polynomial_in([tidy(c) for c in setting.in_square], r**2)
-    R = draft.function("R", r, in_numbers)
-    setting.R = R
-    written_out = [Line(R(r), _descending(in_numbers, r))] if is_short else []
+    coefficients = setting.in_square
+    if is_short or len(draft.model.free_symbols) == 1:
+        coefficients = [sympy.factor(c) for c in coefficients]
+    written_out = polynomial_in(coefficients, r**2)
+    R = draft.function("R", r, written_out)
+    shown = _descending(written_out, r) if is_short else determinant
     draft.step(
         "characteristic_polynomial",
         say(
             "Both functions can be multiples of {} only where the determinant of @ode_system "
             "vanishes. It is even in {}:",
-            *(sympy.exp(r * x), r),
+            sympy.exp(r * x),
+            r,
         ),
-        Line(R(r), sympy.Determinant(short)),
+        Line(R(r), sympy.Determinant(through_N)),
         Line(N(r), _descending(polynomial_in(setting.nus, r), r)),
-        written_out or Line(R(r), determinant),
-        formula=in_numbers,
+        Line(R(r), shown),
+        formula=written_out,
         source="(2.13), (2.14)",
     )
+    return R
 
 
-def _conditions(setting: Setting, residuals: list[sympy.Expr]) -> list[sympy.Expr]:
-    """(2.5) and its first n derivatives at x = u."""
+def _conditions(
+    setting: Setting, F_B: NamedFunction, residuals: list[sympy.Expr]
+) -> list[sympy.Expr]:
+    """(2.5) and its first n derivatives at x = u. They must equal the solver's conditions."""
     draft, u = setting.draft, setting.upper
-    at_end = termwise(
-        lambda term: calculus.with_masses(
-            sympy.S(calculus.linear_integrals(setting.at_upper(term))), draft.pi_0, u
-        )
-    )
-    derived = [at_end(residual) for residual in residuals[:-1]]
-    ends = [[f(end, k) for k in range(len(derived))] for end in (u, 0)]
+
+    @_termwise
+    def at_u(term: sympy.Expr) -> sympy.Expr:
+        value = calculus.linear_integrals(_in_nu(setting, F_B, term.xreplace({draft.x: u})))
+        return calculus.with_masses(sympy.S(value), draft.pi_0, u)
+
+    derived = [at_u(residual) for residual in residuals]
+    f_at_upper, f_at_zero = ([f(end, k) for k in range(len(derived))] for end in (u, 0))
     for residual, row in zip(derived, formulas.conditions(setting.mu, setting.nus), strict=True):
-        at_upper = (c * call for c, call in zip(row.at_upper, ends[0], strict=False) if c != 0)
-        at_zero = (c * call for c, call in zip(row.at_zero, ends[1], strict=False))
+        at_upper = (c * f_at_upper[k] for k, c in enumerate(row.at_upper) if c != 0)
+        at_zero = (c * f_at_zero[k] for k, c in enumerate(row.at_zero))
         require_equal(residual, sympy.Add(*at_upper, *at_zero, row.atom * draft.pi_0))
     return derived
-
-
-def _by_order(right: sympy.Expr) -> InOrder:
-    terms = sorted(coefficients_of(right, Named).items(), key=lambda item: -item[0].order)
-    return InOrder(*(coefficient * call for call, coefficient in terms))
 
 
 def _descending(polynomial: sympy.Expr, r: sympy.Symbol) -> InOrder:

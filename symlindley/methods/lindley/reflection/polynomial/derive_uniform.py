@@ -2,6 +2,7 @@
 
 The characteristic polynomial is quadratic in r², with one positive and one negative root. Centred
 at u/2, the two solutions of Vlasiou and Adan (2005), (2.9), are hyperbolic and trigonometric.
+The roots are ±α and ±iβ, the two solutions are φ_1 and φ_2, and the density is e_1·φ_1 + e_2·φ_2.
 """
 
 import sympy
@@ -9,6 +10,7 @@ import sympy
 from symlindley.derivation.notation import (
     InOrder,
     Named,
+    NamedFunction,
     SideBySide,
     equation,
     expectation,
@@ -17,26 +19,43 @@ from symlindley.derivation.notation import (
 )
 from symlindley.derivation.steps import Line, say
 from symlindley.methods.lindley.reflection.polynomial import formulas
+from symlindley.methods.lindley.reflection.polynomial.derive_conditions import (
+    coefficient_relations,
+    state_conditions,
+)
 from symlindley.methods.lindley.reflection.polynomial.setting import Setting
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
 from symlindley.numerics.series.scalars import polynomial_in
 
-_WAVES = (sympy.cosh, sympy.sinh, sympy.cos, sympy.sin)
-
 
 class _UniformSteps:
+    """The steps, in the order in which they are taken."""
+
     def __init__(self, setting: Setting) -> None:
         self.setting, self.draft = setting, setting.draft
         self.mu, self.u, self.nu = setting.mu, setting.upper, setting.nus[0]
         self.x, self.pi_0 = self.draft.x, self.draft.pi_0
-        self.a, self.b = (self.draft.letter(name, positive=True) for name in ("alpha", "beta"))
+        self.alpha, self.beta = (
+            self.draft.letter(name, positive=True) for name in ("alpha", "beta")
+        )
         self.t = sympy.Dummy("t")  # x − u/2
+        self.e = [self.draft.letter(f"e_{i}") for i in (1, 2)]
+        self.squares = (self.alpha**2, -(self.beta**2))  # the z in φ'' = z·φ, for φ_1 and φ_2
+        half = self.u / 2
+        self.abbreviations = {
+            sympy.cosh(self.alpha * half): self.draft.letter("C_h"),
+            sympy.sinh(self.alpha * half): self.draft.letter("S_h"),
+            sympy.cos(self.beta * half): self.draft.letter("C"),
+            sympy.sin(self.beta * half): self.draft.letter("S"),
+        }
+        # ``general_solution`` finds φ_1 and φ_2: as formulas in t, and as named functions of x.
         self.centred: list[sympy.Expr] = []
+        self.phi: list[NamedFunction] = []
 
     def roots(self) -> None:
-        draft, a, b, z = self.draft, self.a, self.b, sympy.Dummy()
+        draft, alpha, beta, z = self.draft, self.alpha, self.beta, sympy.Dummy()
         quadratic = polynomial_in(formulas.characteristic(self.mu, [self.nu]), z)
         negative, positive = sorted(
             sympy.roots(quadratic, z), key=lambda root: root.subs({self.mu: 1, self.nu: 1})
@@ -46,44 +65,36 @@ class _UniformSteps:
             say(
                 "As a quadratic in {} it has one positive and one negative root. So the roots "
                 "are {} and {} with their opposites, where",
-                *(
-                    self.setting.r**2,
-                    Line(draft.letter("r_1"), a),
-                    Line(draft.letter("r_2"), sympy.I * b),
-                ),
+                self.setting.r**2,
+                Line(draft.letter("r_1"), alpha),
+                Line(draft.letter("r_2"), sympy.I * beta),
             ),
-            [draft.defined(a, sympy.sqrt(positive)), draft.defined(b, sympy.sqrt(-negative))],
-            formula=sympy.Tuple(a, sympy.I * b),
+            [
+                draft.defined(alpha, sympy.sqrt(positive)),
+                draft.defined(beta, sympy.sqrt(-negative)),
+            ],
+            formula=sympy.Tuple(alpha, sympy.I * beta),
         )
-
-    def reduced(self, expression: sympy.Expr) -> sympy.Expr:
-        """By Vieta's formulas, ν_0 = αβ and μ² = α² − β²."""
-        a, b, mu = self.a, self.b, self.mu
-        polynomial = sympy.expand(expression.xreplace({self.nu: a * b}))
-        remainder = sympy.factor(sympy.rem(polynomial, mu**2 - a**2 + b**2, mu))
-        if remainder.as_powers_dict()[a - b] > 0 and remainder.as_powers_dict()[a + b] > 0:
-            return remainder * mu**2 / (a - b) / (a + b)
-        return remainder
 
     def general_solution(self, ode: sympy.Expr) -> None:
         draft, t, x, weight = self.draft, self.t, self.x, sympy.Dummy()
-        for rate, even, odd in ((self.a, *_WAVES[:2]), (self.b, *_WAVES[2:])):
+        families = ((self.alpha, sympy.cosh, sympy.sinh), (self.beta, sympy.cos, sympy.sin))
+        for rate, even, odd in families:
             trial = self.mu * even(rate * t) + weight * odd(rate * t)
             residual = sympy.expand(self._applied(ode, trial, {x: t, self.u - x: -t}))
             solved = calculus.solved_for(residual.coeff(even(rate * t)), weight)
-            self.centred.append(trial.xreplace({weight: self.reduced(solved)}))
-        bodies = [self._uncentred(solution) for solution in self.centred]
+            self.centred.append(trial.xreplace({weight: self._reduced(solved)}))
+        bodies = [solution.xreplace({t: x - self.u / 2}) for solution in self.centred]
         self.phi = [draft.function(f"phi_{i}", x, body) for i, body in enumerate(bodies, 1)]
-        self.e = [draft.letter(f"e_{i}") for i in (1, 2)]
-        combination = sympy.Add(*(e * phi(x) for e, phi in zip(self.e, self.phi, strict=True)))
+        combination = self._density()
         draft.step(
             "general_solution",
             say(
                 "Each pair of roots thus gives one real solution of @ode. Centred at {}, and "
                 "shortened with {} and {}, these are",
                 self.u / 2,
-                Line(self.a * self.b, self.nu),
-                Line(self.a**2 - self.b**2, self.mu**2),
+                Line(self.alpha * self.beta, self.nu),
+                Line(self.alpha**2 - self.beta**2, self.mu**2),
             ),
             *(Line(phi(x), body) for phi, body in zip(self.phi, bodies, strict=True)),
             Line(f(x), combination),
@@ -93,32 +104,21 @@ class _UniformSteps:
 
     def linear_system(self, conditions: list[sympy.Expr]) -> sympy.Matrix:
         draft, t, half = self.draft, self.t, self.u / 2
-        angles = (self.a * half, self.a * half, self.b * half, self.b * half)
-        waves = [wave(angle) for wave, angle in zip(_WAVES, angles, strict=True)]
-        letters = [draft.letter(name) for name in ("C_h", "S_h", "C", "S")]
-        self.short = dict(zip(waves, letters, strict=True))
-        rows = [
-            [
-                *(
-                    self._applied(row.xreplace({self.pi_0: 0}), g, {self.u: half})
-                    for g in self.centred
-                ),
-                row.coeff(self.pi_0),
-            ]
-            for row in conditions
-        ]
+        rows = []
+        for condition in conditions:
+            in_density = condition.xreplace({self.pi_0: 0})
+            entries = [self._applied(in_density, g, {self.u: half}) for g in self.centred]
+            rows.append([*entries, condition.coeff(self.pi_0)])
         rows.append([*(sympy.integrate(g, (t, -half, half)) for g in self.centred), sympy.S.One])
-        matrix = sympy.ImmutableMatrix(rows).xreplace(self.short)
+        matrix = sympy.ImmutableMatrix(rows).xreplace(self.abbreviations)
         matrix = matrix.applyfunc(lambda entry: entry if entry == self.nu else self._tidy(entry))
-        unknowns, right = (
-            sympy.ImmutableMatrix([*self.e, self.pi_0]),
-            sympy.ImmutableMatrix([0, 0, 1]),
-        )
+        unknowns = sympy.ImmutableMatrix([*self.e, self.pi_0])
+        right = sympy.ImmutableMatrix([0, 0, 1])
         draft.step(
             "linear_system",
             say("For @general_solution these conditions read"),
             Line(SideBySide(matrix, unknowns), right),
-            [draft.defined(letter, wave) for wave, letter in self.short.items()],
+            [draft.defined(letter, value) for value, letter in self.abbreviations.items()],
             formula=sympy.Tuple(*map(equation, matrix * unknowns, right)),
             keep=(*self.e, self.pi_0),
         )
@@ -128,24 +128,26 @@ class _UniformSteps:
         draft, x, u = self.draft, self.x, self.u
         # Cramer's rule; the right side is the last unit vector.
         cofactors = [matrix.cofactor(2, column) for column in range(3)]
-        whole = sympy.Add(*map(sympy.Mul, matrix[2, :], cofactors))
-        sign = -1 if self.reduced(whole).could_extract_minus_sign() else 1
-        whole, *cofactors = (self._tidy(sign * part) for part in (whole, *cofactors))
-        scale = sympy.gcd(whole, cofactors[2]).as_independent(*self.short.values())[0]
+        determinant = sympy.Add(*map(sympy.Mul, matrix[2, :], cofactors))
+        sign = -1 if self._reduced(determinant).could_extract_minus_sign() else 1
+        determinant, *cofactors = (self._tidy(sign * part) for part in (determinant, *cofactors))
+        common_factor = sympy.gcd(determinant, cofactors[2]).as_independent(
+            *self.abbreviations.values()
+        )[0]
         delta = draft.letter("Delta")
-        determinant = draft.defined(delta, self._tidy(whole / scale))
+        delta_line = draft.defined(delta, self._tidy(determinant / common_factor))
         draft.step(
             "atom",
             say("Solving them gives the mass at zero in closed form,"),
-            draft.defined(self.pi_0, self._tidy(cofactors[2] / scale) / delta),
-            determinant,
+            draft.defined(self.pi_0, self._tidy(cofactors[2] / common_factor) / delta),
+            delta_line,
             source="(2.19)",
         )
         weights = [
-            draft.defined(e, sympy.factor_terms(cofactor / scale) / delta)
+            draft.defined(e, sympy.factor_terms(cofactor / common_factor) / delta)
             for e, cofactor in zip(self.e, cofactors, strict=False)
         ]
-        density = sympy.Add(*(e * phi(x) for e, phi in zip(self.e, self.phi, strict=True)))
+        density = self._density()
         draft.step(
             "density",
             say("and the density,"),
@@ -155,11 +157,9 @@ class _UniformSteps:
             everywhere=calculus.on_support(density, x, u, 0),
         )
 
-    def integrals(self) -> None:
-        draft, t, x, u, s, half = self.draft, self.t, self.x, self.u, self.draft.s, self.u / 2
-        # Each solution has φ'' = z·φ, so its integrals follow by parts from φ and φ'.
-        triples = list(zip(self.e, self.phi, (self.a**2, -(self.b**2)), strict=True))
-        cdf = [self.pi_0, *(e / z * (phi(x, 1) - phi(0, 1)) for e, phi, z in triples)]
+    def cdf(self) -> None:
+        draft, x, u = self.draft, self.x, self.u
+        cdf = [self.pi_0, *(e / z * (phi(x, 1) - phi(0, 1)) for e, phi, z in self._terms())]
         draft.step(
             "cdf",
             say("Integrating gives the distribution function,"),
@@ -167,16 +167,19 @@ class _UniformSteps:
             formula=sympy.Add(*cdf),
             everywhere=calculus.on_support(sympy.Add(*cdf), x, u, 1),
         )
-        R = self.setting.R
 
-        def at(end: sympy.Expr, side: int) -> list[sympy.Expr]:
-            others = (s**2 + self.b**2, s**2 - self.a**2)
+    def transform(self, R: NamedFunction) -> None:
+        draft, s, u = self.draft, self.draft.s, self.u
+
+        def boundary_terms(end: sympy.Expr, sign: int) -> list[sympy.Expr]:
+            cofactors = (s**2 + self.beta**2, s**2 - self.alpha**2)  # R(s)/(s² − z)
             return [
-                side * e * other * (s * phi(end) + phi(end, 1))
-                for (e, phi, _), other in zip(triples, others, strict=True)
+                sign * e * cofactor * (s * phi(end) + phi(end, 1))
+                for e, phi, cofactor in zip(self.e, self.phi, cofactors, strict=True)
             ]
 
-        first, second = [self.pi_0 * R(s), *at(sympy.S.Zero, 1)], at(u, -1)
+        first = [self.pi_0 * R(s), *boundary_terms(sympy.S.Zero, 1)]
+        second = boundary_terms(u, -1)
         P, Q = draft.function("P", s, sympy.Add(*first)), draft.function("Q", s, sympy.Add(*second))
         draft.step(
             "lst",
@@ -191,19 +194,17 @@ class _UniformSteps:
             formula=(P(s) + sympy.exp(-s * u) * Q(s)) / R(s),
             source="Remark 2",
         )
+
+    def moments(self) -> None:
+        draft, u = self.draft, self.u
         k, j = draft.variable("k"), draft.letter("j", integer=True)
         # ∫ x^k·φ = Σ (−1)^j·(x^k)^(j)·φ^(−j−1), and φ^(−j−1) = φ^(j+1)/z^(j+1).
         falling = sympy.factorial(k) / sympy.factorial(k - j)
-        moments = [
-            e
-            * (
-                sympy.Sum(
-                    (-1) ** j * falling * u ** (k - j) * phi(u, j + 1) / z ** (j + 1), (j, 0, k)
-                )
-                - (-1) ** k * sympy.factorial(k) * phi(0, k + 1) / z ** (k + 1)
-            )
-            for e, phi, z in triples
-        ]
+        moments = []
+        for e, phi, z in self._terms():
+            term = (-1) ** j * falling * u ** (k - j) * phi(u, j + 1) / z ** (j + 1)
+            at_zero = (-1) ** k * sympy.factorial(k) * phi(0, k + 1) / z ** (k + 1)
+            moments.append(e * (sympy.Sum(term, (j, 0, k)) - at_zero))
         draft.step(
             "moment",
             say("The same way gives every moment,"),
@@ -211,13 +212,13 @@ class _UniformSteps:
             formula=sympy.Add(*moments),
             everywhere=sympy.Piecewise((1, sympy.Eq(k, 0)), (sympy.Add(*moments), True)),
         )
-        means = [
-            e
-            * self._tidy(
-                sympy.integrate(sympy.expand((t + half) * g), (t, -half, half)).xreplace(self.short)
-            )
-            for e, g in zip(self.e, self.centred, strict=True)
-        ]
+
+    def mean(self) -> None:
+        draft, t, half = self.draft, self.t, self.u / 2
+        means = []
+        for e, g in zip(self.e, self.centred, strict=True):
+            integral = sympy.integrate(sympy.expand((t + half) * g), (t, -half, half))
+            means.append(e * self._tidy(integral.xreplace(self.abbreviations)))
         draft.step(
             "mean",
             say("and in particular"),
@@ -235,27 +236,45 @@ class _UniformSteps:
 
         return rewritten(functional, value)
 
-    def _uncentred(self, solution: sympy.Expr) -> sympy.Expr:
-        return solution.xreplace({self.t: self.x - self.u / 2})
+    def _density(self) -> sympy.Expr:
+        return sympy.Add(*(e * phi(self.x) for e, phi in zip(self.e, self.phi, strict=True)))
+
+    def _terms(self) -> list[tuple[sympy.Symbol, NamedFunction, sympy.Expr]]:
+        """e, φ and z for both solutions. As φ'' = z·φ, integrals of φ follow from φ and φ'."""
+        return list(zip(self.e, self.phi, self.squares, strict=True))
+
+    def _reduced(self, expression: sympy.Expr) -> sympy.Expr:
+        """Shortened by Vieta's formulas, ν_0 = αβ and μ² = α² − β²."""
+        alpha, beta, mu = self.alpha, self.beta, self.mu
+        polynomial = sympy.expand(expression.xreplace({self.nu: alpha * beta}))
+        remainder = sympy.factor(sympy.rem(polynomial, mu**2 - alpha**2 + beta**2, mu))
+        powers = remainder.as_powers_dict()
+        if powers[alpha - beta] > 0 and powers[alpha + beta] > 0:
+            return remainder * mu**2 / (alpha - beta) / (alpha + beta)
+        return remainder
 
     def _tidy(self, expression: sympy.Expr) -> sympy.Expr:
-        """One term for each product of waves, and their common factor in front."""
-        top, bottom = sympy.fraction(
-            sympy.together(expression.xreplace({self.nu: self.a * self.b}))
-        )
-        terms = sympy.Poly(top, *self.short.values()).as_dict()
-        waves = (sympy.Mul(*map(sympy.Pow, self.short.values(), powers)) for powers in terms)
-        return (
-            sympy.factor_terms(sympy.Add(*map(sympy.Mul, map(self.reduced, terms.values()), waves)))
-            / bottom
-        )
+        """One term for each product of C_h, S_h, C and S, and their common factor in front."""
+        letters = list(self.abbreviations.values())
+        fraction = sympy.together(expression.xreplace({self.nu: self.alpha * self.beta}))
+        numerator, denominator = sympy.fraction(fraction)
+        terms = []
+        for powers, coefficient in sympy.Poly(numerator, *letters).as_dict().items():
+            product = sympy.Mul(*map(sympy.Pow, letters, powers))
+            terms.append(self._reduced(coefficient) * product)
+        return sympy.factor_terms(sympy.Add(*terms)) / denominator
 
 
-def derive_uniform(setting: Setting, ode: sympy.Expr, conditions: list[sympy.Expr]) -> None:
+def derive_uniform(
+    setting: Setting, ode: sympy.Expr, R: NamedFunction, conditions: list[sympy.Expr]
+) -> None:
     steps = _UniformSteps(setting)
     steps.roots()
-    setting.relations(ode, [steps.a, sympy.I * steps.b])
+    coefficient_relations(setting, ode, [steps.alpha, sympy.I * steps.beta])
     steps.general_solution(ode)
-    setting.state_conditions(conditions)
+    state_conditions(setting, conditions)
     steps.solve(steps.linear_system(conditions))
-    steps.integrals()
+    steps.cdf()
+    steps.transform(R)
+    steps.moments()
+    steps.mean()

@@ -26,43 +26,45 @@ def nu(mu: Scalar, coefficients: Sequence[Scalar], upper: Scalar) -> list[Scalar
 
 def left_side(mu: Scalar, degree: int) -> list[Scalar]:
     """D(r)."""
-    return [*[0] * degree, -mu, 1]
+    return [0] * degree + [-mu, 1]
 
 
 def characteristic(mu: Scalar, nus: Sequence[Scalar]) -> list[Scalar]:
     """(2.14), which is ±(D(r)·D(−r) − N(r)·N(−r)), as a polynomial in r²."""
     n = len(nus)
-    reflected = series.product(nus, series.mirrored(nus), 2 * n - 1)[::2]
-    return [*((-1) ** n * c for c in reflected), -(mu**2), 0 * mu + 1]
+    product = series.product(nus, series.mirrored(nus), 2 * n - 1)  # N(r)·N(−r), which is even
+    one = 0 * mu + 1  # of the same type as μ
+    return [(-1) ** n * c for c in product[::2]] + [-(mu**2), one]
 
 
-def partner_weight(
-    r: Scalar, mu: Scalar, nus: Sequence[Scalar], upper: Scalar, scale: Scalar, count: int
+def coefficient_ratio(
+    r: Scalar, mu: Scalar, nus: Sequence[Scalar], upper: Scalar, growth: Scalar, count: int
 ) -> list[Scalar]:
-    """q(r) = e^(ru)·N(−r)/D(−r) and its first derivatives. ``scale`` is e^(ru).
+    """q(r) = e^(ru)·N(−r)/D(−r) and its derivatives, ``count`` in all. ``growth`` is e^(ru).
 
     This is the second row of (2.13). Roots are taken with Re r ≥ 0, where D(−r) cannot vanish;
     both entries of the first row do when r = μ and N(μ) = 0.
     """
-    top, bottom = (
-        series.shifted(series.mirrored(side), r, count) for side in (nus, left_side(mu, len(nus)))
-    )
-    taylor = series.product(series.quotient(top, bottom), series.exponential(upper, count), count)
-    return [scale * math.factorial(k) * c for k, c in enumerate(taylor)]
+    numerator = series.shifted(series.mirrored(nus), r, count)
+    denominator = series.shifted(series.mirrored(left_side(mu, len(nus))), r, count)
+    quotient = series.quotient(numerator, denominator)
+    taylor = series.product(quotient, series.exponential(upper, count), count)
+    return [growth * math.factorial(k) * c for k, c in enumerate(taylor)]
 
 
-def mode(r: Scalar, minus_r: Scalar, weights: Sequence[Scalar]) -> ExpSum:
+def mode(r: Scalar, minus_r: Scalar, ratios: Sequence[Scalar]) -> ExpSum:
     """The k-th derivative in r of e^(rx) + q(r)·e^(−rx), given q(r), …, q^(k)(r).
 
     It solves (2.9) if r is a root of multiplicity above k: (2.18) and Remark 1.
     """
-    k = len(weights) - 1
-    mirrored = [(-1) ** j * math.comb(k, j) * weights[k - j] for j in range(k + 1)]
-    return ExpSum([(r, [*[0 * r] * k, 0 * r + 1]), (minus_r, mirrored)], distinct=True)
+    k, zero = len(ratios) - 1, 0 * r
+    rising = [zero] * k + [zero + 1]  # x^k
+    falling = [(-1) ** j * math.comb(k, j) * ratios[k - j] for j in range(k + 1)]  # by Leibniz
+    return ExpSum([(r, rising), (minus_r, falling)], distinct=True)
 
 
 @dataclass(frozen=True)
-class Condition:
+class BoundaryCondition:
     """Σ at_upper[k]·f^(k)(u) + Σ at_zero[k]·f^(k)(0) + atom·π0 = 0."""
 
     at_upper: list[Scalar]
@@ -70,29 +72,30 @@ class Condition:
     atom: Scalar
 
 
-def conditions(mu: Scalar, nus: Sequence[Scalar]) -> list[Condition]:
+def conditions(mu: Scalar, nus: Sequence[Scalar]) -> list[BoundaryCondition]:
     """(2.5) and its first n derivatives (2.7) at x = u, where their integrals vanish."""
     n = len(nus)
-    rows = [Condition([1], [], 0)]
+    rows = [BoundaryCondition([1], [], 0)]
     for order in range(1, n + 1):
         at_zero = [-((-1) ** k) * nus[n - order + 1 + k] for k in range(order - 1)]
-        rows.append(Condition([*[0] * (order - 1), -mu, 1], at_zero, nus[n - order]))
+        at_upper = [0] * (order - 1) + [-mu, 1]
+        rows.append(BoundaryCondition(at_upper, at_zero, nus[n - order]))
     return rows
 
 
-def conditions_on(r: Scalar, mu: Scalar, nus: Sequence[Scalar], scale: Scalar) -> list[Scalar]:
-    """What :func:`conditions` make of e^(rx), less their atoms, by Horner's rule.
+def conditions_on(r: Scalar, mu: Scalar, nus: Sequence[Scalar], growth: Scalar) -> list[Scalar]:
+    """The left sides of :func:`conditions` at f(x) = e^(rx) and π0 = 0, by Horner's rule.
 
-    ``scale`` is e^(ru).
+    ``growth`` is e^(ru).
     """
-    values, at_upper, at_zero = [scale], (r - mu) * scale, 0
+    values, at_upper, at_zero = [growth], (r - mu) * growth, 0
     for nu in reversed(nus):
         values.append(at_upper - at_zero)
         at_upper, at_zero = r * at_upper, nu - r * at_zero
     return values
 
 
-class Kind(Enum):
+class RootKind(Enum):
     """Where a root r lies. A complex one stands for its conjugate too."""
 
     REAL = "real"
@@ -102,23 +105,26 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class RealTerm:
-    """x^power·e^(side·a·x)·(cosine·cos(bx) + sine·sin(bx)) for a root r = a + ib."""
+    """x^power·e^(side·a·x)·(cosine·cos(bx) + sine·sin(bx)) for a root r = a + ib.
+
+    ``side`` is 1 or −1, or 0 at an imaginary root. At a real root ``sine`` is None.
+    """
 
     power: int
     side: int
     cosine: Scalar
-    sine: Scalar
+    sine: Scalar | None
 
 
-def real_terms(part: ExpSum, kind: Kind) -> list[RealTerm]:
+def real_terms(part: ExpSum, kind: RootKind) -> list[RealTerm]:
     """The real part of P(x)·e^(rx) + Q(x)·e^(−rx), with cosines and sines."""
     (_, rising), (_, falling) = part.terms
     terms = []
     for power, (up, down) in enumerate(zip(rising, falling, strict=True)):
-        if kind is Kind.IMAGINARY:
+        if kind is RootKind.IMAGINARY:
             terms.append(RealTerm(power, 0, real_part(up + down), imaginary_part(down - up)))
             continue
         for side, c in ((1, up), (-1, down)):
-            sine = -side * imaginary_part(c) if kind is Kind.COMPLEX else None
+            sine = -side * imaginary_part(c) if kind is RootKind.COMPLEX else None
             terms.append(RealTerm(power, side, real_part(c), sine))
     return terms
