@@ -4,7 +4,7 @@ import math
 
 from flint import arb, fmpz
 
-from symlindley.numerics.balls import working_precision
+from symlindley.numerics.balls import unique_integer, working_precision
 
 _SMALLEST_FIXED_EXPONENT = -5
 _FLOAT_EXPONENT = 2**40
@@ -22,11 +22,11 @@ def rounded(value: arb, digits: int, *, up: bool = False) -> tuple[fmpz, int]:
     binary_exponent = int(value.man_exp()[1])
     with working_precision(max(bits_for(digits), value.bits()) + binary_exponent.bit_length() + 64):
         size = abs(value)
-        exponent = int(size.log_base(10).mid().floor().unique_fmpz()) - digits + 1
+        exponent = int(unique_integer(size.log_base(10).mid().floor())) - digits + 1
         while True:
             scaled = size * arb(10) ** -exponent if exponent < 0 else size / arb(10) ** exponent
             near = scaled.upper().ceil() if up else (scaled.mid() + 0.5).mid().floor()
-            mantissa = near.unique_fmpz()
+            mantissa = unique_integer(near)
             if scaled < arb(10) ** (digits - 1):  # the logarithm's centre was across an integer
                 exponent -= 1
             elif mantissa >= fmpz(10) ** digits:
@@ -64,7 +64,8 @@ def decimal_text(value: arb, digits: int, *, up: bool = False) -> str:
     if not value.is_finite():
         return "inf" if value > 0 else "-inf"
     mantissa, exponent = rounded(value, digits, up=up)
-    sign, figures = "-" * (mantissa < 0), str(abs(mantissa))
+    sign = "-" if mantissa < 0 else ""
+    figures = str(abs(mantissa))
     leading = exponent + digits - 1
     if not _SMALLEST_FIXED_EXPONENT <= leading < digits:
         return f"{sign}{figures[0]}.{figures[1:]}".rstrip(".") + f"e{fmpz(leading)}"
@@ -79,7 +80,6 @@ def rounding_error(value: arb, digits: int) -> arb:
         return arb(0)
     mantissa, exponent = rounded(value, digits)
     with working_precision(2 * bits_for(digits) + exponent.bit_length() + 128):
-        printed = (
-            mantissa / arb(10) ** -exponent if exponent < 0 else mantissa * arb(10) ** exponent
-        )
+        power = arb(10) ** abs(exponent)
+        printed = mantissa / power if exponent < 0 else mantissa * power
         return (printed - value).abs_upper()

@@ -14,6 +14,15 @@ def real_like(value: Ball, argument: Ball) -> Ball:
     return value if isinstance(argument, acb) else value.real
 
 
+def real_if_on_axis(value: acb) -> Ball:
+    """The ball as an ``arb`` if its imaginary part is exactly 0, and else as it is.
+
+    >>> [type(real_if_on_axis(z)).__name__ for z in (acb(2), acb(2, arb(0, 1e-30)))]
+    ['arb', 'acb']
+    """
+    return value.real if value.imag.is_zero() else value
+
+
 def parts_of(value: Ball) -> tuple[arb, ...]:
     """The real and the imaginary part of a complex ball, or a real ball alone."""
     return (value.real, value.imag) if isinstance(value, acb) else (value,)

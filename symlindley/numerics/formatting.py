@@ -37,7 +37,9 @@ def _signed(part: str, plus: str, fields: re.Match[str]) -> str:
         size = re.sub(r"^\d+", lambda whole: format(decimal.Decimal(whole[0]), ","), size)
         size = size.replace(",", fields["grouping"])
     size = size.upper() if fields["type"].isupper() else size
-    return ("-" if is_negative else plus.replace("-", "")) + size
+    if is_negative:
+        return f"-{size}"
+    return size if plus == "-" else plus + size  # the option "-" marks negative numbers only
 
 
 def _unsigned(part: str, fields: re.Match[str]) -> str:
@@ -49,8 +51,10 @@ def _unsigned(part: str, fields: re.Match[str]) -> str:
     if is_general:
         figures = max(places, 1)
         leading = int(_rounded(value, figures - 1, "e").partition("e")[2])
-        is_fixed = -4 <= leading < figures
-        kind, places = ("f", figures - 1 - leading) if is_fixed else ("e", figures - 1)
+        if -4 <= leading < figures:
+            kind, places = "f", figures - 1 - leading
+        else:
+            kind, places = "e", figures - 1
     mantissa, _, exponent = _rounded(value, places, kind).partition("e")
     if fields["alternate"]:
         mantissa += "" if "." in mantissa else "."

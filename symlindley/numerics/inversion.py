@@ -7,9 +7,10 @@ for a smooth function, and else through a smooth window whose length doubles.
 Two sums are compared as complex numbers. At a jump their real parts agree on the midpoint, which
 is wrong beside it, but their imaginary parts drift apart by the size of the jump.
 
-Both sums end at some frequency, so neither sees a ripple above it. The caller names the suspects.
-The terms around each are summed apart, which measures that ripple at x. It is then either summed
-past, or counted in the error.
+Both sums end at some frequency, so neither sees a ripple above it. A ripple is a part of the
+function that is nearly periodic; the caller names the frequencies at which there may be one.
+The terms around each are summed apart, which measures that ripple at x. The sum is then either
+extended past that frequency, or the ripple is counted in the error.
 """
 
 import functools
@@ -26,10 +27,10 @@ Transform = Callable[[acb], acb]
 
 MOST_TERMS = 4_096
 SPARE_BITS = 24  # an estimate aims at this many bits fewer than the working precision
-_SAFETY = 4
-_FURTHER_TERMS = 12
-_MOST_PROBES = 6
-_POOR, _LONGER = 1_000, 4
+_SAFETY = 4  # the factor on an observed change that makes it an estimate of the error
+_FURTHER_TERMS = 12  # by which the two accelerated sums differ
+_MOST_PROBES = 6  # ripples that are measured
+_POOR, _LONGER = 1_000, 4  # a sum with a relative error above 1/_POOR gets _LONGER times the terms
 _FURTHEST_TERM = 2**32
 
 
@@ -37,6 +38,14 @@ _FURTHEST_TERM = 2**32
 class Inverse:
     value: arb  # its radius is the estimated error
     settled: bool  # if not, a higher precision would not help
+
+
+@dataclass(frozen=True)
+class _Sum:
+    total: acb
+    error: arb
+    settled: bool
+    terms_seen: float  # up to this term the weights are large enough to show a ripple
 
 
 def inverse(
@@ -62,27 +71,28 @@ def inverse(
     with working_precision(32 * (cancelled // 32 + 2)):
         series = _Series(transform, x, arb(abscissa).mid(), bits, cancelled)
         least = math.ceil(2 * frequency * float(x) / math.pi)
-        total, change, settled, seen = _summed(series, least, most_terms)
+        found = _summed(series, least, most_terms)
         places = (float((ripple * x / arb.pi()).min(_FURTHEST_TERM)) for ripple in ripples)
-        loud = series.loud_bands([round(k) for k in places if seen < k < _FURTHEST_TERM], total)
-        if within := [k for k in loud if 4 * k <= most_terms or k < series.shortest_window]:
-            least = max(least, 2 * max(within))
-            total, change, settled, seen = _summed(series, least, most_terms)
-            if not settled and change * _POOR > abs(total.real):  # its harmonics matter too
-                total, change, settled, seen = _summed(series, least, _LONGER * most_terms)
-        unseen = [size for k, size in loud.items() if k > seen]
-        error = change + _SAFETY * sum(unseen, arb(0))
-        return Inverse(series.result(total, error), settled and not unseen)
+        beyond = [round(k) for k in places if found.terms_seen < k < _FURTHEST_TERM]
+        sizes = series.ripple_sizes(beyond, found.total)
+        if affordable := [k for k in sizes if 4 * k <= most_terms or k < series.shortest_window]:
+            least = max(least, 2 * max(affordable))
+            found = _summed(series, least, most_terms)
+            if not found.settled and found.error * _POOR > abs(found.total.real):
+                found = _summed(series, least, _LONGER * most_terms)  # the harmonics matter too
+        unseen = [size for k, size in sizes.items() if k > found.terms_seen]
+        error = found.error + _SAFETY * sum(unseen, arb(0))
+        return Inverse(series.result(found.total, error), found.settled and not unseen)
 
 
-def _summed(series: "_Series", least: int, most_terms: int) -> tuple[acb, arb, bool, float]:
-    """The sum of at least ``least`` terms, its error, whether it settled, and how far it saw."""
+def _summed(series: "_Series", least: int, most_terms: int) -> _Sum:
+    """The sum of at least ``least`` terms: accelerated if that settles, and else windowed."""
     count = math.ceil(series.depth / math.log2(3 + math.sqrt(8))) + 2
     if least <= count:
         total = series.total(_accelerated(count + _FURTHER_TERMS, precision()))
         change = abs(total - series.total(_accelerated(count, precision()))) * count
         if series.is_small(change, total):
-            return total, change, True, count / 2
+            return _Sum(total, change, True, count / 2)
     count = max(series.shortest_window, min(least, most_terms // 2))
     total = series.total(_window(count, series.depth, precision()))
     while True:
@@ -90,14 +100,17 @@ def _summed(series: "_Series", least: int, most_terms: int) -> tuple[acb, arb, b
         progress.report("inverting the transform with %d terms", count)
         before, total = total, series.total(_window(count, series.depth, precision()))
         change = abs(total - before) * _SAFETY
-        if count < least:  # the ripple is out of reach
-            return total, abs(total), False, count / 2
+        if count < least:  # the frequency needs more terms than are allowed
+            return _Sum(total, abs(total), False, count / 2)
         if (settled := series.is_small(change, total)) or 2 * count > most_terms:
-            return total, change, settled, count / 2
+            return _Sum(total, change, settled, count / 2)
 
 
 class _Series:
-    """Σ (−1)^k·F(γ + iπk/x), whose real part is x·e^(−γx)·f(x), plus aliases from 3x, 5x, …"""
+    """Σ (−1)^k·F(γ + iπk/x), whose real part is x·e^(−γx)·f(x), plus aliases from 3x, 5x, …
+
+    The result should have ``bits`` bits. The terms cancel, so the sum is taken to ``depth`` bits.
+    """
 
     def __init__(self, transform: Transform, x: arb, abscissa: arb, bits: int, depth: int) -> None:
         self.depth, self.shortest_window = depth, math.ceil(0.9 * depth)
@@ -115,15 +128,18 @@ class _Series:
             self.terms.append(self._term(k))
         return sum((w * term for w, term in zip(weights, self.terms, strict=False)), acb(0))
 
-    def loud_bands(self, places: list[int], total: acb) -> dict[int, arb]:
+    def ripple_sizes(self, places: list[int], total: acb) -> dict[int, arb]:
         """The size of the sum around each of these terms, where it is not negligible."""
         width, sizes = self.shortest_window, {}
         apart: list[int] = []
         for k in sorted(places):
-            apart += [k] if not apart or k > apart[-1] + width // 4 else []
+            if not apart or k > apart[-1] + width // 4:
+                apart.append(k)
+        if len(apart) > _MOST_PROBES:
+            apart = [*apart[: _MOST_PROBES - 1], apart[-1]]
         fade = _window(width, self.depth, precision())
-        for k in apart[: _MOST_PROBES - 1] + apart[_MOST_PROBES - 1 :][-1:]:
-            if k < width:  # summing past it is no dearer than a look at it
+        for k in apart:
+            if k < width:  # summing past it costs no more than measuring it
                 sizes[k] = abs(total)
                 continue
             progress.report("looking for a ripple at term %d", k)
@@ -136,7 +152,9 @@ class _Series:
         if k < len(self.terms):
             return self.terms[k]
         term = self.transform(acb(self.line, self.step * k))
-        return term / 2 if k == 0 else -term if k % 2 else term
+        if k == 0:
+            return term / 2
+        return -term if k % 2 else term
 
     def is_small(self, change: arb, total: acb) -> bool:
         """Within the tolerance, or within what the transform's own error allows."""

@@ -87,6 +87,16 @@ class Number(mpmath.mpf):
         return {"value": str(self), **facts, **reached}
 
 
+def enclosure_of(number: Number) -> arb:
+    """The ball about a number that has its error as the radius.
+
+    >>> enclosure_of(Number.from_ball(arb(1, 0.25), 1, Accuracy.PROVED)).contains(1.25)
+    True
+    """
+    centre = to_arb(number)
+    return centre + arb(0, to_arb(number.error)) if centre.is_finite() else centre
+
+
 class ComplexNumber(mpmath.mpc):
     """An ``mpc`` whose real and imaginary parts are each a :class:`Number`."""
 
@@ -127,7 +137,7 @@ class ComplexNumber(mpmath.mpc):
         return {**self.real.to_json(), "imag": str(self.imag), "error": error}
 
 
-def _size(text: str) -> Any:
+def _size(text: str) -> arb:
     with working_precision(64):
         return arb(text).mid()
 

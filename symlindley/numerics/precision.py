@@ -33,6 +33,7 @@ from symlindley.numerics.enclosures import parts_of
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
 
 Result = TypeVar("Result")
+Answer = Any  # a Number for a real ball, and a ComplexNumber for a complex one
 
 GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
@@ -44,7 +45,17 @@ _STALL = 256  # an error that doubling the precision shrinks by less has reached
 
 
 def first_precision(digits: int, expected_loss: int = 0) -> int:
+    """The bits with which to start, if ``expected_loss`` of them will cancel."""
     return bits_for(digits) + 2 * GUARD_BITS + expected_loss
+
+
+def rounded_up(count: int, step: int) -> int:
+    """The least multiple of ``step`` that is at least ``count``. Fewer sizes mean fewer caches.
+
+    >>> rounded_up(64, 32), rounded_up(65, 32)
+    (64, 96)
+    """
+    return (count + step - 1) // step * step
 
 
 def doubling(first: int, most: int) -> Iterator[int]:
@@ -63,8 +74,8 @@ def doubling(first: int, most: int) -> Iterator[int]:
 def ladder(least: int, cap: int = limits.PRECISION_BITS) -> Iterator[int]:
     """Precisions from ``least`` up to the cap, from one fixed set so that caches are hit."""
     cap = max(cap, limits.PRECISION_GROWTH * least)
-    step = max(32, 1 << max(least.bit_length() - 3, 0))
-    return doubling(-(-least // step) * step, cap)
+    step = max(32, 2 ** max(least.bit_length() - 3, 0))  # at most a quarter of a long ``least``
+    return doubling(rounded_up(least, step), cap)
 
 
 def rising(
@@ -118,7 +129,7 @@ def to_digits(
     accuracy: Accuracy,
     expected_loss: int = 0,
     cap: int = limits.PRECISION_BITS,
-) -> Any:
+) -> Answer:
     """The number that ``compute`` encloses, with ``digits`` correct significant digits.
 
     An estimate whose error stops shrinking comes with the digits that it has, and a warning.
@@ -127,16 +138,15 @@ def to_digits(
     previous = None
     cap = cap if accuracy is Accuracy.PROVED else min(cap, ESTIMATE_BITS)
 
-    def attempt() -> Any:
+    def attempt() -> Answer:
         nonlocal retries, previous
         value = compute()
         parts = parts_of(value)
         if accuracy is not Accuracy.PROVED and value.is_finite():
             before, previous = previous, value
             if before is not None and value.rad() * _STALL > before.rad():
-                return _as_reached(
-                    min(value, before, key=lambda v: v.rad()), digits, accuracy, what
-                )
+                narrower = min(value, before, key=lambda v: v.rad())
+                return _as_reached(narrower, digits, accuracy, what)
         if not all(has_digits(part, digits) for part in parts):
             if isinstance(value, acb):
                 _refuse_vanishing_part(value, digits, what)
@@ -149,7 +159,7 @@ def to_digits(
     return rising(attempt, first_precision(digits, expected_loss), what, cap)
 
 
-def proved_digits(compute: Callable[[], Ball], digits: int, what: str, **options: int) -> Any:
+def proved_digits(compute: Callable[[], Ball], digits: int, what: str, **options: int) -> Answer:
     """As :func:`to_digits`, where the caller vouches that the ball encloses the value.
 
     >>> proved_digits(lambda: (arb(10) ** -40).exp() - 1, 5, "a difference")
@@ -158,7 +168,7 @@ def proved_digits(compute: Callable[[], Ball], digits: int, what: str, **options
     return to_digits(compute, digits, what, accuracy=Accuracy.PROVED, **options)
 
 
-def exact_digits(value: sympy.Expr, digits: int, accuracy: Accuracy) -> Any:
+def exact_digits(value: sympy.Expr, digits: int, accuracy: Accuracy) -> Answer:
     """An exact number. ``accuracy`` says how sure it is that this is the number asked for."""
     number = proved_digits(lambda: ball(value), digits, "an exact value")
     number.accuracy = accuracy
@@ -178,7 +188,8 @@ def _refuse_vanishing_part(value: acb, digits: int, what: str) -> None:
             )
 
 
-def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Any:
+def _as_reached(value: Ball, digits: int, accuracy: Accuracy, what: str) -> Answer:
+    """An estimate with the digits that it has, which may be fewer than were asked for."""
     parts = parts_of(value)
     reached = min(_certain_digits(part, digits) for part in parts)
     if not reached:
@@ -206,7 +217,7 @@ def _certain_digits(value: arb, most: int) -> int:
     return next((count for count in range(start, 0, -1) if rounds_one_way(value, count)), 0)
 
 
-def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Any:
+def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Answer:
     if isinstance(value, acb):
         real, imag = (Number.from_ball(part, digits, accuracy) for part in (value.real, value.imag))
         return ComplexNumber.from_parts(real, imag)
@@ -214,6 +225,7 @@ def from_ball(value: Ball, digits: int, accuracy: Accuracy) -> Any:
 
 
 def has_digits(value: arb, digits: int) -> bool:
+    """Whether the ball is narrow enough for so many digits, with guard bits to spare."""
     if value.is_nan():
         return False
     return bool(value.is_exact() or value.rel_accuracy_bits() >= bits_for(digits) + GUARD_BITS)

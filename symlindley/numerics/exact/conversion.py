@@ -119,6 +119,7 @@ def rough_floats(value: Any) -> tuple[str, ...]:
 
 
 def warn_if_rough(floats: Iterable[str], digits: int) -> None:
+    """Warn once, if more digits are asked for than one of these rough floats holds."""
     for text in floats:
         held = len(Decimal(text).normalize().as_tuple().digits)
         if digits > held:
@@ -131,7 +132,8 @@ def warn_if_rough(floats: Iterable[str], digits: int) -> None:
             return
 
 
-def _convert(value: Any) -> Any:
+def _convert(value: Any) -> sympy.Expr | None:
+    """None if the value is no kind of number."""
     if type(value) is int:
         return sympy.Integer(value)
     if isinstance(value, sympy.Rational):
@@ -151,10 +153,14 @@ def _convert(value: Any) -> Any:
     if isinstance(value, numbers.Real):
         if math.isfinite(value):
             return _as_typed(value)[0]
-        return sympy.nan if math.isnan(value) else sympy.oo * int(math.copysign(1, value))
+        if math.isnan(value):
+            return sympy.nan
+        return sympy.oo * int(math.copysign(1, value))
     if isinstance(value, numbers.Complex):
         return _convert(value.real) + sympy.I * _convert(value.imag)
-    return _convert(value.item()) if getattr(value, "ndim", None) == 0 else None
+    if getattr(value, "ndim", None) == 0:  # a NumPy array that holds one number
+        return _convert(value.item())
+    return None
 
 
 def _as_typed(value: Any) -> tuple[sympy.Rational, bool]:

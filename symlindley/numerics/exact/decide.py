@@ -24,7 +24,7 @@ def sign(value: sympy.Expr) -> int:
     0
     """
     if value.is_Rational:
-        return int((value.p > 0) - (value.p < 0))
+        return _integer_sign(value.p)
     for bits in _PRECISIONS:
         with working_precision(bits):
             enclosure = ball(value).real
@@ -43,8 +43,7 @@ def sign(value: sympy.Expr) -> int:
 def compare(left: sympy.Expr, right: sympy.Expr) -> int:
     """The sign of ``left - right``. Either may be infinite."""
     if left.is_Rational and right.is_Rational:
-        difference = left.p * right.q - right.p * left.q
-        return int((difference > 0) - (difference < 0))
+        return _integer_sign(left.p * right.q - right.p * left.q)
     if right is sympy.oo and left.is_Rational:  # the usual upper end of a support
         return -1
     return 0 if left == right else sign(left - right)
@@ -123,6 +122,12 @@ def written_out(value: sympy.Expr) -> sympy.Expr:
             powers = sympy.factorrat(fraction, limit=_TRIAL_DIVISORS)
             sums[call] = sympy.Add(*(k * sympy.log(p) for p, k in powers.items()))
     return sympy.expand(value.xreplace(sums)) if sums else value
+
+
+def _integer_sign(n: int) -> int:
+    if n > 0:
+        return 1
+    return -1 if n < 0 else 0
 
 
 @functools.lru_cache(maxsize=4_096)

@@ -1,8 +1,9 @@
 """Reads formulas that have cases, steps and finite sums."""
 
 import ast
+from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy
 
@@ -46,7 +47,7 @@ class PiecewiseReader(Reader):
             node = node.orelse
         return self._piecewise([*cases, (self.number(node), sympy.true)])
 
-    def visit_Compare(self, node: ast.Compare) -> Any:
+    def visit_Compare(self, node: ast.Compare) -> NoReturn:
         raise self.refusal("a comparison is not a number. Write a if x < 1 else b")
 
     def visit_Call(self, node: ast.Call) -> Any:
@@ -63,7 +64,8 @@ class PiecewiseReader(Reader):
         function, least, most = _FUNCTIONS[name]
         if node.keywords or not least <= len(node.args) <= most:
             count = least if least == most else f"{least} to {most}"
-            raise self.refusal(f"{name} takes {count} argument{'s' * (most > 1)}")
+            noun = "arguments" if most > 1 else "argument"
+            raise self.refusal(f"{name} takes {count} {noun}")
         arguments = [self.number(argument) for argument in node.args]
         if name in ("factorial", "binomial"):
             for argument in arguments:
@@ -110,15 +112,18 @@ class PiecewiseReader(Reader):
         return self._checked(sympy.Sum(term, *reversed(bounds)))
 
     def _items(self, node: ast.expr, count: int) -> list[ast.expr]:
-        fits = isinstance(node, ast.Tuple | ast.List) and len(node.elts) == count
-        return list(getattr(node, "elts", [])) if fits else []
+        """The items of a tuple or list of this length. Any other node has none."""
+        if isinstance(node, ast.Tuple | ast.List) and len(node.elts) == count:
+            return list(node.elts)
+        return []
 
     def _foldable(self, value: sympy.Expr) -> sympy.Expr:
         what = "the number of piecewise parts inside one sum or comparison"
         limits.require_at_most(value.count(sympy.Piecewise), _MOST_FOLDED, what, "Join them.")
         return value
 
-    def _ordered(self, function: Any, *arguments: sympy.Expr) -> Any:
+    def _ordered(self, function: Callable[..., sympy.Basic], *arguments: sympy.Expr) -> sympy.Basic:
+        """Apply a function that may have to order its arguments."""
         try:
             return function(*arguments)
         except (TypeError, ValueError):

@@ -18,6 +18,7 @@ from symlindley.numerics.exact.decide import common_step, compare, is_before, si
 from symlindley.numerics.precision import rising
 
 Item = TypeVar("Item")
+Mass = Any  # a ball or a SymPy expression
 
 _SMALLEST, _LARGEST = 1e-300, 1e300
 _RATIO_BITS = 384
@@ -36,6 +37,7 @@ class Point:
 
     def __init__(self, value: sympy.Expr) -> None:
         self.value = value
+        # Equal values are roughly equal. Numbers that are roughly equal are then compared exactly.
         is_number = value.is_Rational or not value.free_symbols
         self._rough = _nearest_double(value) if is_number else sympy.expand(value)
 
@@ -68,7 +70,7 @@ def grouped(pairs: Iterable[tuple[sympy.Expr, Item]]) -> dict[sympy.Expr, list[I
     return {point.value: items for point, items in groups.items()}
 
 
-def gathered(pairs: Iterable[tuple[sympy.Expr, Any]]) -> list[tuple[sympy.Expr, Any]]:
+def gathered(pairs: Iterable[tuple[sympy.Expr, Mass]]) -> list[tuple[sympy.Expr, Mass]]:
     """The total mass at each value, rising if all values are numbers.
 
     >>> root = sympy.sqrt(2)
@@ -90,8 +92,10 @@ def short_ratio(value: sympy.Expr, unit: sympy.Expr) -> sympy.Rational | None:
     ratio = value / unit
     if not ratio.is_Rational and ratio.free_symbols:
         ratio = sympy.simplify(ratio)
-    if ratio.is_Rational or ratio.free_symbols:
-        return ratio if ratio.is_Rational else None
+    if ratio.is_Rational:
+        return ratio
+    if ratio.free_symbols:
+        return None
     with working_precision(_RATIO_BITS):
         enclosure = ball(ratio).real
         if not abs(enclosure) < _LONGEST_RATIO or not enclosure.rad() * _LONGEST_RATIO < 1:
@@ -167,7 +171,10 @@ def _rounded(value: sympy.Expr) -> float:
         if math.nextafter(low, math.inf) != high:
             raise NeedsPrecision
         border = (from_double(low) + from_double(high)) / 2
-        return (low, _nearest_double(border), high)[compare(value, border) + 1]
+        side = compare(value, border)
+        if side == 0:
+            return _nearest_double(border)
+        return low if side < 0 else high
 
     return rising(attempt, 128, "the place of a point")
 

@@ -94,7 +94,8 @@ class Reader:
             raise self.refusal("a product needs *, as in 2*(1 - x)")
         if name not in _FUNCTIONS:
             raise InvalidInputError(f"unknown name {name}. {suggest(name, self.callable_names())}")
-        if node.keywords or not 1 <= len(node.args) <= 1 + (name in _TWO_ARGUMENTS):
+        most = 2 if name in _TWO_ARGUMENTS else 1
+        if node.keywords or not 1 <= len(node.args) <= most:
             raise self.refusal(f"{name} takes one argument")
         arguments = [self.number(argument) for argument in node.args]
         if name in _GROWING:

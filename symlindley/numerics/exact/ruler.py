@@ -33,10 +33,14 @@ class Ruler:
     def __init__(self, values: Sequence[sympy.Expr]) -> None:
         size = next(value * side for value in values if (side := sign(value)))
         if lattice := lattice_of(values, size):
-            (self.unit, self.marks), self.slack = lattice, 0
+            self.unit, self.marks = lattice
+            self.slack = 0
             return
-        bottoms = {sympy.denom(sympy.together(sympy.radsimp(value))) for value in values}
-        self._factor = sympy.Mul(*{bottom.as_content_primitive()[1] for bottom in bottoms})
+        # Value i is Σ _rows[i][t]·t/_factor over constants t. _parts clears the rows' denominators.
+        denominators = {sympy.denom(sympy.together(sympy.radsimp(value))) for value in values}
+        self._factor = sympy.Mul(
+            *{denominator.as_content_primitive()[1] for denominator in denominators}
+        )
         self._rows = list(map(self._terms, values))
         self._parts = math.lcm(*(c.q for row in self._rows for c in row.values()))
         self.slack = _MOST_SUMMANDS * max(

@@ -1,7 +1,5 @@
 """Exact numbers as text that :mod:`symlindley.numerics.exact.reader` reads back."""
 
-from typing import Any
-
 import sympy
 from flint import fmpz
 from sympy.printing.str import StrPrinter
@@ -19,21 +17,22 @@ class _SourcePrinter(StrPrinter):
 
     _print_Integer = _print_Rational
 
-    def _print_Exp1(self, _: Any) -> str:
+    def _print_Exp1(self, _: sympy.Basic) -> str:
         return "exp(1)"  # E would be read as a symbol
 
-    def _print_ImaginaryUnit(self, _: Any) -> str:
+    def _print_ImaginaryUnit(self, _: sympy.Basic) -> str:
         return "1j"
 
-    def _print_Infinity(self, _: Any) -> str:
+    def _print_Infinity(self, _: sympy.Basic) -> str:
         return "inf"
 
-    def _print_NegativeInfinity(self, _: Any) -> str:
+    def _print_NegativeInfinity(self, _: sympy.Basic) -> str:
         return "-inf"
 
 
 def source(expression: sympy.Basic) -> str:
-    """
+    """The expression as a user would type it.
+
     >>> source(sympy.E / 3)
     'exp(1)/3'
     """

@@ -67,7 +67,10 @@ def parse(text: str) -> Tree:
                 f"cannot read {abridged(text)!r}: {token!r} at position {match.start() + 1} has no "
                 "meaning here. Use numbers, names, brackets and + - * / ^."
             )
-        depth += (token in "([{") - (token in ")]}")
+        if token in "([{":
+            depth += 1
+        elif token in ")]}":
+            depth -= 1
         limits.require_at_most(depth, limits.TEXT_DEPTH, "the depth of brackets", "Flatten them.")
         pieces.append(_OPERATORS.get(token, token))
     try:

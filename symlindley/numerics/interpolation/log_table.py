@@ -3,15 +3,18 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import sympy
 from flint import arb
+from numpy.typing import NDArray
 
 from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.interpolation import chebyshev
 from symlindley.numerics.number import Number, to_arb
+
+Floats: TypeAlias = NDArray[np.float64]
 
 DEGREES = (8, 16, 32)  # each has the nodes of the one before
 _BITS = 160
@@ -27,15 +30,15 @@ class LogTable:
     high: sympy.Expr
     coefficients: list[arb]
 
-    def values(self, points: Any) -> list[float]:
+    def values(self, points: Floats) -> list[float]:
         """Summed in balls, since doubles would lose |log f| units in the last place."""
         with working_precision(_BITS):
             series = chebyshev.in_powers(self.coefficients)
             centre, scale = ball((self.low + self.high) / 2), ball(2 / (self.high - self.low))
             return [float(series((x - centre) * scale).exp()) for x in points.tolist()]
 
-    def inverse(self, values: Any) -> Any:
-        """Where a monotone f takes the values."""
+    def inverse(self, values: Floats) -> Floats:
+        """Where a monotone f takes the values, by bisection and then Newton's method."""
         with working_precision(_BITS):
             middle = float(self.coefficients[0].exp())
             rest = float(self.coefficients[0] - arb(middle).log())
@@ -45,10 +48,10 @@ class LogTable:
         t = np.zeros(len(values))
         for step in range(1, _HALVINGS):
             t -= np.copysign(0.5**step, direction * (series(t) - wanted))
-        slope, reach = series.deriv(), 0.5 ** (_HALVINGS - 1)
+        slope, limit = series.deriv(), 0.5 ** (_HALVINGS - 1)
         for _ in range(_NEWTON_STEPS):
             with np.errstate(divide="ignore", invalid="ignore"):
-                t -= np.clip(np.nan_to_num((series(t) - wanted) / slope(t)), -reach, reach)
+                t -= np.clip(np.nan_to_num((series(t) - wanted) / slope(t)), -limit, limit)
         low, high = float(self.low), float(self.high)
         return np.clip(low + (high - low) * (t + 1) / 2, low, high)
 
@@ -73,12 +76,11 @@ def log_table(
         with working_precision(_BITS):
             coefficients = chebyshev.from_extreme_points(logarithms)
         allowed = max(tolerance, sorted(errors)[degree // 2] / 4)
-        left = max(abs(float(c)) for c in coefficients[-chebyshev.LAST :])
-        if left <= allowed:
+        left_out = max(abs(float(c)) for c in coefficients[-chebyshev.LAST :])
+        if left_out <= allowed:
             return LogTable(low, high, coefficients)
-        if left > allowed ** (
-            (degree - chebyshev.LAST) / DEGREES[-1]
-        ):  # too slow to arrive in time
+        # At this rate of decay the highest degree would not be enough either.
+        if left_out > allowed ** ((degree - chebyshev.LAST) / DEGREES[-1]):
             return None
     return None
 

@@ -97,14 +97,17 @@ class Tabulated:
     def __call__(self, x: arb) -> arb:
         x = x.mid()
         k = bisect_right(self.edges, x) - 1
-        if not 0 <= k < len(self.edges) - 1:
-            return self.before if k < 0 else self.after
+        if k < 0:
+            return self.before
+        if k >= len(self.edges) - 1:
+            return self.after
         panels = self.segment(k)
         return panels[bisect_right(panels, x, key=lambda panel: panel.low) - 1](x)
 
     def panels(self, low: arb | None = None, high: arb | None = None) -> Iterator[Panel]:
         """Those that meet (low, high), in order."""
-        low, high = self.edges[0] if low is None else low, self.edges[-1] if high is None else high
+        low = self.edges[0] if low is None else low
+        high = self.edges[-1] if high is None else high
         for k in range(max(bisect_right(self.edges, low) - 1, 0), len(self.edges) - 1):
             if self.edges[k] >= high:
                 return
@@ -133,10 +136,12 @@ class Tabulated:
                 pieces.append(Panel(max(low, self.edges[-1]), high, arb_poly([self.after])))
             for piece in pieces:
                 start, end = max(low, piece.low), min(high, piece.high)
-                start, end = (start, end) if slope > 0 else (end, start)
-                whole = piece.low <= low and piece.high >= high
-                first, last = ((x - shift) / slope for x in (start, end))
-                first, last = (part.low, part.high) if whole else (first, last)
+                if not slope > 0:
+                    start, end = end, start
+                if piece.low <= low and piece.high >= high:
+                    first, last = part.low, part.high
+                else:
+                    first, last = (start - shift) / slope, (end - shift) / slope
                 product = (piece.between(start, end) * part.between(first, last)).integral()
                 total += (product(arb(1)) - product(arb(-1))) * (last - first) / 2
         return total.mid()
@@ -187,13 +192,16 @@ def doubling_edges(
     """
     edges, width, was_small = [], max(width.mid(), (start / 2).mid()), False
     for _ in range(_MOST_DOUBLINGS):
-        start = (start + width).mid() if end is None else min((start + width).mid(), end)
+        start = (start + width).mid()
+        if end is not None:
+            start = min(start, end)
         edges.append(start)
         value = sharp_value(function, start, tolerance)
         small = abs(value) <= tolerance
         if (small and was_small) or start is end or abs(value) * tolerance > 1:
             break
-        width, was_small = width / 8 if small else width * 2, small
+        width = width / 8 if small else width * 2  # a short step tells a decay from a chance zero
+        was_small = small
     return edges, value
 
 

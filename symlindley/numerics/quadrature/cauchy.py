@@ -6,15 +6,16 @@ Errors are estimated from the last Legendre coefficients, and are not proved.
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.enclosures import box
-from symlindley.numerics.quadrature.far_field import MARGIN_BITS, Expansion, Group
+from symlindley.numerics.precision import rounded_up
+from symlindley.numerics.quadrature.far_field import MARGIN_BITS, FarField, Group
 from symlindley.numerics.quadrature.rules import enclosed_gauss
 
 Function = Callable[[acb], acb]
@@ -22,9 +23,10 @@ Value = TypeVar("Value")
 
 RATIO = 3  # of the distances from the origin to the two ends of a panel
 _BITS_PER_NODE = 1.8  # what a panel with that ratio gains
+_BITS_PER_NAT = 1.4427
 _LAST = 4  # coefficients that stand for those left out
 _MONOMIAL_LOSS = 3  # bits for each node, when a polynomial is written in powers of t
-_SLOWEST = 0.999  # a ratio of successive panels above this is not convergence
+_SLOWEST_DECAY = 0.999  # a ratio of successive panels above this is not convergence
 
 
 class GaussRule:
@@ -40,6 +42,8 @@ class GaussRule:
         self.denominator = acb_poly(legendre)
         others, slope = [legendre // arb_poly([-x, 1]) for x in self.nodes], legendre.derivative()
         rows = list(zip(others, pairs, strict=True))
+        # Σ w·f(x)/(t − x) is (numerator·values)(t)/denominator(t), and lagrange·values has the
+        # coefficients of the polynomial through the values.
         self.numerator = acb_mat([(p * w).coeffs() for p, (_, w) in rows]).transpose()
         self.lagrange = acb_mat([(p * (1 / slope(x))).coeffs() for p, (x, _) in rows]).transpose()
 
@@ -56,11 +60,15 @@ def _rule(n: int, bits: int) -> GaussRule:
 
 
 class Panel:
-    """The values of a function at Gauss's nodes between ``start`` and ``end``."""
+    """The values of a function at Gauss's nodes between ``start`` and ``end``.
+
+    ``size`` is the largest value, ``noise`` the largest radius, and ``left_out`` the estimated
+    error of the polynomial through the values.
+    """
 
     def __init__(self, function: Function, start: acb, end: acb, n: int) -> None:
         self.start, self.end, self.bits = start, end, precision()
-        self.rule = _rule(n, -(-precision() // 128) * 128)
+        self.rule = _rule(n, rounded_up(precision(), 128))
         self.centre, self.half = ((start + end) / 2).mid(), ((end - start) / 2).mid()
         self.points = [(self.centre + self.half * x).mid() for x in self.rule.nodes]
         values = [function(z) for z in self.points]
@@ -101,9 +109,9 @@ class Panel:
         """The Cauchy integral as a series in s, for s much nearer to 0 than the panel."""
         middle, half = abs(self.centre), abs(self.half)
         # Gauss's rule needs s at nearly a panel's length from the centre.
-        reach = (middle - half) / 2**MARGIN_BITS if middle > 1.9 * half else arb(-1)
+        radius = (middle - half) / 2**MARGIN_BITS if middle > 1.9 * half else arb(-1)
         return Group(
-            reach.mid(),
+            radius.mid(),
             lambda: [1 / z for z in self.points],
             lambda: [w / z for w, z in zip(self._weighted(), self.points, strict=True)],
             5 * self.error * half / middle,
@@ -111,9 +119,9 @@ class Panel:
 
     def from_outside(self) -> Group:
         """−s times the Cauchy integral, as a series in 1/s."""
-        reach = 1 / ((abs(self.centre) + abs(self.half)) * 2**MARGIN_BITS)
+        radius = 1 / ((abs(self.centre) + abs(self.half)) * 2**MARGIN_BITS)
         error = 5 * self.error * abs(self.half)
-        return Group(reach.mid(), lambda: self.points, self._weighted, error)
+        return Group(radius.mid(), lambda: self.points, self._weighted, error)
 
     def _weighted(self) -> list[acb]:
         return [self.half * w * f for w, f in zip(self.rule.weights, self.values, strict=True)]
@@ -160,10 +168,10 @@ class Path:
         return _total(parts, remainder)
 
     @functools.cached_property
-    def _far_field(self) -> tuple[Expansion, Expansion, arb]:
+    def _far_field(self) -> tuple[FarField, FarField, arb]:
         bits = min((panel.bits for panel in self.panels), default=precision())
-        inside = Expansion(dict(enumerate(map(Panel.from_inside, self.panels))), bits)
-        outside = Expansion(dict(enumerate(map(Panel.from_outside, self.panels))), bits)
+        inside = FarField(dict(enumerate(map(Panel.from_inside, self.panels))), bits)
+        outside = FarField(dict(enumerate(map(Panel.from_outside, self.panels))), bits)
         return inside, outside, self._remainder(1) * 4
 
     def over_power(self, k: int) -> acb:
@@ -174,7 +182,7 @@ class Path:
         if not self.open_end:
             return arb(0)
         ratio = self.decay * self.growth ** (1 - k)
-        if not ratio < _SLOWEST:
+        if not ratio < _SLOWEST_DECAY:
             return arb.pos_inf()
         last = self.last_size * (abs(self.panels[-1].end) / self.growth) ** (1 - k)
         return 4 * last * self.growth.max(1 / self.growth) ** abs(k - 1) / (1 - ratio)
@@ -184,8 +192,8 @@ def segment(
     function: Function, start: acb, end: acb, tolerance: arb, budget: Budget, size: arb
 ) -> list[Panel]:
     """Panels that match a function of about this ``size`` to within ``tolerance``."""
-    needed = max(0.0, float((size / tolerance + 1).log())) * 1.4427
-    n = 8 * (int(needed / _BITS_PER_NODE) // 8 + 2)
+    needed_bits = max(0.0, float((size / tolerance + 1).log())) * _BITS_PER_NAT
+    n = 8 * (int(needed_bits / _BITS_PER_NODE) // 8 + 2)
     panels, waiting = [], [(start, end)]
     while waiting:
         low, high = waiting.pop()
@@ -228,7 +236,7 @@ def open_path(
 
 def remembered(function: Callable[[acb], Value]) -> Callable[[acb], Value]:
     """The function, with its values at exact points kept. The precision must not change."""
-    known: dict[tuple[Any, Any], Value] = {}
+    known: dict[Hashable, Value] = {}
 
     def recall(z: acb) -> Value:
         key = z.real.man_exp(), z.imag.man_exp()

@@ -42,25 +42,32 @@ class _Segment:
         self, function: Integrand, low: sympy.Expr, high: sympy.Expr, scale: arb, bits: int
     ) -> None:
         self.function, self.low, self.high, self.bits = function, low, high, bits
-        self.is_endless = bool(low.is_infinite or high.is_infinite)
-        self.length = scale if self.is_endless else ball(high - low)
+        self.is_unbounded = bool(low.is_infinite or high.is_infinite)
+        self.length = scale if self.is_unbounded else ball(high - low)
         self.total: Ball = arb(0)
-        self.change, self.before, self.cut, self.level = arb(0), arb(0), arb(0), 0
+        self.level = 0  # the step is 2^−level
+        self.change, self.earlier_change = arb(0), arb(0)  # of the total, at the last two halvings
+        self.last_terms = arb(0)  # the size of the terms at which the two tails were cut
 
     def error(self) -> arb:
         # At a kink the sums converge slowly and unevenly, and the last change may be small by luck.
-        is_quick = self.before**3 <= abs(self.total.mid()) ** 3 * arb(2) ** -self.bits
-        change = self.change if is_quick else self.change + self.before / 4
-        return 4 * change + 16 * self.cut
+        converges_quickly = (
+            self.earlier_change**3 <= abs(self.total.mid()) ** 3 * arb(2) ** -self.bits
+        )
+        change = self.change
+        if not converges_quickly:
+            change = change + self.earlier_change / 4
+        return 4 * change + 16 * self.last_terms
 
     def refine(self, level: int) -> None:
-        if level > self.level + 1:
-            level = self.level + 1
-        step, stride = arb(2) ** -level, 2 if level else 1
+        """Add the nodes of the next step size. After level 0 only the odd ones are new."""
+        level = min(level, self.level + 1)
+        step = arb(2) ** -level
+        stride = 2 if level else 1
         added = arb(0) if level else self._term(arb(0))
-        self.cut = arb(0)
+        self.last_terms = arb(0)
         for side in (-1, 1):
-            last, small = abs(self.total + added * step), 0
+            last, small_in_a_row = abs(self.total + added * step), 0
             for k in count(1, stride):
                 term = self._term(side * k * step) if k * step <= _FURTHEST else None
                 if term is None or not term.is_finite():  # too near a singular end
@@ -68,18 +75,20 @@ class _Segment:
                 added += term
                 negligible = abs(self.total + added * step).mid() * arb(2) ** -(self.bits + 8)
                 last = abs(term.mid())
-                small = small + 1 if k * step >= 2 and last < negligible + term.rad() else 0
-                if small > min(level, 1):
+                is_small = k * step >= 2 and last < negligible + term.rad()
+                small_in_a_row = small_in_a_row + 1 if is_small else 0
+                if small_in_a_row > min(level, 1):
                     break
-            self.cut += last
+            self.last_terms += last
         total = self.total / 2 + added * step
-        self.before, self.change = self.change, abs(total.mid() - self.total.mid()).upper()
+        self.earlier_change = self.change
+        self.change = abs(total.mid() - self.total.mid()).upper()
         self.total, self.level = total, level
 
     def _term(self, t: arb) -> Ball:
         """The function times the weight, at a point that is measured from the nearer end."""
         power, slope = arb.pi() / 2 * t.sinh(), arb.pi() / 2 * t.cosh()
-        if self.is_endless:
+        if self.is_unbounded:
             offset = self.length * power.exp()
             weight, from_low = offset * slope, self.high.is_infinite
         else:

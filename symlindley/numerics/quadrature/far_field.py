@@ -14,31 +14,31 @@ from flint import acb, acb_poly, arb
 from symlindley.numerics.balls import working_precision
 
 MARGIN_BITS = 3  # a group is far if the moduli differ by this many bits
-_SPARE_BITS = 24  # of the precision, which the series need not reach
+_SPARE_BITS = 24  # of the precision, which the series need not give
 
 
 @dataclass
 class Group:
-    """The sum of weight/(1 − point·t), for |t| up to ``reach``."""
+    """The sum of weight/(1 − point·t), for |t| up to ``radius``."""
 
-    reach: arb
+    radius: arb
     points: Callable[[], list[acb]]
     weights: Callable[[], list[acb]]
     error: arb
 
 
-class Expansion:
-    """Running sums of the groups' series, from the longest reach down, built on demand."""
+class FarField:
+    """Running sums of the groups' series, from the largest radius down, built on demand."""
 
     def __init__(self, groups: dict[int, Group], bits: int) -> None:
-        self.order = sorted(groups, key=lambda index: -groups[index].reach)
+        self.order = sorted(groups, key=lambda index: -groups[index].radius)
         self.groups, self.bits = [groups[index] for index in self.order], bits
-        self._reaches = [-group.reach for group in self.groups]
+        self._negated_radii = [-group.radius for group in self.groups]
         self._sums = [(acb_poly([]), arb(0))]
 
     def at(self, t: acb) -> tuple[acb, arb, list[int]]:
-        """The sum over the groups that reach t, its error, and the indices of those groups."""
-        count = bisect_right(self._reaches, -t.abs_upper())
+        """The sum over the groups that hold at t, its error, and the indices of those groups."""
+        count = bisect_right(self._negated_radii, -t.abs_upper())
         while len(self._sums) <= count:
             with working_precision(self.bits):
                 self._extend(self.groups[len(self._sums) - 1])

@@ -1,18 +1,22 @@
 """Integrals with a proved error, by Arb's adaptive Gauss–Legendre rule."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import sympy
 from flint import acb, arb
 
-from symlindley.numerics.balls import ANALYTIC, Ball, ball_function, precision, working_precision
-from symlindley.numerics.context import single_threaded
+from symlindley.numerics.balls import (
+    ANALYTIC,
+    Ball,
+    Scope,
+    ball_function,
+    precision,
+    single_threaded,
+    working_precision,
+)
 
 _MOST_BITS = 2_048  # so that an exact tie ends as undecided, not in hours of work
 _MOST_CALLS = 300_000  # then Arb gives up, and the ball is wide
-
-Scope = Mapping[sympy.Symbol, Ball]
 
 
 class ShareIntegral(sympy.Integral):
@@ -37,7 +41,7 @@ class ShareIntegral(sympy.Integral):
 
 
 def share_integrals(
-    share: sympy.Expr,
+    formula: sympy.Expr,
     t: sympy.Symbol,
     low: arb,
     high: arb,
@@ -46,9 +50,9 @@ def share_integrals(
     bound: arb | int = 1,
     at: Scope | None = None,
 ) -> list[acb]:
-    """∫ t^k·e^(−st)·share(t) dt for each power k, where 0 ≤ share ≤ bound on the interval."""
-    function, scope = ball_function(share), dict(at or {})
-    anywhere = acb(arb(0).union(arb(bound)))
+    """∫ t^k·e^(−st)·f(t) dt for each power k, where the formula f lies in [0, bound] throughout."""
+    function, scope = ball_function(formula), dict(at or {})
+    whole_range = acb(arb(0).union(arb(bound)))
     known: dict[tuple[arb, arb], acb] = {}
 
     def weighted(x: acb, analytic: bool) -> acb:
@@ -57,7 +61,7 @@ def share_integrals(
             return known[key]
         value = acb(function({**scope, t: x, ANALYTIC: analytic}))
         if not (analytic or value.rad() < bound):  # on the path, next to a singular end
-            value = anywhere
+            value = whole_range
         value *= (-s * x).exp()
         if key:
             known[key] = value
@@ -65,19 +69,21 @@ def share_integrals(
 
     def integral(k: int) -> acb:
         size = high**k * (high - low) * (-s.real * low).exp().max((-s.real * high).exp())
-        return _integral(
-            lambda x, analytic: weighted(x, analytic) * x**k if k else weighted(x, analytic),
-            low,
-            high,
-            abs_tol=(size * bound * arb(2) ** -precision()).mid(),
-            eval_limit=_MOST_CALLS,
-        )
+        tolerance = (size * bound * arb(2) ** -precision()).mid()
+
+        def integrand(x: acb, analytic: bool) -> acb:
+            value = weighted(x, analytic)
+            return value * x**k if k else value
+
+        return _integral(integrand, low, high, tolerance)
 
     with working_precision(min(precision(), _MOST_BITS)):
         return [integral(k) for k in powers]
 
 
-def _integral(integrand: Callable[[acb, bool], acb], low: arb, high: arb, **options: Any) -> acb:
+def _integral(
+    integrand: Callable[[acb, bool], acb], low: arb, high: arb, tolerance: arb | None = None
+) -> acb:
     """``acb.integral``, which alone may turn an error in the integrand, or Ctrl-C, into another."""
     raised: list[BaseException] = []
 
@@ -90,7 +96,7 @@ def _integral(integrand: Callable[[acb, bool], acb], low: arb, high: arb, **opti
         return acb(arb.nan(), arb.nan())  # Arb soon reaches its depth limit on these
 
     with single_threaded():
-        result = acb.integral(guarded, low, high, **options)
+        result = acb.integral(guarded, low, high, abs_tol=tolerance, eval_limit=_MOST_CALLS)
     if raised:
         raise raised[0]
     return result

@@ -24,10 +24,11 @@ def integrate(function: Integrand, level: int) -> list[acb]:
     budget = _MOST_NODES_PER_BIT * precision()
     sums = function(0, level)
     peaks = sizes = [value.abs_upper() for value in sums]
+    # Walk outwards until the terms are negligible. That fixes the range for all later sums.
     ends = []
     for side in (-1, 1):
-        index, quiet = 0, 0
-        while quiet < 2:
+        index, negligible_in_a_row = 0, 0
+        while negligible_in_a_row < 2:
             index += side
             values = function(index, level)
             if abs(index) > budget // 8 or not values[0].is_finite():
@@ -37,12 +38,12 @@ def integrate(function: Integrand, level: int) -> list[acb]:
             sizes = [a + b for a, b in zip(sizes, heights, strict=True)]
             peaks = [a.max(b) for a, b in zip(peaks, heights, strict=True)]
             negligible = all(a < b * goal for a, b in zip(heights, peaks, strict=True))
-            quiet = quiet + 1 if negligible else 0
+            negligible_in_a_row = negligible_in_a_row + 1 if negligible else 0
         ends.append(index - side)
     first, last = ends
     totals = [total / arb(2) ** level for total in sums]
     sizes = [size / arb(2) ** level for size in sizes]
-    while True:
+    while True:  # halve the step; only the odd nodes are new
         level, first, last = level + 1, 2 * first, 2 * last
         rows = [function(index, level) for index in range(first + 1, last, 2)]
         fresh = [sum(column) / arb(2) ** level for column in zip(*rows, strict=True)]

@@ -24,26 +24,28 @@ def convex_zero(function: Callable[[arb], arb], scale: arb) -> arb:
 def narrowed(
     rising: Callable[[arb], arb], ends: list[arb], values: list[arb], bits: int | None = None
 ) -> arb:
-    """Shrink a bracket by the Illinois rule, until the sign inside it is out of reach.
+    """Shrink a bracket by the Illinois rule, until the sign inside it cannot be told.
 
+    ``values`` are those of the function at the two ``ends``, negative and positive.
     With ``bits``, that relative accuracy is enough.
     """
     # A point that lands on the zero must lose its sign, or the other end creeps up by bisection.
-    blur, last = arb(1, arb(2) ** (4 - precision())), None
+    blur = arb(1, arb(2) ** (4 - precision()))
+    last_side = None
     for step in range(4 * precision()):
         low, high = ends
         if bits is not None and (high - low) * 2**bits < low:
             break
         point = (low - values[0] * (high - low) / (values[1] - values[0])).mid()
-        if step % 8 == 7 or not low < point < high:
+        if step % 8 == 7 or not low < point < high:  # a bisection now and then ensures progress
             point = ((low + high) / 2).mid()
         value = rising(point * blur)
         if not (low < point < high and (value < 0 or value > 0)):
             return _around(rising, point, low, high)
-        side = int(value > 0)
-        if side == last:
+        side = 1 if value > 0 else 0  # the end that the point replaces
+        if side == last_side:
             values[1 - side] /= 2
-        ends[side], values[side], last = point, value.mid(), side
+        ends[side], values[side], last_side = point, value.mid(), side
     return ends[0].union(ends[1])
 
 

@@ -94,7 +94,7 @@ def _simple_roots(coefficients: Coefficients) -> list[acb]:
         polynomial = to_fmpq_poly(coefficients).numer()
         if polynomial.degree() >= _NEWTON_DEGREE and (refined := _refined_roots(polynomial)):
             return refined
-        return [root for root, _ in polynomial.complex_roots() if not root.imag < 0]
+        return [root for root in _isolated_roots(polynomial) if not root.imag < 0]
     enclosed = acb_poly([ball(c) for c in coefficients])
     try:
         isolated = enclosed.roots(maxprec=2 * precision())
@@ -112,6 +112,12 @@ def _simple_roots(coefficients: Coefficients) -> list[acb]:
     return upper
 
 
+def _isolated_roots(polynomial: fmpz_poly) -> list[acb]:
+    # The stub leaves out the multiplicity that comes with each root.
+    pairs: list[tuple[acb, int]] = polynomial.complex_roots()  # type: ignore[assignment]
+    return [root for root, _ in pairs]
+
+
 def _refined_roots(polynomial: fmpz_poly) -> list[acb] | None:
     """Isolate roughly, then take Newton's steps, each at twice the precision of the last.
 
@@ -119,7 +125,7 @@ def _refined_roots(polynomial: fmpz_poly) -> list[acb] | None:
     """
     wanted, guard = precision(), 32 + 2 * polynomial.degree()
     with working_precision(_ROUGH_BITS):
-        isolated = [root for root, _ in polynomial.complex_roots()]
+        isolated = _isolated_roots(polynomial)
     if any(root.real.contains(0) for root in isolated):
         return None  # flint may find that real part to be exactly zero
     upper = [root for root in isolated if not root.imag < 0]
@@ -148,7 +154,12 @@ def _refined_roots(polynomial: fmpz_poly) -> list[acb] | None:
             return None
         if any(sharp.overlaps(other) for other in isolated if other is not root):
             return None
-        found.append(root if root.is_exact() else acb(real) if root.imag.is_zero() else sharp)
+        if root.is_exact():
+            found.append(root)
+        elif root.imag.is_zero():
+            found.append(acb(real))
+        else:
+            found.append(sharp)
     return found
 
 
@@ -173,11 +184,11 @@ def _sharpened(polynomial: acb_poly, root: acb, isolated: list[acb]) -> acb:
 
 def _order(root: Root) -> tuple[object, ...]:
     """Coarse values come first, so that equal real parts sort alike at every precision."""
-    parts = (root.value.real.mid(), root.value.imag.mid())
+    real, imag = root.value.real.mid(), root.value.imag.mid()
     scale = abs(root.value).mid()
     if scale.is_zero():
         return (-root.multiplicity, False, 0, 0)
     with working_precision(40):
         coarse = +scale.mid()
-    shares = [-round(float(part / scale), _ORDER_DIGITS) for part in parts]
-    return (-root.multiplicity, not root.is_real, shares[0], -coarse.mid(), -parts[0], -parts[1])
+    cosine = round(float(real / scale), _ORDER_DIGITS)
+    return (-root.multiplicity, not root.is_real, -cosine, -coarse.mid(), -real, -imag)

@@ -1,6 +1,7 @@
 """Where a real polynomial is negative on an interval, decided exactly."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import sympy
 from flint import arb, fmpq, fmpq_poly
@@ -31,6 +32,7 @@ def negative_stretch(coefficients: Sequence[sympy.Expr]) -> tuple[float, float] 
     inner = ExactPolynomial(_without_end_roots(list(coefficients)))
     crossings = rising(lambda: _roots_inside(inner), 64, "the roots of the density")
     edges = [sympy.S.Zero, *crossings, sympy.S.One]
+    # Between the balls of two neighbouring roots the sign is constant.
     for left, right in zip(edges[::2], edges[1::2], strict=True):
         if sign(horner(coefficients, (left + right) / 2)) < 0:
             return float(left), float(right)
@@ -68,7 +70,6 @@ def _roots_inside(polynomial: ExactPolynomial) -> list[sympy.Rational]:
     real = [root.value.real for root in polynomial.roots() if root.is_real]
     inside: list[arb] = [value for value in real if not (value < 0 or value > 1)]
     inside.sort(key=arb.mid)
-    chain = [arb(0), *inside, arb(1)]
-    if not all(chain[k] < chain[k + 1] for k in range(len(chain) - 1)):
+    if not all(left < right for left, right in pairwise([arb(0), *inside, arb(1)])):
         raise NeedsPrecision
     return [midpoint(value) + side * midpoint(value.rad()) for value in inside for side in (-1, 1)]

@@ -7,13 +7,12 @@ It gives guesses only. :func:`symlindley.numerics.roots.zeros.certified` proves 
 import cmath
 import random
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from flint import acb, arb
 
 from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.enclosures import box
-from symlindley.numerics.roots.zeros import GUESS_BITS, Region, Taylor, Zero
+from symlindley.numerics.roots.zeros import GUESS_BITS, Complex, Region, Taylor, Zero
 
 _SWEEPS = 120
 _ESCAPES = 10  # a point that leaves the region this often is drawn to a zero outside
@@ -31,7 +30,7 @@ def searches(taylor: Taylor, starts: Sequence[acb], region: Region) -> Iterator[
         with working_precision(GUESS_BITS):
             doubles = _aberth(taylor, doubles, region, complex, _DOUBLE_TOLERANCE, _SWEEPS, seed)
         yield _symmetric([(z, 1) for z in doubles])
-        points = _shaken([acb(z) for z in doubles], arb(_DOUBLE_TOLERANCE))
+        points = _perturbed([acb(z) for z in doubles], arb(_DOUBLE_TOLERANCE))
     tolerance = arb(2) ** (8 - precision())
     points = _aberth(taylor, points, region, acb.mid, tolerance, _SWEEPS + precision(), seed)
     yield _symmetric(_grouped(taylor, points))
@@ -39,17 +38,19 @@ def searches(taylor: Taylor, starts: Sequence[acb], region: Region) -> Iterator[
 
 def _aberth(
     taylor: Taylor,
-    starts: list[Any],
+    starts: list[Complex],
     region: Region,
-    rounded: Callable[[acb], Any],
-    tolerance: Any,
+    rounded: Callable[[acb], Complex],
+    tolerance: float | arb,
     sweeps: int,
     seed: int,
-) -> list[Any]:
+) -> list[Complex]:
     """Newton's method on the function divided by the factors of all the other points."""
-    points, escapes, rng = list(starts), [0] * len(starts), random.Random(seed)
-    moving, horizon = list(range(len(points))), _HORIZON * max(abs(z) for z in starts)
-    least: dict[int, tuple[Any, int]] = {}  # each point's smallest step, and its sweep
+    points, escapes = list(starts), [0] * len(starts)
+    moving = list(range(len(points)))
+    horizon = _HORIZON * max(abs(z) for z in starts)
+    rng = random.Random(seed)
+    least: dict[int, tuple[float | arb, int]] = {}  # each point's smallest step, and its sweep
     for sweep in range(sweeps + 2 * len(points)):
         unsettled = []
         for i in moving:
@@ -72,8 +73,12 @@ def _aberth(
                 least[i] = abs(step), sweep
             is_trapped = escapes[i] == _ESCAPES or sweep > least[i][1] + _PATIENCE + len(points)
             if is_trapped or not region.contains(after) or abs(after) > horizon:
-                after = rounded(acb(_between(rng.choice(starts), rng.choice(starts), rng)))
-                after, escapes[i] = after if region.contains(after) else starts[i], 0
+                after = rounded(
+                    acb(_random_near_middle(rng.choice(starts), rng.choice(starts), rng))
+                )
+                if not region.contains(after):
+                    after = starts[i]
+                escapes[i] = 0
                 del least[i]
             points[i] = after
             if not abs(step) < tolerance * abs(after):
@@ -83,11 +88,11 @@ def _aberth(
     return points
 
 
-def _between(first: Any, second: Any, rng: random.Random) -> Any:
+def _random_near_middle(first: Complex, second: Complex, rng: random.Random) -> Complex:
     return (first + second) / 2 * cmath.rect(rng.uniform(0.7, 1.3), rng.uniform(-0.3, 0.3))
 
 
-def _shaken(points: list[acb], share: arb) -> list[acb]:
+def _perturbed(points: list[acb], share: arb) -> list[acb]:
     """The iteration can neither part equal points nor leave the real axis by itself."""
     return [(z * (1 + share * acb(cmath.rect(1, k + 1)))).mid() for k, z in enumerate(points)]
 
@@ -97,9 +102,9 @@ def _grouped(taylor: Taylor, points: list[acb]) -> list[Zero]:
     groups: list[list[acb]] = []
     for point in points:
         value, slope = taylor(point, 2)
-        doubt = 16 * value.abs_upper() / slope.mid().abs_upper()
-        doubt = doubt if doubt.is_finite() else arb(0)
-        merged = [box(point, doubt + point.abs_upper() * arb(2) ** (12 - precision()))]
+        uncertainty = 16 * value.abs_upper() / slope.mid().abs_upper()
+        uncertainty = uncertainty if uncertainty.is_finite() else arb(0)
+        merged = [box(point, uncertainty + point.abs_upper() * arb(2) ** (12 - precision()))]
         apart = []
         for group in groups:
             if any(merged[0].overlaps(member) for member in group):
@@ -110,7 +115,7 @@ def _grouped(taylor: Taylor, points: list[acb]) -> list[Zero]:
     return [((sum(group, acb(0)) / len(group)).mid(), len(group)) for group in groups]
 
 
-def _symmetric(points: list[tuple[Any, int]]) -> list[Zero]:
+def _symmetric(points: list[tuple[Complex, int]]) -> list[Zero]:
     """The upper points and the real ones: those that lie nearest to their own conjugate."""
     result = []
     for i, (z, m) in enumerate(points):

@@ -15,6 +15,7 @@ from symlindley.numerics.enclosures import box
 
 Taylor = Callable[[acb, int], list[acb]]  # enclosures of the first coefficients, over a ball
 Zero = tuple[acb, int]  # a ball, and how many zeros it holds, counted with multiplicity
+Complex = Any  # an acb, or a Python complex while a search is in doubles
 
 GUESS_BITS = 64
 _STRAY_STEPS = 12  # Newton steps that may fail to shrink before a guess is given up
@@ -24,18 +25,18 @@ _CLUSTER_SLACK = 256  # how much wider than rounding explains a cluster may be
 class Region(Protocol):
     """An open set that is symmetric about the real axis."""
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: Complex) -> bool:
         """Whether all of a ball, or a complex number, lies inside."""
 
-    def mirrored(self, point: Any) -> Any:
+    def mirrored(self, point: Complex) -> Complex:
         """The image inside of a point outside."""
 
 
 class LeftHalfPlane:
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: Complex) -> bool:
         return bool(point.real < 0)
 
-    def mirrored(self, point: Any) -> Any:
+    def mirrored(self, point: Complex) -> Complex:
         return -point.conjugate()
 
 
@@ -57,7 +58,7 @@ def certified(
         return None
     found: list[Zero] = []
     for guess, m in guesses:
-        zero = _simple(taylor, guess, region) if m == 1 else _cluster(taylor, guess, m, region)
+        zero = _simple_zero(taylor, guess, region) if m == 1 else _cluster(taylor, guess, m, region)
         if zero is None or not region.contains(zero):
             return None
         found.append((zero, m))
@@ -77,31 +78,37 @@ def exponent(size: arb) -> int:
     return int(mantissa.bit_length() + power)
 
 
-def _simple(taylor: Taylor, guess: acb, region: Region) -> acb | None:
+def _simple_zero(taylor: Taylor, guess: acb, region: Region) -> acb | None:
     """Newton's method at doubling precision, whose last step is the proof."""
-    top, is_real = precision(), guess.imag.is_zero()
-    point, bits, last, strays = guess.mid(), min(2 * GUESS_BITS, top), arb.pos_inf(), 0
-    while strays < _STRAY_STEPS:
-        point = point if region.contains(point) else region.mirrored(point)
+    full_bits, is_real = precision(), guess.imag.is_zero()
+    point, bits = guess.mid(), min(2 * GUESS_BITS, full_bits)
+    last_size, stray_steps = arb.pos_inf(), 0
+    while stray_steps < _STRAY_STEPS:
+        if not region.contains(point):
+            point = region.mirrored(point)
         with working_precision(bits):
             value, slope = taylor(point, 2)
             step = value / slope
-        step = acb(step.real) if is_real else step
+        if is_real:
+            step = acb(step.real)
         if not step.is_finite() or value.contains(0):
-            if bits == top:
+            if bits == full_bits:
                 return _newton_ball(taylor, point, slope, region)[0]
-            bits = min(2 * bits, top)
+            bits = min(2 * bits, full_bits)
             continue
         point, size = (point - step.mid()).mid(), step.abs_upper()
-        strays += not size < last * 0.75
-        last, right = size, min(2 * (exponent(point.abs_upper()) - exponent(size)), bits)
-        if 2 * right > top + 8:
+        if not size < last_size * 0.75:
+            stray_steps += 1
+        last_size = size
+        correct_bits = min(2 * (exponent(point.abs_upper()) - exponent(size)), bits)
+        if 2 * correct_bits > full_bits + 8:  # one more step gives them all
             zero, is_tight = _newton_ball(taylor, point, slope, region)
             if is_tight:
                 return zero
-            strays += size < point.abs_upper() * arb(2) ** -top
-        while bits < min(2 * right, top):
-            bits = min(2 * bits, top)
+            if size < point.abs_upper() * arb(2) ** -full_bits:
+                stray_steps += 1
+        while bits < min(2 * correct_bits, full_bits):
+            bits = min(2 * bits, full_bits)
     return None
 
 
@@ -135,7 +142,7 @@ def _cluster(taylor: Taylor, guess: acb, m: int, region: Region) -> acb | None:
         tail = taylor(point, m - 1 + length)[m - 1 :]
         return [tail[0], m * tail[1]] if length == 2 else tail
 
-    centre = _simple(derivative, guess, region)
+    centre = _simple_zero(derivative, guess, region)
     if centre is None:
         return None
     centre = centre.mid()
@@ -143,8 +150,10 @@ def _cluster(taylor: Taylor, guess: acb, m: int, region: Region) -> acb | None:
     if not all((c / leading).is_finite() for c in low):
         return None
     rounding = centre.abs_upper() * arb(2) ** (8 - precision())
-    radius = 3 * _reach([(c / leading).abs_upper() for c in low], rounding)
-    if not radius < _CLUSTER_SLACK * _reach([(c / leading).rad() for c in low], rounding):
+    radius = 3 * _dominance_radius([(c / leading).abs_upper() for c in low], rounding)
+    if not radius < _CLUSTER_SLACK * _dominance_radius(
+        [(c / leading).rad() for c in low], rounding
+    ):
         return None  # these zeros can be told apart
     radius = radius.abs_upper()
     around = box(centre, radius)
@@ -152,7 +161,7 @@ def _cluster(taylor: Taylor, guess: acb, m: int, region: Region) -> acb | None:
     return around if outweighed < taylor(around, m + 1)[m].abs_lower() * radius**m else None
 
 
-def _reach(sizes: list[arb], least: arb) -> arb:
+def _dominance_radius(sizes: list[arb], least: arb) -> arb:
     """The r past which r^m exceeds each term sizes[k]·r^k, where m is the number of sizes."""
     for k, size in enumerate(sizes):
         if size > 0:

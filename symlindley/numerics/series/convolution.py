@@ -42,8 +42,10 @@ class Measure:
 
     def scaled(self, factor: sympy.Expr) -> "Measure":
         """The law of the variable times a factor."""
-        if factor in (0, 1):
-            return self if factor else Measure([(factor, arb(1))], [])
+        if factor == 1:
+            return self
+        if factor == 0:
+            return Measure([(factor, arb(1))], [])
         y, spans = ball(factor), []
         for span in self.density:
             terms = [
@@ -93,10 +95,12 @@ class Measure:
         """P(X > x)."""
         spans = [Span(-sympy.oo, x, ExpSum.constant(mass)) for x, mass in self.atoms]
         for span, primitive, start, end in self._primitives:
-            rest = primitive * -1 if span.high is sympy.oo else primitive * -1 + _level(end)
+            rest = primitive * -1
+            if span.high is not sympy.oo:
+                rest += _constant(end)
             spans.append(Span(span.low, span.high, rest))
             if span.low is not -sympy.oo:
-                spans.append(Span(-sympy.oo, span.low, _level(end - start)))
+                spans.append(Span(-sympy.oo, span.low, _constant(end - start)))
         return spans
 
     @cached_property
@@ -104,13 +108,14 @@ class Measure:
         """P(X ≤ x)."""
         spans = [Span(x, sympy.oo, ExpSum.constant(mass)) for x, mass in self.atoms]
         for span, primitive, start, end in self._primitives:
-            spans.append(Span(span.low, span.high, primitive + _level(-start)))
+            spans.append(Span(span.low, span.high, primitive + _constant(-start)))
             if span.high is not sympy.oo:
-                spans.append(Span(span.high, sympy.oo, _level(end - start)))
+                spans.append(Span(span.high, sympy.oo, _constant(end - start)))
         return spans
 
     @cached_property
     def _primitives(self) -> list[tuple[Span, ExpSum, Ball, Ball]]:
+        """Each span, a primitive of its function, and the values of that at the two ends."""
         found = []
         for span in self.density:
             primitive = span.function.particular_solution(0)
@@ -124,10 +129,12 @@ class Measure:
 def within(x: sympy.Expr, low: sympy.Expr, high: sympy.Expr, from_left: bool) -> bool:
     """Whether the points just right of x, or just left of it, lie between the two ends."""
     start, end = compare(low, x), compare(x, high)
-    return start < 0 and end <= 0 if from_left else start <= 0 and end < 0
+    if from_left:
+        return start < 0 and end <= 0
+    return start <= 0 and end < 0
 
 
-def _level(value: Ball) -> ExpSum:
+def _constant(value: Ball) -> ExpSum:
     return ExpSum([(arb(0), [value])])
 
 
@@ -174,7 +181,10 @@ def _convolved(f: Span, g: Span) -> list[Span]:
             c = series.derivative(c)
 
     def at_end(end: sympy.Expr, moving: int) -> ExpSum:
-        """The primitive where one factor's argument is ``end``, as a function of z."""
+        """The primitive as a function of z, where one factor's argument is ``end``.
+
+        ``moving`` is the place in each pair of the other factor: 0 for f, and 1 for g.
+        """
         if end.is_infinite:
             return ExpSum()
         parts = (pair[moving] * pair[1 - moving](ball(end)) for pair in pairs)
@@ -183,8 +193,16 @@ def _convolved(f: Span, g: Span) -> list[Span]:
     corners = [a + b for a in (f.low, f.high) for b in (g.low, g.high) if (a + b).is_finite]
     spans = []
     for low, high in pairwise(in_order([f.low + g.low, *corners, f.high + g.high])):
-        z = high - 1 if low.is_infinite else low + 1 if high.is_infinite else (low + high) / 2
+        z = _point_between(low, high)
         top = at_end(g.high, 0) if compare(g.high, z - f.low) <= 0 else at_end(f.low, 1)
         bottom = at_end(g.low, 0) if compare(g.low, z - f.high) >= 0 else at_end(f.high, 1)
         spans.append(Span(low, high, top + bottom * -1))
     return spans
+
+
+def _point_between(low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
+    if low.is_infinite:
+        return high - 1
+    if high.is_infinite:
+        return low + 1
+    return (low + high) / 2

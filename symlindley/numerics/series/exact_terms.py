@@ -29,7 +29,9 @@ def term_of(product: sympy.Expr, x: sympy.Symbol) -> ExactTerm | None:
     """One product as it stands, with nothing multiplied out. A factor a^x has the rate log a."""
     constant, rest = product.as_independent(x, as_Add=False)
     power = rate = sympy.S.Zero
-    for factor in sympy.Mul.make_args(rest) if rest.has(x) else ():
+    if not rest.has(x):
+        return constant, power, rate
+    for factor in sympy.Mul.make_args(rest):
         base, exponent = factor.as_base_exp()
         if base == x and not exponent.has(x):
             power += exponent

@@ -107,6 +107,7 @@ def _slope(rate: Scalar, coefficients: Sequence[Scalar]) -> list[Scalar]:
 
 
 def _resonant(coefficients: Sequence[Scalar]) -> list[Scalar]:
+    """The polynomial Q with Q' = P and Q(0) = 0."""
     return [0 * coefficients[0], *(a / (k + 1) for k, a in enumerate(coefficients))]
 
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly
 
-from symlindley.numerics import series
+from symlindley.numerics import enclosures, series
 from symlindley.numerics.balls import Ball, integer_power
-from symlindley.numerics.enclosures import box
+from symlindley.numerics.series.truncated import Poly
 
 
 def product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
@@ -27,7 +26,7 @@ def padded(polynomial: arb_poly | acb_poly, length: int) -> list[Ball]:
     return known + [polynomial[polynomial.length()]] * (length - len(known))
 
 
-def flipped(polynomial: arb_poly | acb_poly, length: int) -> Any:
+def flipped(polynomial: Poly, length: int) -> Poly:
     """The polynomial of the first ``length`` coefficients, in reverse."""
     return type(polynomial)(padded(polynomial, length)[::-1])
 
@@ -41,7 +40,7 @@ def shifted(polynomial: arb_poly, centre: Ball, length: int) -> list[Ball]:
     return result
 
 
-def binomial(base: Ball, exponent: Any, length: int) -> list[Ball]:
+def binomial(base: Ball, exponent: int | Ball, length: int) -> list[Ball]:
     """The first coefficients of (base + x)^exponent, by division, so the base must not hold 0."""
     inverse = 1 / base
     result = [integer_power(inverse, -exponent) if isinstance(exponent, int) else base**exponent]
@@ -55,11 +54,12 @@ def natural_power(base: acb, m: int, length: int) -> list[acb]:
     last = min(m, length - 1)
     power = base ** (m - last) if m > last else acb(1)
     if not power.is_finite():  # Arb's power gives up on a ball around zero
-        power = box(acb(0), base.abs_upper() ** (m - last))
+        power = enclosures.box(acb(0), base.abs_upper() ** (m - last))
     result = [acb(0)] * length
     for k in range(last, -1, -1):
         result[k] = math.comb(m, k) * power
-        power = power * base if k else power
+        if k > 0:
+            power = power * base
     return result
 
 

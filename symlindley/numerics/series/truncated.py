@@ -21,6 +21,7 @@ def polynomial(coefficients: Sequence[Ball]) -> Poly:
 
 
 def power(base: Poly, exponent: int, count: int) -> Poly:
+    """base^exponent, by repeated squaring."""
     result = arb_poly([1])
     for bit in f"{exponent:b}":
         result = (result * result).truncate(count)
@@ -55,7 +56,7 @@ def geometric_extended(step: Poly, head: Poly, known: int, more: int) -> Poly:
 class Series:
     """A truncated power series. Those of flint are cut at a length that is a global setting."""
 
-    def __init__(self, coefficients: Sequence[Any], length: int) -> None:
+    def __init__(self, coefficients: Sequence[Ball], length: int) -> None:
         self.poly, self.length = acb_poly(list(coefficients[:length])), length
 
     def coefficients(self) -> list[acb]:
@@ -64,24 +65,24 @@ class Series:
     def _like(self, poly: acb_poly) -> "Series":
         return Series(poly.coeffs(), self.length)
 
-    def __add__(self, other: Any) -> "Series":
+    def __add__(self, other: "Series | Ball") -> "Series":
         return self._like(self.poly + _operand(other))
 
-    def __mul__(self, other: Any) -> "Series":
+    def __mul__(self, other: "Series | Ball") -> "Series":
         return self._like(self.poly * _operand(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __sub__(self, other: Any) -> "Series":
+    def __sub__(self, other: "Series | Ball") -> "Series":
         return self + -1 * other
 
-    def __rsub__(self, other: Any) -> "Series":
+    def __rsub__(self, other: "Series | Ball") -> "Series":
         return -1 * self + other
 
-    def __truediv__(self, other: Any) -> "Series":
+    def __truediv__(self, other: "Series | Ball") -> "Series":
         return self * (1 / other)
 
-    def __rtruediv__(self, other: Any) -> "Series":
+    def __rtruediv__(self, other: Ball) -> "Series":
         numerator = [acb(other)] + [acb(0)] * (self.length - 1)
         return Series(series.quotient(numerator, self.coefficients()), self.length)
 
@@ -90,5 +91,5 @@ class Series:
         return inner._like(composed(self.coefficients(), inner.poly, inner.length))
 
 
-def _operand(other: Any) -> Any:
+def _operand(other: "Series | Ball") -> Poly:
     return other.poly if isinstance(other, Series) else other

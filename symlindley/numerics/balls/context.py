@@ -3,13 +3,20 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from flint import ctx
+
+Ball = Any  # arb or acb
 
 SERIES_TERMS = 10  # flint cuts its power series here without a word, so longer ones are lists
 
 # flint's context is one global, so threads take turns.
 _lock = threading.RLock()
+
+
+class NeedsPrecision(Exception):
+    """The working precision was too low to go on. The precision loop catches this."""
 
 
 @contextmanager
