@@ -27,7 +27,7 @@ class Specification(Cached):
     assumptions: ClassVar[Mapping[str, str]] = {}  # what a symbol in an argument's place must be
 
     arguments: dict[str, Any]
-    rough_floats: tuple[str, ...]
+    rough_floats: tuple[str, ...]  # given floats that are no short decimal and no small fraction
 
     def __new__(cls, *given: Any, **named: Any) -> Self:
         self = super().__new__(cls)
@@ -43,7 +43,7 @@ class Specification(Cached):
         floats = (*self.rough_floats, *(text for part in parts for text in part.rough_floats))
         vars(self)["rough_floats"] = tuple(dict.fromkeys(floats))
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable. Build a new one.")
 
     def __delattr__(self, name: str) -> None:
@@ -97,7 +97,7 @@ class Specification(Cached):
         return _leaves(tuple(self.arguments.values()))
 
 
-def _leaves(value: Any) -> Iterator[sympy.Basic]:
+def _leaves(value: object) -> Iterator[sympy.Basic]:
     if isinstance(value, Specification):
         yield from value._numbers()
     elif isinstance(value, tuple):
@@ -107,13 +107,14 @@ def _leaves(value: Any) -> Iterator[sympy.Basic]:
         yield value
 
 
-def _specifications(value: Any) -> list[Specification]:
+def _specifications(value: object) -> list[Specification]:
     if isinstance(value, list | tuple):
         return [part for item in value for part in _specifications(item)]
     return [value] if isinstance(value, Specification) else []
 
 
 def _mapped(value: Any, change: Callable[[sympy.Basic], sympy.Basic]) -> Any:
+    """A copy in which every exact number has been changed."""
     if isinstance(value, Specification):
         return type(value)(**{key: _mapped(item, change) for key, item in value.arguments.items()})
     if isinstance(value, tuple):
@@ -121,7 +122,7 @@ def _mapped(value: Any, change: Callable[[sympy.Basic], sympy.Basic]) -> Any:
     return change(value) if isinstance(value, sympy.Basic) else value
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, Table):
         return "{" + ", ".join(f"{_text(key)}: {_text(item)}" for key, item in value) + "}"
     if isinstance(value, tuple):

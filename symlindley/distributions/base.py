@@ -1,9 +1,10 @@
 """What a distribution offers. Methods ask these questions, never which class it is."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 from flint import acb, arb
@@ -12,16 +13,18 @@ from symlindley import lazy
 from symlindley.distributions.lattice_sum import LatticeSum
 from symlindley.distributions.pieces import VARIABLE, Piece
 from symlindley.distributions.rational import ErlangMixture, RationalTransform
+from symlindley.distributions.ripples import ripples_of
 from symlindley.distributions.segments import Segment
 from symlindley.errors import NoMethodError
 from symlindley.numerics import series
-from symlindley.numerics.balls import Ball, ball, ball_function, per_precision
+from symlindley.numerics.balls import Ball, Enclosing, ball, ball_function, per_precision
 from symlindley.numerics.enclosures import undefined, widened
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
 from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import sharpened
 from symlindley.numerics.series import taylor
+from symlindley.numerics.series.scalars import polynomial_in
 from symlindley.specification import Specification, Table
 
 if TYPE_CHECKING:
@@ -31,11 +34,10 @@ if TYPE_CHECKING:
 
 with lazy.imports():
     from symlindley.distributions.doubles import tabulated
-    from symlindley.distributions.ripples import ripples_of
 
 __all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf", "is_before"]
 
-_ROUTES = ("transform", "transform_series", "_series")
+_TRANSFORM_METHODS = ("transform", "transform_series", "_series")
 _WIDE = 2.0**-30  # the radius from which a ball is more than a rounded point
 
 
@@ -51,14 +53,14 @@ class PolynomialCdf:
         return len(self.coefficients) - 1
 
     @classmethod
-    def trimmed(cls, coefficients: Any, upper: sympy.Expr) -> "PolynomialCdf":
+    def trimmed(cls, coefficients: Iterable[sympy.Expr], upper: sympy.Expr) -> "PolynomialCdf":
         kept = list(coefficients)
         while len(kept) > 1 and is_zero(kept[-1]):
             kept.pop()
         return cls(tuple(kept), upper)
 
     def expression(self, x: sympy.Expr) -> sympy.Expr:
-        return sympy.Add(*(c * x**i for i, c in enumerate(self.coefficients)))
+        return polynomial_in(self.coefficients, x)
 
     def piece(self) -> "Piece":
         return Piece(sympy.S.Zero, self.upper, self.expression(VARIABLE))
@@ -169,10 +171,13 @@ class Distribution(Specification):
     def transform_accuracy(self) -> Accuracy:
         """Whether the radius of the transform's ball is a proved or an estimated error.
 
-        The routes of this class enclose. A subclass with a route of its own must vouch for it.
+        This class encloses the transform. A subclass that computes it in its own way counts as
+        estimated, unless it overrides this too.
         """
-        own = (getattr(type(self), name) is not getattr(Distribution, name) for name in _ROUTES)
-        return Accuracy.ESTIMATED if any(own) else Accuracy.PROVED
+        for name in _TRANSFORM_METHODS:
+            if getattr(type(self), name) is not getattr(Distribution, name):
+                return Accuracy.ESTIMATED
+        return Accuracy.PROVED
 
     def decay_rate(self) -> arb:
         """The θ for which the transform is finite on Re s > −θ. It is 0 for a heavy tail."""
@@ -225,6 +230,7 @@ class Distribution(Specification):
         return tabulated(self).cdf(xs)
 
     def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """Each point at which the cdf may jump, with the size of the jump, which may be 0."""
         if rational := self.rational_transform():
             return [(sympy.S.Zero, rational.atom)]
         jumps, level = [], sympy.S.Zero
@@ -273,6 +279,7 @@ class Distribution(Specification):
         return all(segment.terms is not None for segment in self._segments)
 
     def _bounded_series(self, s: Ball, length: int) -> list[Ball]:
+        """The sum over the pieces and the atoms, for a law with a bounded support."""
         rows = [segment.series(s, length) for segment in self._segments]
         if self._lattice_sum:
             rows.append(self._lattice_sum.series(s, length))
@@ -301,8 +308,11 @@ class Distribution(Specification):
     def _by_piece(self, x: arb, *, of_density: bool) -> arb:
         """The union of the values on every piece that the ball may touch."""
         start, end = map(ball, self.support())
-        values = [] if x >= start else [arb(0 if of_density else 1)]
-        values += [] if x < end else [arb(0)]
+        values = []
+        if not x >= start:  # it may lie below the support
+            values.append(arb(0 if of_density else 1))
+        if not x < end:
+            values.append(arb(0))
         for low, high, formula, function in self._enclosed_pieces(of_density):
             if not (x < low or x >= high):
                 value = function({VARIABLE: x})
@@ -312,6 +322,6 @@ class Distribution(Specification):
         return functools.reduce(arb.union, values)
 
     @per_precision
-    def _enclosed_pieces(self, of_density: bool) -> list[tuple[arb, arb, sympy.Expr, Any]]:
+    def _enclosed_pieces(self, of_density: bool) -> list[tuple[arb, arb, sympy.Expr, Enclosing]]:
         formulas = [(p, p.density() if of_density else 1 - p.cdf) for p in self.pieces()]
         return [(ball(p.low), ball(p.high), f, ball_function(f)) for p, f in formulas]

@@ -11,7 +11,7 @@ from symlindley.numerics.balls import ball, midpoint, working_precision
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.exact.points import Point
 
-_NARROW = 8
+_NARROW = 8  # a peak is narrow if its mean is more than so many standard deviations
 _AROUND_PEAK = (-12, -3, 3, 12)  # standard deviations
 
 Stretch = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # a closed interval, and its mass
@@ -72,9 +72,10 @@ def stretches_of(distribution: DistributionLike) -> list[Stretch]:
 
 def plateaus_of(stretches: Iterable[Stretch]) -> list[tuple[sympy.Expr, sympy.Expr]]:
     """Where each gap between the stretches begins, and the mass up to there."""
-    found, reach, level = [], None, sympy.S.Zero
+    found, end, level = [], None, sympy.S.Zero
     for low, high, mass in sorted(stretches, key=lambda stretch: Point(stretch[0])):
-        if reach is not None and compare(reach, low) < 0:
-            found.append((reach, level))
-        reach, level = high if reach is None else max(reach, high, key=Point), level + mass
+        if end is not None and compare(end, low) < 0:
+            found.append((end, level))
+        end = high if end is None else max(end, high, key=Point)
+        level += mass
     return found

@@ -1,15 +1,17 @@
-"""Splits a formula with cases, kinks and steps into analytic pieces."""
+"""Splits a formula with cases, kinks and steps into analytic pieces.
+
+A switch is a part that changes its formula somewhere: a comparison, Abs, Min, floor and the like.
+"""
 
 from itertools import pairwise
 
 import sympy
 
 from symlindley import limits
-from symlindley.distributions.base import VARIABLE, Piece, is_before
 from symlindley.distributions.parameters import shown
-from symlindley.distributions.pieces import named
+from symlindley.distributions.pieces import VARIABLE, Piece, named
 from symlindley.errors import FreeSymbolError, InvalidDistributionError
-from symlindley.numerics.exact.decide import floor, known_sign
+from symlindley.numerics.exact.decide import floor, is_before, known_sign
 from symlindley.numerics.exact.points import in_order
 
 _STEPS = (sympy.floor, sympy.ceiling)
@@ -24,7 +26,7 @@ def split(formula: sympy.Expr, low: sympy.Expr, high: sympy.Expr) -> list[Piece]
         nodes = sympy.postorder_traversal(piece.cdf)  # so that inner switches come first
         switch = next((n for n in nodes if isinstance(n, _SWITCHES) and n.has(VARIABLE)), None)
         if switch is None:
-            pieces.append(Piece(piece.low, piece.high, _written_out(piece.cdf)))
+            pieces.append(Piece(piece.low, piece.high, without_sums(piece.cdf)))
             continue
         inside = [
             x
@@ -32,7 +34,9 @@ def split(formula: sympy.Expr, low: sympy.Expr, high: sympy.Expr) -> list[Piece]
             if is_before(piece.low, x) and is_before(x, piece.high)
         ]
         for a, b in reversed(list(pairwise(in_order([piece.low, *inside, piece.high])))):
-            waiting.append(Piece(a, b, piece.cdf.xreplace({switch: _settled(switch, (a + b) / 2)})))
+            waiting.append(
+                Piece(a, b, piece.cdf.xreplace({switch: _branch_near(switch, (a + b) / 2)}))
+            )
         _require_few(len(pieces) + len(waiting))
     return pieces
 
@@ -41,7 +45,7 @@ def _require_few(count: int) -> None:
     limits.require_at_most(count, limits.PIECES, "the number of pieces in the cdf", "Use fewer.")
 
 
-def _written_out(formula: sympy.Expr) -> sympy.Expr:
+def without_sums(formula: sympy.Expr) -> sympy.Expr:
     """With every sum replaced by its terms."""
     while formula.has(sympy.Sum):
         total = next(n for n in sympy.preorder_traversal(formula) if isinstance(n, sympy.Sum))
@@ -70,7 +74,7 @@ def _switch_points(switch: sympy.Basic, piece: Piece) -> list[sympy.Expr]:
         parts = sympy.fraction(sympy.together(gap))
         return [x for part in parts for x in _zeros(part, piece)]
     if gap.diff(VARIABLE).free_symbols or (gap + piece.low + piece.high).free_symbols - {VARIABLE}:
-        raise _unsplit(switch)
+        raise _cannot_split(switch)
     first, last = sorted(floor(gap.xreplace({VARIABLE: x})) for x in (piece.low, piece.high))
     _require_few(last - first)
     return [x for k in range(first, last + 1) for x in _zeros(gap - k, piece)]
@@ -89,15 +93,15 @@ def _zeros(function: sympy.Expr, piece: Piece) -> list[sympy.Expr]:
             continue
         # SymPy's solver is quick and sure only where it can invert the function.
         if factor.count(VARIABLE) > 1 or not (piece.low.is_number and piece.high.is_number):
-            raise _unsplit(function)
+            raise _cannot_split(function)
         zeros = sympy.solveset(factor, VARIABLE, sympy.Interval(piece.low, piece.high))
         if not (zeros.is_FiniteSet or zeros.is_empty):
-            raise _unsplit(function)
+            raise _cannot_split(function)
         found += list(zeros)
     return found
 
 
-def _settled(switch: sympy.Basic, x: sympy.Expr) -> sympy.Basic:
+def _branch_near(switch: sympy.Basic, x: sympy.Expr) -> sympy.Basic:
     """What the switch is near x."""
     gap = _gap(switch).xreplace({VARIABLE: x})
     if isinstance(switch, _STEPS):
@@ -112,12 +116,15 @@ def _settled(switch: sympy.Basic, x: sympy.Expr) -> sympy.Basic:
     if isinstance(switch, sympy.Abs):
         return side * switch.args[0]
     if isinstance(switch, sympy.Heaviside):
-        return sympy.Integer(side > 0) if side else switch.args[1]
+        if side == 0:
+            return switch.args[1]
+        return sympy.S.One if side > 0 else sympy.S.Zero
     first, second, *rest = switch.args
-    return switch.func(first if (side > 0) == isinstance(switch, sympy.Max) else second, *rest)
+    larger, smaller = (first, second) if side > 0 else (second, first)
+    return switch.func(larger if isinstance(switch, sympy.Max) else smaller, *rest)
 
 
-def _unsplit(part: sympy.Basic) -> InvalidDistributionError:
+def _cannot_split(part: sympy.Basic) -> InvalidDistributionError:
     return InvalidDistributionError(
         f"cannot find where {shown(named(part))} switches the cdf from one formula to another. "
         "Write the cases out, as in a if x < 1/2 else b."

@@ -50,6 +50,7 @@ def product(left: Coefficients, right: Coefficients) -> Coefficients:
 
 
 def expanded(factors: Factors) -> Coefficients:
+    """The product of the factors, multiplied out."""
     rational, result = fmpq_poly([1]), ONE
     for factor, power in factors:
         if are_rational(factor):
@@ -79,7 +80,7 @@ def irreducible(factors: Sequence[tuple[Coefficients, int]]) -> Factors:
     """The same product, in distinct factors that share no root."""
     linear = [(factor, power) for factor, power in factors if len(factor) == 2]
     rest = expanded(tuple((factor, power) for factor, power in factors if len(factor) > 2))
-    for factor, _ in list(linear) if len(rest) > 1 else ():
+    for factor, _ in list(linear):
         while len(rest) > 1 and (quotient := divided(rest, factor)) is not None:
             rest = quotient
             linear.append((factor, 1))
@@ -111,7 +112,9 @@ def lowest_terms(numerator: Coefficients, factors: Factors) -> tuple[Coefficient
 
 
 def _divides(monic: fmpq_poly, polynomial: fmpq_poly) -> bool:
-    return bool((polynomial(-monic[0]) if monic.degree() == 1 else polynomial % monic) == 0)
+    if monic.degree() == 1:
+        return bool(polynomial(-monic[0]) == 0)
+    return bool(polynomial % monic == 0)
 
 
 def _equal(left: Coefficients, right: Coefficients) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb_poly, arb, arb_poly
+from flint import arb, arb_poly
 
 from symlindley import limits
 from symlindley.distributions.base import Distribution
@@ -16,13 +16,15 @@ from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball, per_precision
 from symlindley.numerics.exact.conversion import NumberLike, exact_integer
 from symlindley.numerics.exact.decide import is_zero
-from symlindley.numerics.series import taylor
+from symlindley.numerics.series import taylor, truncated
 from symlindley.specification import Specification, Table
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
     from symlindley.distributions.doubles import Floats
+
+Shape = int | tuple[int, ...]  # of an array of draws
 
 
 class Count(Specification):
@@ -54,7 +56,7 @@ class Count(Specification):
         """The radius of convergence of E z^X."""
         return sympy.oo
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
         raise NotImplementedError
 
     def moment(self, k: int) -> sympy.Expr:
@@ -74,7 +76,7 @@ class FiniteCount(Count):
 
     table: Table  # (value, probability), rising
 
-    def __init__(self, table: Any) -> None:
+    def __init__(self, table: Mapping[int, sympy.Expr | int] | Table) -> None:
         pairs = ((sympy.Integer(k), sympy.S(q)) for k, q in sorted(dict(table).items()))
         self._store(table=Table(pair for pair in pairs if not is_zero(pair[1])))
 
@@ -103,8 +105,9 @@ class FiniteCount(Count):
     def factorial_moment(self, k: int) -> sympy.Expr:
         return sympy.Add(*(q * math.perm(int(n), k) for n, q in self.table))
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
-        values, weights = ([float(pair[side]) for pair in self.table] for side in (0, 1))
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
+        values = [float(value) for value, _ in self.table]
+        weights = [float(weight) for _, weight in self.table]
         return rng.choice(values, size, p=weights)
 
 
@@ -134,7 +137,7 @@ class Poisson(Count):
     def factorial_moment(self, k: int) -> sympy.Expr:
         return self.rate**k
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
         return rng.poisson(float(self.rate), size).astype(float)
 
 
@@ -165,17 +168,15 @@ class Binomial(Count):
 
     def pgf_series(self, z: Ball, length: int) -> list[Ball]:
         p = ball(self.p)
-        powers = acb_poly if not isinstance(z, arb) else arb_poly
         base = ball(1 - self.p) + p * z
         if base.contains(0):
-            whole = (powers([base, p]) ** self.n).coeffs()
-            return [*whole, *[0 * z] * length][:length]
+            return taylor.padded(truncated.polynomial([base, p]) ** self.n, length)
         return [c * p**j for j, c in enumerate(taylor.binomial(base, self.n, length))]
 
     def factorial_moment(self, k: int) -> sympy.Expr:
         return math.perm(self.n, k) * self.p**k
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
         return rng.binomial(self.n, float(self.p), size).astype(float)
 
 
@@ -215,7 +216,7 @@ class NegativeBinomial(Count):
     def radius(self) -> sympy.Expr:
         return sympy.oo if self.p == 0 else 1 / self.p
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
         return rng.negative_binomial(self.n, float(1 - self.p), size).astype(float)
 
 
@@ -243,7 +244,7 @@ def as_count(value: Any, what: str) -> Count:
     return FiniteCount({int(point): mass for point, mass in value.atoms()})
 
 
-def stated(value: Any, count: Count) -> Any:
+def stated(value: Any, count: Count) -> Specification | int:
     """What a model keeps as its argument: the law as given, or the whole number."""
     law = converted(value, "a count")
     return law if isinstance(law, Specification) else count.smallest()

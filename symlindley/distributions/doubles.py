@@ -107,7 +107,10 @@ def _points(
             raise NeedsPrecision
         return x, float(level)
 
-    ends = [point(low), point(high if high < math.inf else 2 * low or 1.0)]
+    first_end = high
+    if high == math.inf:
+        first_end = 2 * low if low else 1.0
+    ends = [point(low), point(first_end)]
     while high == math.inf and ends[-1][1] < 1 - _NEGLIGIBLE:
         if ends[-1][0] > LARGEST:
             raise LimitExceededError(

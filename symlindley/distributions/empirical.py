@@ -2,6 +2,7 @@
 
 import os
 from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise, repeat
 from operator import mul
@@ -11,13 +12,14 @@ import sympy
 from flint import arb, fmpq
 
 from symlindley import lazy, limits
-from symlindley.distributions.base import Distribution, Piece, PolynomialCdf, is_before
+from symlindley.distributions.base import Distribution, Piece, PolynomialCdf
 from symlindley.distributions.data.binned import BinnedTransform
 from symlindley.distributions.data.sample import Sample, from_values
 from symlindley.errors import InvalidInputError
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
+from symlindley.numerics.exact.decide import is_before
 from symlindley.numerics.number import Accuracy
 from symlindley.specification import Table
 
@@ -113,13 +115,15 @@ class Empirical(Distribution):
     def cdf(self, x: NumberLike) -> sympy.Expr:
         point = exact_real(x, "x", infinite=True)
         places = range(len(self.data.counts))
+        # The key is False for the values up to the point, and True from there on.
         index = bisect_right(places, False, key=lambda i: is_before(point, self.data.value(i)))
         return sympy.Rational(self._totals[index], self.size)
 
     def moment(self, k: int) -> sympy.Expr:
         if k not in self._moments:
             data = self.data
-            total = sum(map(mul, map(pow, data.numerators, repeat(int(k))), data.counts))
+            powers = map(pow, data.numerators, repeat(int(k)))
+            total = sum(map(mul, powers, data.counts))
             self._moments[k] = sympy.Rational(total, self.size * data.denominator**k)
         return self._moments[k]
 
@@ -136,7 +140,7 @@ class Empirical(Distribution):
     def float_cdf(self, xs: "Floats") -> "Floats":
         return self.values.searchsorted(xs, side="right") / self.size
 
-    def _numbers(self) -> Any:
+    def _numbers(self) -> Iterator[sympy.Basic]:
         return iter(self.support())
 
     def _smooth_pieces(self) -> list[Piece]:
@@ -176,9 +180,9 @@ class Empirical(Distribution):
             return arb(0) if x > 0 else arb.nan()
         if x > ball(self.support()[1]):
             return arb(0)
-        return self._share_above(x.lower()).union(self._share_above(x.upper()))
+        return self._fraction_above(x.lower()).union(self._fraction_above(x.upper()))
 
-    def _share_above(self, end: arb) -> arb:
+    def _fraction_above(self, end: arb) -> arb:
         data = self.data
         # The ends are cut first, since a ball's exponent can be too large to write out.
         cut = arb(0) if end * data.denominator < 0.5 else end.min(arb(2 * data.numerators[-1]))

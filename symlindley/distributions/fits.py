@@ -1,7 +1,7 @@
 """Laws with two given moments, in exact numbers: van Eenige (1996), sections 5.2 and 5.5."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -9,7 +9,7 @@ from symlindley import lazy, limits
 from symlindley.distributions import fit_formulas
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.bounded import Deterministic
-from symlindley.distributions.counts import Binomial, Count, NegativeBinomial, Poisson
+from symlindley.distributions.counts import Binomial, Count, NegativeBinomial, Poisson, Shape
 from symlindley.distributions.exponential import Exponential
 from symlindley.distributions.gamma import Erlang, HyperExponential, MixedErlang
 from symlindley.distributions.parameters import nonnegative, positive, shown
@@ -37,15 +37,15 @@ def continuous_fit(mean: NumberLike, scv: NumberLike) -> Distribution:
     (Erlang(4, 2), HyperExponential([3/4, 1/4], [3/2, 1/2]))
     """
     m = require_number(positive(mean, "the mean of a fit"), "the mean of a fit")
-    spread = _number(scv, "the scv of a fit")
-    if decide.is_zero(spread):
+    exact_scv = _number(scv, "the scv of a fit")
+    if decide.is_zero(exact_scv):
         return Deterministic(m)
     remedy = "Raise the scv, or take 0 for a constant."
-    limits.require_at_most(-decide.floor(-1 / spread), limits.PHASES, "1/scv", remedy)
-    parts = _tidy(fit_formulas.continuous_parts(m, spread, _EXACT))
+    limits.require_at_most(-decide.floor(-1 / exact_scv), limits.PHASES, "1/scv", remedy)
+    parts = _tidy(fit_formulas.continuous_parts(m, exact_scv, _EXACT))
     weights, rates = [q for q, _, _ in parts], [_simple(n / size) for _, n, size in parts]
     n = parts[0][1]
-    if decide.is_zero(spread - 1):
+    if decide.is_zero(exact_scv - 1):
         return Exponential(1 / m)
     if len(parts) == 1:
         return Erlang(n, rates[0])
@@ -61,9 +61,9 @@ def discrete_fit(mean: NumberLike, scv: NumberLike) -> "DiscreteFit":
     ((1, Binomial(4, 1/2)),)
     """
     m = require_number(positive(mean, "the mean of a fit"), "the mean of a fit")
-    spread = _number(scv, "the scv of a fit")
-    _require_possible(spread, fit_formulas.least_variance(m, _EXACT) / m**2, m, "scv")
-    return DiscreteFit(m, m * sympy.sqrt(spread))
+    exact_scv = _number(scv, "the scv of a fit")
+    _require_possible(exact_scv, fit_formulas.least_variance(m, _EXACT) / m**2, m, "scv")
+    return DiscreteFit(m, m * sympy.sqrt(exact_scv))
 
 
 class DiscreteFit(Count):
@@ -96,7 +96,9 @@ class DiscreteFit(Count):
         least = sympy.sqrt(fit_formulas.least_variance(m, _EXACT))
         _require_possible(deviation, least, m, "std")
         # ``mean`` names a method too, so the arguments do not become attributes.
-        arguments = {"mean": m, "std": deviation, **({"minimum": shift} if shift else {})}
+        arguments = {"mean": m, "std": deviation}
+        if shift:
+            arguments["minimum"] = shift
         vars(self).update(arguments=arguments, shift=shift, parts=_counts(rest, deviation**2))
 
     def smallest(self) -> int:
@@ -104,7 +106,8 @@ class DiscreteFit(Count):
 
     def largest(self) -> int | None:
         ends = [part.largest() for _, part in self.parts]
-        return None if None in ends else self.shift + max(end or 0 for end in ends)
+        finite = [end for end in ends if end is not None]
+        return self.shift + max(finite) if len(finite) == len(ends) else None
 
     def pmf(self, k: int) -> sympy.Expr:
         if k < self.shift:
@@ -137,9 +140,10 @@ class DiscreteFit(Count):
     def radius(self) -> sympy.Expr:
         return self.parts[-1][1].radius()  # the last part has the longest tail
 
-    def sample(self, size: Any, rng: "Generator") -> "Floats":
-        first, last = (self.parts[end][1].sample(size, rng) for end in (0, -1))
-        return self.shift + np.where(rng.random(size) < float(self.parts[0][0]), first, last)
+    def sample(self, size: Shape, rng: "Generator") -> "Floats":
+        (weight, first), (_, last) = self.parts[0], self.parts[-1]
+        draws = first.sample(size, rng), last.sample(size, rng)
+        return self.shift + np.where(rng.random(size) < float(weight), *draws)
 
 
 def _counts(mean: sympy.Expr, variance: sympy.Expr) -> tuple[tuple[sympy.Expr, Count], ...]:
@@ -148,10 +152,15 @@ def _counts(mean: sympy.Expr, variance: sympy.Expr) -> tuple[tuple[sympy.Expr, C
     t = (variance - mean) / mean**2
     remedy = "The variance is that close to the mean; make them equal, for a Poisson law."
     limits.require_at_most(decide.floor(1 / abs(t)), limits.COUNT - 1, "the fit's n", remedy)
-    return tuple(
-        (q, Binomial(-n, _simple(-m / n)) if n < 0 else NegativeBinomial(n, _simple(m / (n + m))))
-        for q, n, m in _tidy(fit_formulas.discrete_parts(mean, t, _EXACT))
-    )
+    parts = _tidy(fit_formulas.discrete_parts(mean, t, _EXACT))
+    return tuple((q, _count(n, m)) for q, n, m in parts)
+
+
+def _count(n: int, mean: sympy.Expr) -> Count:
+    """The law that a ``fit_formulas.Part`` stands for."""
+    if n < 0:
+        return Binomial(-n, _simple(-mean / n))
+    return NegativeBinomial(n, _simple(mean / (n + mean)))
 
 
 def _tidy(parts: Iterable[fit_formulas.Part]) -> list[fit_formulas.Part]:

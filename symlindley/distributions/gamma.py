@@ -39,7 +39,8 @@ class GammaLaw(Distribution):
         return sympy.S.Zero, sympy.oo
 
     def pieces(self) -> list[Piece]:
-        (a, rate), t = self.gamma_parameters(), VARIABLE
+        a, rate = self.gamma_parameters()
+        t = VARIABLE
         density = rate**a * t ** (a - 1) * sympy.exp(-rate * t) / sympy.gamma(a)
         if self.rational_transform():
             head = sympy.Add(*((rate * t) ** j / sympy.factorial(j) for j in range(a)))
@@ -126,7 +127,7 @@ class Gamma(GammaLaw):
             )
         name, given = ("rate", rate) if scale is None else ("scale", scale)
         value = positive(given, f"Gamma's {name}")
-        vars(self).update(rate=1 / value, scale=1 / value)
+        vars(self).update(rate=1 / value, scale=1 / value)  # the given one is overwritten next
         self._store(shape=positive(shape, "Gamma's shape"), **{name: value})
 
     def gamma_parameters(self) -> tuple[sympy.Expr, sympy.Expr]:
@@ -181,7 +182,7 @@ class MixedErlang(_Phases):
     rate: sympy.Expr
 
     def __init__(self, weights: Iterable[NumberLike], rate: NumberLike) -> None:
-        given = _few(weights, "MixedErlang's weights")
+        given = _one_per_phase(weights, "MixedErlang's weights")
         self._store(
             weights=probabilities(given, "MixedErlang's weights"),
             rate=positive(rate, "MixedErlang's rate"),
@@ -197,8 +198,8 @@ class HyperExponential(_Phases):
     rates: tuple[sympy.Expr, ...]
 
     def __init__(self, weights: Iterable[NumberLike], rates: Iterable[NumberLike]) -> None:
-        shares = _few(weights, "HyperExponential's weights")
-        speeds = _few(rates, "HyperExponential's rates")
+        shares = _one_per_phase(weights, "HyperExponential's weights")
+        speeds = _one_per_phase(rates, "HyperExponential's rates")
         require_paired(shares, speeds, "HyperExponential", "rate")
         self._store(
             weights=probabilities(shares, "HyperExponential's weights"),
@@ -208,7 +209,7 @@ class HyperExponential(_Phases):
         vars(self)["_rational"] = ErlangMixture(stages)
 
 
-def _few(values: Iterable[NumberLike], what: str) -> list[NumberLike]:
+def _one_per_phase(values: Iterable[NumberLike], what: str) -> list[NumberLike]:
     items = as_list(values, what)
     limits.require_at_most(len(items), limits.PHASES, f"the number of {what}", "Use fewer phases.")
     return items

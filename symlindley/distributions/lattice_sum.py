@@ -1,5 +1,9 @@
-"""The transform of many atoms on a lattice, from about twice the square root of their number of
-exponentials. Horner's rule would need none, but it widens a complex ball at every step."""
+"""The transform of many atoms on a lattice, from few exponentials.
+
+With n places and m = √n, place i·m + j has the factor e^(−s·span·i·m)·e^(−s·span·j), so the sum
+is a product of matrices with 2m exponentials. Horner's rule would need only one, but it widens a
+complex ball at every step.
+"""
 
 import math
 

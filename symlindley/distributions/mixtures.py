@@ -10,7 +10,7 @@ import sympy
 from flint import arb
 
 from symlindley import lazy, limits
-from symlindley.distributions.base import Distribution, Piece, is_before
+from symlindley.distributions.base import Distribution, Piece
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
     as_list,
@@ -22,7 +22,7 @@ from symlindley.distributions.parameters import (
 from symlindley.distributions.rational import RationalTransform
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.conversion import NumberLike
-from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.exact.points import gathered, in_order
 from symlindley.numerics.number import Accuracy
 from symlindley.specification import Table
@@ -65,7 +65,8 @@ class Discrete(Distribution):
 
     def pieces(self) -> list[Piece]:
         values = in_order(value for value, _ in self.probabilities)
-        levels = accumulate(map(dict(self.probabilities).__getitem__, values))
+        masses = dict(self.probabilities)
+        levels = accumulate(masses[value] for value in values)
         return [Piece(*ends, level) for ends, level in zip(pairwise(values), levels, strict=False)]
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
@@ -144,7 +145,8 @@ class Mixture(Distribution):
 
     def decay_rate(self) -> arb:
         rates = [part.decay_rate() for _, part in self._used]
-        return functools.reduce(arb.min, [r for r in rates if r.is_finite()] or rates[:1])
+        finite = [rate for rate in rates if rate.is_finite()]
+        return functools.reduce(arb.min, finite) if finite else rates[0]
 
     def components(self) -> list[tuple[sympy.Expr, Distribution]]:
         return [(w * share, law) for w, part in self._used for share, law in part.components()]
@@ -153,10 +155,10 @@ class Mixture(Distribution):
         return all(part.is_discrete() for _, part in self._used)
 
     def tail(self, x: arb) -> arb:
-        return sum(ball(w) * part.tail(x) for w, part in self._used)
+        return sum((ball(w) * part.tail(x) for w, part in self._used), arb(0))
 
     def density(self, x: arb) -> arb:
-        return sum(ball(w) * part.density(x) for w, part in self._used)
+        return sum((ball(w) * part.density(x) for w, part in self._used), arb(0))
 
     def rational_transform(self) -> RationalTransform | None:
         return self._rational
@@ -173,6 +175,7 @@ class Mixture(Distribution):
 
     @cached_property
     def _used(self) -> list[tuple[sympy.Expr, Distribution]]:
+        """The parts whose weight is not zero."""
         return [
             (w, part) for w, part in zip(self.weights, self.parts, strict=True) if not is_zero(w)
         ]

@@ -17,6 +17,7 @@ _SINGLE_SLACK = sympy.Rational(1, 2**21)
 
 
 def shown(value: sympy.Expr) -> str:
+    """A value as short text, for a message."""
     return abridged(source(value), 40)
 
 
@@ -40,11 +41,15 @@ def probability(value: Any, what: str) -> sympy.Expr:
         raise InvalidDistributionError(
             f"{what} is a probability, so it must lie in [0, 1], not {shown(p)}."
         )
-    return next((sympy.S(end) for end in (0, 1) if known_sign(p - end) == 0), p)
+    for end in (sympy.S.Zero, sympy.S.One):
+        if known_sign(p - end) == 0:
+            return end
+    return p
 
 
 def require_order(low: sympy.Expr, high: sympy.Expr, message: str, *, strict: bool = True) -> None:
-    if known_sign(high - low) in ((-1, 0) if strict else (-1,)):
+    side = known_sign(high - low)
+    if side == -1 or (strict and side == 0):
         raise InvalidDistributionError(f"{message}, but they are {shown(low)} and {shown(high)}.")
 
 

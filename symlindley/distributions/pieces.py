@@ -86,12 +86,10 @@ def rational_polynomial(formula: sympy.Expr) -> fmpq_poly | None:
     if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
         base, exponent = rational_polynomial(formula.base), int(formula.exp)
         return base**exponent if base and base.degree() * exponent <= limits.DEGREE else None
-    parts = (
-        [rational_polynomial(part) for part in formula.args]
-        if formula.is_Add or formula.is_Mul
-        else []
-    )
-    if not parts or not all(parts):
+    if not (formula.is_Add or formula.is_Mul):
+        return None
+    parts = [rational_polynomial(part) for part in formula.args]
+    if not all(parts):
         return None
     return functools.reduce(operator.add if formula.is_Add else operator.mul, parts)
 

@@ -23,7 +23,8 @@ class _OnePolynomial(Distribution):
     _cdf: PolynomialCdf
 
     def support(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return sympy.S.Zero, self._cdf.upper if self._cdf.degree else sympy.S.Zero
+        upper = self._cdf.upper if self._cdf.degree else sympy.S.Zero
+        return sympy.S.Zero, upper
 
     def pieces(self) -> list[Piece]:
         return [self._cdf.piece()] if self._cdf.degree else []
@@ -96,9 +97,9 @@ class Bernstein(_OnePolynomial):
 def _cdf_on_grid(distribution: Distribution, upper: sympy.Expr, steps: int) -> list[sympy.Expr]:
     """Rational polynomial pieces are evaluated in flint, which is many times faster."""
     known: dict[int, sympy.Expr] = {}
-    for piece in (
-        distribution.pieces() if upper.is_Rational and not distribution.is_discrete() else ()
-    ):
+    may_be_rational = upper.is_Rational and not distribution.is_discrete()
+    pieces = distribution.pieces() if may_be_rational else []
+    for piece in pieces:
         has_rational_ends = piece.low.is_Rational and piece.high.is_Rational
         if has_rational_ends and (cdf := rational_polynomial(piece.cdf)):
             step = to_fmpq(upper) / steps

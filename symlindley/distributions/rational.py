@@ -112,7 +112,7 @@ class RationalTransform(Cached):
     @per_precision
     def density(self) -> ExpSum:
         """The density beside the atom, in balls. They are complex only if some pole is."""
-        poles = self.poles()
+        poles: list[tuple[Ball, int]] = self.poles()
         if all(pole.imag.is_zero() for pole, _ in poles):
             poles = [(pole.real, power) for pole, power in poles]
         terms = []
@@ -133,7 +133,9 @@ class RationalTransform(Cached):
         for pole, power in poles:
             local = series.shifted(self.numerator, pole, power)
             for other, count in poles:
-                for _ in range(count if other is not pole else 0):
+                if other is pole:
+                    continue
+                for _ in range(count):
                     local = series.quotient(local, [pole - other, 1])
             terms.append((pole, [c / math.factorial(j) for j, c in enumerate(local[::-1])]))
         return ExpSum(terms, distinct=True)
@@ -200,10 +202,13 @@ class ErlangMixture(RationalTransform):
         return ExpSum(terms, distinct=True)
 
     def exact_density(self) -> ExpSum:
-        terms = (
-            (-r, [w and w * r ** (j + 1) / math.factorial(j) for j, w in enumerate(weights)])
-            for r, weights in self.stages
-        )
+        terms = []
+        for r, weights in self.stages:
+            coefficients = list(weights)
+            for j, weight in enumerate(weights):
+                if weight != 0:  # a long Erlang law has mostly zeros
+                    coefficients[j] = weight * r ** (j + 1) / math.factorial(j)
+            terms.append((-r, coefficients))
         return ExpSum(terms, distinct=True)
 
     @per_precision
@@ -228,7 +233,9 @@ def _added(fractions: Sequence[tuple[sympy.Expr, Coefficients, Coefficients]]) -
     while len(parts) > 1:  # in pairs, so that the long products are few
         (a, b), (c, d), *parts = parts
         top = exact.combination([(1, exact.product(a, d)), (1, exact.product(c, b))])
-        parts.append((top, exact.product(b, d) if parts else ()))
+        if not parts:
+            return top
+        parts.append((top, exact.product(b, d)))
     return parts[0][0]
 
 

@@ -22,6 +22,9 @@ from symlindley.numerics.series.exact_terms import ExactTerm, by_rate, terms_of
 # The variable of an integral that stays unevaluated. Like VARIABLE, it has a fixed index.
 _BOUND = sympy.Dummy("u", dummy_index=2, positive=True)
 
+_Polynomial = tuple[Ball, list[Ball]]  # a rate r, and the coefficients of the factor of e^(rt)
+_Power = tuple[Ball, arb, Ball]  # c, p + 1 and r of a term whose power p is not whole
+
 
 class Segment(Cached):
     """∫ t^k·e^(−st)·density(t) dt over a piece."""
@@ -33,7 +36,9 @@ class Segment(Cached):
     def terms(self) -> list[ExactTerm] | None:
         """The density as Σ c·t^p·e^(rt) with p > −1, if it is such a sum."""
         terms = self._any_terms
-        return None if any(known_sign(p + 1) in (-1, 0) for _, p, _ in terms or ()) else terms
+        if terms is None or any(known_sign(p + 1) in (-1, 0) for _, p, _ in terms):
+            return None
+        return terms
 
     @cached_property
     def _any_terms(self) -> list[ExactTerm] | None:
@@ -56,6 +61,7 @@ class Segment(Cached):
         return sympy.Add(*(c * self._integral(p, s - r) for c, p, r in self.terms))
 
     def moment(self, k: int) -> sympy.Expr:
+        """∫ t^k·density(t) dt: in closed form if that is real, and else by parts."""
         piece, terms = self.piece, self._any_terms
         if terms is not None and piece.low != 0 and all(r == 0 for _, _, r in terms):
             return sympy.Add(*(c * self._integral(p + k, r) for c, p, r in terms))
@@ -79,11 +85,14 @@ class Segment(Cached):
         if not z.has(sympy.I) and is_zero(z):
             if is_zero(p + 1):
                 return sympy.log(high / low)
-            return (high ** (p + 1) - (low and low ** (p + 1))) / (p + 1)
+            at_low = 0 if low == 0 else low ** (p + 1)
+            return (high ** (p + 1) - at_low) / (p + 1)
 
         def primitive(t: sympy.Expr) -> sympy.Expr:
             if not p.is_Integer:
-                return t and t ** (p + 1) * sympy.hyper([p + 1], [p + 2], -z * t) / (p + 1)
+                if t == 0:
+                    return sympy.S.Zero
+                return t ** (p + 1) * sympy.hyper([p + 1], [p + 2], -z * t) / (p + 1)
             terms = (math.perm(p, j) * t ** (p - j) / z ** (j + 1) for j in range(p + 1))
             return -sympy.Add(*(term * sympy.exp(-z * t) for term in terms))
 
@@ -109,7 +118,7 @@ class Segment(Cached):
         return parts
 
     @per_precision
-    def _enclosed(self) -> tuple[arb, arb, arb, list, list]:
+    def _enclosed(self) -> tuple[arb, arb, arb, list[_Polynomial], list[_Power]]:
         """Whole powers are gathered by rate, as polynomials in (t − low)/width."""
         low, high = ball(self.piece.low), ball(self.piece.high)
         width = ball(self.piece.high - self.piece.low)
@@ -118,7 +127,8 @@ class Segment(Cached):
         line, polynomials = arb_poly([low, width]), []
         for r, exact in by_rate((c, p, r) for c, p, r in terms if p.is_Integer).items():
             row = [ball(c) * width for c in exact]
-            real, imag = (arb_poly([getattr(c, n) for c in row])(line) for n in ("real", "imag"))
+            real = arb_poly([c.real for c in row])(line)
+            imag = arb_poly([c.imag for c in row])(line)
             local = [acb(real[j], imag[j]) if imag.length() else real[j] for j in range(len(row))]
             polynomials.append((ball(r), local))
         return low, high, width, polynomials, powers
@@ -148,7 +158,8 @@ def unit_integrals(z: Ball, count: int) -> list[Ball]:
     rising = int(float(z.abs_lower().min(count))) if z.is_finite() else count
     values: list[Ball] = []
     for k in range(rising):
-        values.append(((k * values[-1] if k else 1) - decay) / z)
+        known = k * values[-1] if k else 1
+        values.append((known - decay) / z)
     if rising == count:
         return values
     falling = [decay * z.hypgeom_1f1(1, count + 1) / count]

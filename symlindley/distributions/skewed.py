@@ -35,7 +35,7 @@ _NARROW = 2.0**-30  # a ball of this relative radius is a rounded point
 
 
 class _Skewed(Distribution):
-    """A subclass gives ``_weighted``: E X^k·e^(−sX) for k = 0, 1, …, at an s that is not 0."""
+    """A subclass gives ``_tilted_moments``: E X^k·e^(−sX) for k = 0, 1, …, where s ≠ 0."""
 
     def lst(self, s: sympy.Expr) -> sympy.Expr | None:
         return super().lst(s) if self.rational_transform() else None
@@ -49,7 +49,7 @@ class _Skewed(Distribution):
     def _jumps(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
         return []
 
-    def _weighted(self, s: acb, length: int) -> list[acb]:
+    def _tilted_moments(self, s: acb, length: int) -> list[acb]:
         raise NotImplementedError
 
     def _series(self, s: Ball, length: int) -> list[Ball]:
@@ -62,7 +62,7 @@ class _Skewed(Distribution):
             return [undefined(s)] * length  # on the cut
         if s.rad() < abs(s.mid()) * _NARROW:
             with working_precision(precision() + _GUARD_BITS):
-                values = self._weighted(acb(s), length)
+                values = self._tilted_moments(acb(s), length)
         else:
             values = self._on_wide_ball(s, length)
         return series.from_moments([real_like(value, s) for value in values])
@@ -71,7 +71,7 @@ class _Skewed(Distribution):
         """The value at the centre, and a bound on the slope from the real axis."""
         edge = s.real.lower()
         if self.decay_rate().is_zero() and edge < 0:
-            return self._weighted(acb(s), length)
+            return self._tilted_moments(acb(s), length)
         centre = series.to_moments(self._series(acb(s.mid()), length))
         bounds = series.to_moments(self._series(edge, length + 1))
         steps = [s.rad() * bound if bound.is_finite() else bound for bound in bounds[1:]]
@@ -110,7 +110,7 @@ class LogNormal(_Skewed):
             scores = (double(self.mu) - np.log(np.maximum(xs, 0.0))) / scale(self.sigma)
         return np.vectorize(math.erfc, otypes=[float])(scores / math.sqrt(2)) / 2
 
-    def _weighted(self, s: acb, length: int) -> list[acb]:
+    def _tilted_moments(self, s: acb, length: int) -> list[acb]:
         """Weighting a lognormal density with x^k moves μ by k·σ²."""
         mu, sigma = ball(self.mu), ball(self.sigma)
         return [
@@ -146,7 +146,9 @@ class Weibull(_Skewed):
 
     def decay_rate(self) -> arb:
         side = sign(require_number(self.shape, "Weibull's shape") - 1)
-        return arb.pos_inf() if side > 0 else arb(0) if side < 0 else 1 / ball(self.scale)
+        if side == 0:
+            return 1 / ball(self.scale)
+        return arb.pos_inf() if side > 0 else arb(0)
 
     def sample(self, size: int, rng: "Generator") -> "Floats":
         return scale(self.scale) * rng.weibull(scale(self.shape), size)
@@ -160,7 +162,7 @@ class Weibull(_Skewed):
         stages = (1 / self.scale, (sympy.S.One,))
         return ErlangMixture([stages]) if is_zero(self.shape - 1) else None
 
-    def _weighted(self, s: acb, length: int) -> list[acb]:
+    def _tilted_moments(self, s: acb, length: int) -> list[acb]:
         scale = ball(self.scale)
         values = skewed_transforms.weibull(ball(self.shape), s * scale, length)
         return [value * scale**k for k, value in enumerate(values)]
@@ -204,7 +206,7 @@ class Pareto(_Skewed):
     def float_cdf(self, xs: "Floats") -> "Floats":
         return 1 - np.maximum(np.asarray(xs) / scale(self.scale), 1.0) ** -scale(self.shape)
 
-    def _weighted(self, s: acb, length: int) -> list[acb]:
+    def _tilted_moments(self, s: acb, length: int) -> list[acb]:
         """Arb's exponential integral cancels for a middling |s|, so it runs at the centre."""
 
         def at(point: acb, count: int) -> list[acb]:

@@ -28,21 +28,23 @@ def lognormal(mu: arb, sigma: arb, s: acb) -> acb:
         return w
     # Turning by the whole angle of w makes w·e^u real. With a small σ less is enough.
     angle = float(w.mid().arg())
-    shift = (
-        min(abs(angle), _LONGEST_SHIFT * float(sigma)) if abs(angle) <= math.pi / 2 else abs(angle)
-    )
-    with working_precision(precision() + int(min((shift / float(sigma)) ** 2, precision()))):
+    shift = abs(angle)
+    if shift <= math.pi / 2:
+        shift = min(shift, _LONGEST_SHIFT * float(sigma))
+    cancelled_bits = int(min((shift / float(sigma)) ** 2, precision()))
+    with working_precision(precision() + cancelled_bits):
         width = (sigma / (1 + abs(w.mid())).sqrt()).min(arb(1) / 2).mid()
         exponent = math.floor(float(width.log()) / math.log(2))
         unit = arb(2) ** exponent
         turn = acb(0, -math.copysign(shift, angle))
-        double = -w * turn.exp() / variance
+        # With u = turn + unit·v, the exponent is a quadratic in v plus a multiple of e^(unit·v).
+        multiple = -w * turn.exp() / variance
         linear, square = (w - turn) * unit / variance, -unit * unit / (2 * variance)
         constant = (w * turn - w * w / 2 - turn * turn / 2) / variance
 
         def integrand(index: int, level: int) -> list[acb]:
             v, growth = _even_node(index, level, exponent, precision())
-            return [(constant + double * growth + (linear + square * v) * v).exp()]
+            return [(constant + multiple * growth + (linear + square * v) * v).exp()]
 
         total = trapezoid.integrate(integrand, _first_level() - 2)[0]
         return total * unit / (sigma * (2 * arb.pi()).sqrt())
@@ -53,11 +55,14 @@ def weibull(shape: arb, z: acb, length: int) -> list[acb]:
     k, angle, quarter = float(shape), float(z.mid().arg()), math.pi / 2
     # Both exponentials decay on the lines Im y = −φ with φ between these two.
     least, most = max(-quarter, k * (angle - quarter)), min(quarter, k * (angle + quarter))
-    turn = (least + most) / 2 if k <= 1 or most - least > 2 * _NARROWEST_STRIP else 0.0
+    turn = (least + most) / 2
+    if k > 1 and not most - least > 2 * _NARROWEST_STRIP:
+        turn = 0.0
     if k > 1 and abs(z.mid()) < k / 4:
-        turn = 0.0  # here e^y rules, and turning would only narrow the strip
+        turn = 0.0  # here e^y dominates, and turning would only narrow the strip
     size = float(z.abs_upper().log())
     squeeze = min(1.0, k)
+    # The path is y = start + squeeze·(v − e^(−v)), so that both tails fall doubly exponentially.
     start = acb(min(0.0, k * (math.log(max(k, 1)) - size)) - squeeze, -turn)
     first, scale = -start.exp(), (start / shape).exp()
     second = -z * scale

@@ -7,7 +7,7 @@ import sympy
 from flint import arb
 
 from symlindley import lazy
-from symlindley.distributions.base import Distribution, Piece, is_before
+from symlindley.distributions.base import Distribution, Piece
 from symlindley.distributions.conversion import as_distribution
 from symlindley.distributions.parameters import (
     nonnegative,
@@ -19,7 +19,7 @@ from symlindley.distributions.rational import RationalTransform
 from symlindley.errors import InvalidDistributionError, abridged
 from symlindley.numerics.balls import Ball, ball, precision, working_precision
 from symlindley.numerics.exact.conversion import NumberLike, exact_real
-from symlindley.numerics.exact.decide import is_zero
+from symlindley.numerics.exact.decide import is_before, is_zero
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.series import taylor
 
@@ -117,7 +117,8 @@ class Truncated(Distribution):
     def sample(self, size: int, rng: "Generator") -> "Floats":
         if (share := double(self._mass)) < _LEAST_SHARE:
             return super().sample(size, rng)
-        low, high = scale(self.low), np.inf if self.high is sympy.oo else scale(self.high)
+        low = scale(self.low)
+        high = np.inf if self.high is sympy.oo else scale(self.high)
         kept = np.empty(0)
         while len(kept) < size:
             draws = self.distribution.sample(min(int(size / share) + 16, 2**20), rng)
@@ -140,6 +141,7 @@ class Truncated(Distribution):
 
     @cached_property
     def _head(self) -> "Truncated":
+        """The part that is cut off below, together with any atom at ``low``."""
         return Truncated(self.distribution, 0, self.low)
 
     @cached_property
@@ -154,8 +156,9 @@ class Truncated(Distribution):
             high = end if is_before(end, piece.high) else piece.high
             if is_before(low, high):
                 cdf = (piece.cdf - self._below) / self._mass
-                known = not cut and piece.first is not None
-                first = (piece.first - self._below) / self._mass if known else None
+                first = None
+                if not cut and piece.first is not None:
+                    first = (piece.first - self._below) / self._mass
                 pieces.append(Piece(low, high, cdf, piece.density() / self._mass, first))
         return without_flat_ends(start, end, pieces)
 
@@ -164,10 +167,9 @@ class Truncated(Distribution):
             return super()._series(s, length)
         if self._mass == 1:
             return self.distribution.transform_series(s, length)
-        loss = (s.real.upper() * ball(self.low) - ball(self._mass).abs_upper().log()) / arb(2).log()
-        with working_precision(
-            precision() + int(float(loss.max(0).min(_MOST_EXTRA * precision())))
-        ):
+        cancelled = s.real.upper() * ball(self.low) - ball(self._mass).abs_upper().log()
+        extra_bits = (cancelled / arb(2).log()).max(0).min(_MOST_EXTRA * precision())
+        with working_precision(precision() + int(float(extra_bits))):
             atom, below, mass = map(ball, (self._atom_at_low(), self._below, self._mass))
             rows = zip(
                 self.distribution.transform_series(s, length),

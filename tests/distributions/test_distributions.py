@@ -216,6 +216,52 @@ def test_phase_type_against_the_resolvent(rates, acyclic):
     assert sum(count for _, count in beta.poles()) == beta.degree
 
 
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("FromCDF(x/2 + Heaviside(x - 1/2)/2)", "FromCDF(x/2 if x < 1/2 else (x + 1)/2)"),
+        ("FromCDF(x - 1/2 + Abs(x - 1/2))", "Uniform(1/2, 1)"),
+        ("FromCDF(Max(0, 2*x - 1))", "Uniform(1/2, 1)"),
+        ("FromCDF(Sum(1/2, (k, 1, floor(x))), upper=2)", "Discrete({1: 1/2, 2: 1/2})"),
+        ("FromCDF(0 if exp(x) < 2 else 1)", "Deterministic(log(2))"),
+        ("Triangular(0, 1, 1)", "Beta(2, 1)"),
+        ("Triangular(0, 0, 1)", "Beta(1, 2)"),
+        ("Truncated(Erlang(2, 3), 0, inf)", "Gamma(2, rate=3)"),
+        ("Weibull(1, 1/2)", "Exponential(2)"),
+        ("Empirical([1, 2, 2])", "Discrete({1: 1/3, 2: 2/3})"),
+        (  # both phases are absorbed at rate 1
+            "PhaseType([1, 0], [[-1 - sqrt(2), sqrt(2)], [sqrt(2), -1 - sqrt(2)]])",
+            "Exponential(1)",
+        ),
+        (
+            "Mixture([1/2, 1/2], [PhaseType([1, 0], [[-2, 1], [1, -3]]), Exponential(4)])",
+            "PhaseType([1/2, 0, 1/2], [[-2, 1, 0], [1, -3, 0], [0, 0, -4]])",
+        ),
+    ],
+)
+def test_two_ways_to_write_one_law(text, same):
+    first, second = read(text), read(same)
+    assert first.support() == second.support() and first.atoms() == second.atoms()
+    assert ball(first.moment(2)).overlaps(ball(second.moment(2)))
+    assert ball(first.lst(sympy.S(2))).overlaps(ball(second.lst(sympy.S(2))))
+    for value, expected in [
+        (first.transform(acb(1, 2)), second.transform(acb(1, 2))),
+        (first.tail(arb(0.75)), second.tail(arb(0.75))),
+        (first.density(arb(0.75)), second.density(arb(0.75))),
+    ]:
+        assert value.overlaps(expected) and value.rad() + expected.rad() < 1e-25
+
+
+def test_a_shifted_exponential_law_keeps_its_decay_rate():
+    assert read("Truncated(Exponential(3), 2, inf)").decay_rate() == 3
+
+
+def test_a_phase_type_law_in_floats_may_miss_its_sums_by_rounding():
+    weights = [0.1 + 0.2, 0.7]
+    law = sl.PhaseType([*weights, 0], [[-1, 0, 0], [0, -1, 0], [*weights, -1.0]])
+    assert law.atoms() == () and law.exponential_rate() == 1 and sum(law.T[2]) == 0
+
+
 def test_many_phases():
     n = 200
     T = [[(j == i + 1) - (j == i) for j in range(n)] for i in range(n)]
@@ -291,6 +337,12 @@ def test_mpmath_evaluates_the_formulas(text):
         ("FromCDF(x + sin(2*pi*x)/6)", "falls near x = 0.5"),
         ("FromCDF(x if x < 1/2 else x^2)", "falls from 1/2 to 1/4 at x = 1/2"),
         ("FromCDF(sqrt(2*x - 1))", "no real value at x = 0"),
+        ("FromCDF(x if exp(x) < 3*x else x^2)", "cannot find where"),
+        ("FromCDF(floor(x^2))", "cannot find where"),
+        ("FromCDF(Piecewise((x, x < 1/2)))", "no value between x = 1/2 and x = 1"),
+        ("FromCDF(Min(x))", "Min takes 2 to 20 arguments"),
+        ("Polynomial([0, 3/b, -2/b^2], upper=b)", r"between x = 0.75\*b and x = 1\*b"),
+        ("Mixture([], [])", "must not be empty"),
         ("FromCDF(t^2)", "Call its variable x"),
         ("FromCDF(1 - exp(-x), upper=inf)", "finite upper end"),
     ],

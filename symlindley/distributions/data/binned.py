@@ -16,9 +16,10 @@ from symlindley.distributions.data.sample import Sample
 from symlindley.numerics import series
 from symlindley.numerics.balls import Ball, Cached, per_precision, precision, working_precision
 from symlindley.numerics.enclosures import widened
+from symlindley.numerics.precision import rounded_up
 from symlindley.numerics.series import taylor
 
-_REACH = 8  # the largest |s|·h
+_LARGEST_RHO = 8  # the largest |s|·h
 _FIRST = 7  # the widest bins are 2^7 times narrower than the sample
 _SPLIT = 3  # each further level has bins 2^3 times narrower
 _FEWEST_PER_BIN = 3  # distinct values, on average; with fewer the plain sum is quicker
@@ -77,15 +78,15 @@ class BinnedTransform:
     def series(self, s: Ball, length: int) -> list[Ball]:
         bits = precision()
         # Few distinct precisions, because each keeps its own matrices.
-        with working_precision(-(-bits // 32) * 32 + _GUARD_BITS):
-            near = self._near(s, bits)
-            if near > 8 * _FEWEST_PER_BIN and (level := self._level(s, near)):
-                reach = s.abs_upper() * level.half / self.sample.denominator
-                if (terms := _terms(float(reach), bits)) + length <= _MOST_TERMS:
-                    return self._by_bins(level, s, length, terms, reach)
-            return self._by_values(s, length, near)
+        with working_precision(rounded_up(bits, 32) + _GUARD_BITS):
+            significant = self._significant_values(s, bits)
+            if significant > 8 * _FEWEST_PER_BIN and (level := self._level(s, significant)):
+                rho = s.abs_upper() * level.half / self.sample.denominator
+                if (terms := _terms(float(rho), bits)) + length <= _MOST_TERMS:
+                    return self._by_bins(level, s, length, terms, rho)
+            return self._by_values(s, length, significant)
 
-    def _near(self, s: Ball, bits: int) -> int:
+    def _significant_values(self, s: Ball, bits: int) -> int:
         """How many distinct values matter. Far to the right, only the least do."""
         points = self.sample.numerators
         if not s.real > 0:
@@ -93,24 +94,25 @@ class BinnedTransform:
         span = (bits + _GUARD_BITS) * self.sample.denominator / s.real.lower()
         if not span < points[-1] - points[0]:
             return len(points)
-        return max(bisect_right(points, points[0] + int(span.upper().ceil().unique_fmpz())), 1)
+        last = points[0] + int(span.upper().ceil().unique_fmpz())
+        return max(bisect_right(points, last), 1)
 
-    def _level(self, s: Ball, near: int) -> _Level | None:
-        """The widest bins that suit s, unless they are too many to pay."""
+    def _level(self, s: Ball, significant: int) -> _Level | None:
+        """The widest bins that suit s, unless they are so many that the plain sum is quicker."""
         points, size = self.sample.numerators, s.abs_upper() / self.sample.denominator
         shift = (points[-1] - points[0]).bit_length() - _FIRST
-        while shift > 0 and not size * (1 << (shift - 1)) <= _REACH:
+        while shift > 0 and not size * (1 << (shift - 1)) <= _LARGEST_RHO:
             shift -= _SPLIT
         if shift <= 0:
             return None
         if shift not in self._levels:
             self._levels[shift] = _Level(self.sample, shift)
         level = self._levels[shift]
-        return level if len(level.centres) * _FEWEST_PER_BIN <= near else None
+        return level if len(level.centres) * _FEWEST_PER_BIN <= significant else None
 
-    def _by_bins(self, level: _Level, s: Ball, length: int, terms: int, reach: arb) -> list[Ball]:
+    def _by_bins(self, level: _Level, s: Ball, length: int, terms: int, rho: arb) -> list[Ball]:
         kind = acb_mat if isinstance(s, acb) else arb_mat
-        count = -(-(terms + length - 1) // 8) * 8
+        count = rounded_up(terms + length - 1, 8)
         powers, signs = series.exponential(-s, count), series.exponential(arb(-1), length)
         weights = [
             [signs[j] * powers[k - j] if j <= k else 0 for j in range(length)] for k in range(count)
@@ -124,26 +126,26 @@ class BinnedTransform:
         # Coefficient j of the rest is at most (c + h)^j/j! times |e^(−sc)|·ρ^K·e^ρ/K!.
         first, last = level.times()[0], level.times()[-1]
         largest = (-s.real.lower() * first).exp().max((-s.real.lower() * last).exp())
-        rest = largest * reach.upper() ** terms * reach.exp() / arb.fac_ui(terms)
+        rest = largest * rho.upper() ** terms * rho.exp() / arb.fac_ui(terms)
         bounds = series.exponential(last + arb(level.half) / self.sample.denominator, length)
         return [widened(total, rest * b) for total, b in zip(totals, bounds, strict=True)]
 
-    def _by_values(self, s: Ball, length: int, near: int) -> list[Ball]:
+    def _by_values(self, s: Ball, length: int, significant: int) -> list[Ball]:
         sample, unit = self.sample, arb(self.sample.denominator)
         rows = [
             [c * count for c in taylor.delay(point / unit, s, length)]
-            for point, count in zip(sample.numerators[:near], sample.counts, strict=False)
+            for point, count in zip(sample.numerators[:significant], sample.counts, strict=False)
         ]
-        rest = arb(sample.size - self._totals[near])
-        if near < len(sample.numerators):
-            rest *= (-s.real.lower() * sample.numerators[near] / unit).exp()
+        rest = arb(sample.size - self._totals[significant])
+        if significant < len(sample.numerators):
+            rest *= (-s.real.lower() * sample.numerators[significant] / unit).exp()
         bounds = series.exponential(sample.numerators[-1] / unit, length)
         return [total / sample.size for total in _summed(rows, [rest * b for b in bounds])]
 
 
-def _terms(reach: float, bits: int) -> int:
+def _terms(rho: float, bits: int) -> int:
     """How many terms of e^ρ leave a negligible rest. The bound itself is taken in balls."""
-    count, log_term, step = 0, 3 * reach, math.log(max(reach, 1e-300))
+    count, log_term, step = 0, 3 * rho, math.log(max(rho, 1e-300))
     while log_term > -(bits + 8) * math.log(2):
         count += 1
         log_term += step - math.log(count)

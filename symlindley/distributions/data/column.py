@@ -46,7 +46,7 @@ def read_column(name: "str | os.PathLike[str]", given: Mapping[str, Any]) -> Sam
             rows[-1].line, "no values follow this header. Add them, or check the file."
         )
     require_modest_size(len(body))
-    _require_even(file, layout, body, delimiter)
+    _require_equal_lengths(file, layout, body, delimiter)
     _require_no_summary(file, body, layout.index)
     return _sample(file, body, layout.index, delimiter, origin)
 
@@ -67,22 +67,24 @@ def _checked(key: str, value: Any) -> Any:
     elif key == "delimiter":
         value = _DELIMITERS.get(value.lower(), value)
         is_valid = len(value) == 1 and not value.isalnum() and value not in '"\r\n\0.'
+    elif key == "decimal":
+        is_valid = value in (".", ",")
     else:
-        is_valid = (
-            value in (".", ",") if key == "decimal" else key != "header" and bool(value.strip())
-        )
+        is_valid = key != "header" and bool(value.strip())
     if not is_valid:
         raise InvalidInputError(f"{key} must be {_USAGE[key]}, not {abridged(repr(value))}.")
     return value
 
 
-def _require_even(file: File, layout: Layout, body: list[Row], delimiter: str) -> None:
+def _require_equal_lengths(file: File, layout: Layout, body: list[Row], delimiter: str) -> None:
     """A row with more or fewer cells may have its value in another column."""
     lengths = Counter(len(row.cells) for row in body)
     usual = lengths.most_common(1)[0][0]
     header = layout.header
-    least = header.width() if header else min(usual, max(row.width() for row in body[:100]))
-    most = len(header.cells) if header else usual
+    if header:
+        least, most = header.width(), len(header.cells)
+    else:
+        least, most = min(usual, max(row.width() for row in body[:100])), usual
     if all(least <= length <= most for length in lengths) and len(lengths) == 1:
         return
     for row in body:
@@ -94,7 +96,7 @@ def _require_even(file: File, layout: Layout, body: list[Row], delimiter: str) -
             remedy = f"Mend or remove it, or pass delimiter= if that is not {delimiter!r}."
             if delimiter == "," and count > most:
                 remedy += " A number with a decimal comma needs quotes here."
-            cells = f"{count} cell{'s' * (count > 1)}"
+            cells = f"{count} cells" if count > 1 else f"{count} cell"
             raise file.refusal(row.line, f"this row has {cells}, but {expected}. {remedy}")
 
 
@@ -116,8 +118,8 @@ def _require_no_summary(file: File, body: list[Row], index: int) -> None:
                 "change that word if it is one.",
             )
     last = body[-1]
-    others = [sum(bool(cell.strip()) for cell in row.cells) - 1 for row in body[-20:]]
-    if len(body) > 2 and last.cell(index) and others[-1] == 0 < min(others[:-1]):
+    other_cells = [sum(bool(cell.strip()) for cell in row.cells) - 1 for row in body[-20:]]
+    if len(body) > 2 and last.cell(index) and other_cells[-1] == 0 < min(other_cells[:-1]):
         raise file.refusal(
             last.line,
             "the last row has nothing but this column, so it may be a total. Remove the row, or "

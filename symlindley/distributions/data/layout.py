@@ -1,7 +1,9 @@
 """Where in the rows the header and the column are."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from symlindley.distributions.data.numerals import is_number, is_quantity, may_be_datum
 from symlindley.distributions.data.rows import PROBED, File, Row
@@ -35,8 +37,11 @@ def find_layout(file: File, rows: list[Row]) -> Layout:
 
 
 def _stated_start(file: File, rows: list[Row]) -> int | None:
-    if file.header is None or isinstance(file.header, bool):
-        return None if file.header is None else int(file.header)
+    """The index of the first row of values, if ``header=`` settles it."""
+    if file.header is None:
+        return None
+    if isinstance(file.header, bool):
+        return 1 if file.header else 0
     for i, row in enumerate(rows):
         if row.line == file.header:
             return i + 1
@@ -45,7 +50,7 @@ def _stated_start(file: File, rows: list[Row]) -> int | None:
 
 def _by_name(file: File, rows: list[Row], start: int | None) -> Layout:
     found = None
-    for i in range(len(rows)) if start is None else range(start)[-1:]:
+    for i in _possible_headers(rows, start):
         if found is not None and is_number(rows[i].cell(file.places(rows[found])[0])):
             break
         if file.places(rows[i]):  # the last before the values, since a title may hold the name too
@@ -62,7 +67,9 @@ def _by_name(file: File, rows: list[Row], start: int | None) -> Layout:
         )
     if start is None and found + 1 < len(rows):
         for row in rows[:found]:
-            if is_number(row.cell(index)) and _kinds(row) == _kinds(rows[found + 1]):
+            if is_number(row.cell(index)) and _numeric_cells(row) == _numeric_cells(
+                rows[found + 1]
+            ):
                 raise file.refusal(
                     row.line,
                     f"this looks like a row of values, but is above the header. Move it, or pass "
@@ -71,7 +78,13 @@ def _by_name(file: File, rows: list[Row], start: int | None) -> Layout:
     return Layout(header, found + 1, index)
 
 
-def _kinds(row: Row) -> list[bool]:
+def _possible_headers(rows: list[Row], start: int | None) -> Sequence[int]:
+    if start is None:
+        return range(len(rows))
+    return [start - 1] if start else []
+
+
+def _numeric_cells(row: Row) -> list[bool]:
     return [is_number(cell) for cell in row.cells[: row.width()]]
 
 
@@ -106,18 +119,25 @@ def _only_column(file: File, rows: list[Row], start: int | None) -> int:
             body[0].line, "no column holds numbers. Check the file, or pass delimiter=."
         )
     first = numeric[0]
-    counts = [int(c) for row in body if (c := row.cell(first)).isdecimal() and len(c) < 18]
-    is_counter = len(counts) == len(body) > 2 and counts == [
-        *range(counts[0], counts[0] + len(body))
-    ]
+    is_counter = _counts_rows(body, first)
     filled = {i for row in body for i, cell in enumerate(row.cells) if cell.strip()}
     if len(numeric) == 1 and not (is_counter and len(filled) > 1):
         return first
     header = _likely_header(rows, start)
     names = [(i, abridged(header.cell(i), 40) if header else "") for i in numeric[:12]]
     choices = " or ".join(f'column="{name}"' if name else f"column={i + 1}" for i, name in names)
-    cause = "several columns hold numbers" if numeric[1:] else "the only numbers count the rows"
+    cause = (
+        "several columns hold numbers" if len(numeric) > 1 else "the only numbers count the rows"
+    )
     raise file.refusal((header or rows[0]).line, f"{cause}. Say which to read: {choices}.")
+
+
+def _counts_rows(body: list[Row], index: int) -> bool:
+    """Whether the column holds n, n + 1, n + 2, …"""
+    cells = [row.cell(index) for row in body]
+    if len(cells) <= 2 or not all(cell.isdecimal() and len(cell) < 18 for cell in cells):
+        return False
+    return all(after == before + 1 for before, after in pairwise(map(int, cells)))
 
 
 def _by_content(file: File, rows: list[Row], index: int) -> Layout:
@@ -129,14 +149,15 @@ def _by_content(file: File, rows: list[Row], index: int) -> Layout:
 
     start = next((i for i, row in enumerate(rows) if is_quantity(row.cell(index))), None)
     if start is None:  # the values' own check then names the first bad cell
-        start = int(not may_be_datum(rows[0].cell(index)))
-        return Layout(rows[0] if start else None, start, index)
+        if may_be_datum(rows[0].cell(index)):
+            return Layout(None, 0, index)
+        return Layout(rows[0], 1, index)
     if all(map(is_title, rows[:start])):
         if _may_be_header(rows[start], rows[start + 1 :], index):
             raise _header_or_datum(file, rows[start], index)
         return Layout(None, start, index)
     header = rows[start - 1]
-    if not header.cell(index) or may_be_datum(header.cell(index)) or any(_kinds(header)):
+    if not header.cell(index) or may_be_datum(header.cell(index)) or any(_numeric_cells(header)):
         raise _header_or_datum(file, header, index)
     if start > 1 and (above := rows[start - 2]).width() >= header.width():
         is_apart = above.line + 1 < header.line or above.cell(0).startswith("#")

@@ -60,7 +60,8 @@ def read_rows(file: File) -> tuple[list[Row], str]:
     declared = _DECLARATION.match(file.text)
     delimiter = file.delimiter or (declared[1] if declared else _delimiter(file))
     most = limits.SAMPLE + PROBED
-    rows = list(islice(_rows(file, delimiter, strict=True), bool(declared), most))
+    first = 1 if declared else 0
+    rows = list(islice(_rows(file, delimiter, strict=True), first, most))
     if len(rows) >= most - 1:
         raise file.refusal(
             rows[-1].line,
@@ -121,9 +122,10 @@ def _splits(rows: list[Row]) -> bool:
     later = rows[len(rows) // 2 :]
     if all(row.width() == 1 and not is_number(row.cells[0]) for row in later):
         return False  # a tab at the end of each line of a file with another delimiter
-    return 2 * sum(len(row.cells) > 1 for row in later) >= len(later) or (
-        len(rows) < 6 and any(row.width() > 1 and any(map(is_number, row.cells)) for row in later)
-    )
+    if 2 * sum(len(row.cells) > 1 for row in later) >= len(later):
+        return True
+    is_short = len(rows) < 6  # then one row of values is evidence enough
+    return is_short and any(row.width() > 1 and any(map(is_number, row.cells)) for row in later)
 
 
 def _has_decimal_commas(file: File, rows: list[Row]) -> bool:
@@ -136,8 +138,7 @@ def _has_decimal_commas(file: File, rows: list[Row]) -> bool:
         return False
     if isinstance(file.column, int) and file.column > 1:
         return False
-    named = [row for row in rows[:start] if file.places(row)]
-    above = named[-1] if named else rows[start - 1] if start else None
+    above = _header_among(file, rows[:start])
     if above and len(above.cells) > 1:
         # "time, s" is one name or two.
         whole = ", ".join(above.cells)
@@ -155,3 +156,9 @@ def _has_decimal_commas(file: File, rows: list[Row]) -> bool:
         f'{abridged(text, 30)} may be one number or two. Pass decimal="," for a decimal comma, '
         'decimal="." for a comma between thousands, or delimiter="," and column= for two columns.',
     )
+
+
+def _header_among(file: File, rows: list[Row]) -> Row | None:
+    """The last row that holds the column's name, or else the last row."""
+    candidates = [row for row in rows if file.places(row)] or rows
+    return candidates[-1] if candidates else None

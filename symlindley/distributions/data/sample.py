@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 
@@ -23,8 +23,12 @@ _RANGE = 100  # decimal orders on either side of 1, as in doubles.py
 _LARGEST_DENOMINATOR = 10 ** (2 * _RANGE)
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?")
 _POWERS = [10**k for k in range(2 * _RANGE + 1)]
+_OUT_OF_RANGE = f"is out of the range from 1e-{_RANGE} to 1e{_RANGE}"
+_NOT_RATIONAL = "?"  # the key of a formula such as sqrt(2)
 
-Ratio = tuple[int, int]
+Ratio = tuple[int, int]  # a numerator and a denominator
+Key = str | Ratio | None  # a value in a form that can be counted; None if it is no number
+Item = TypeVar("Item")
 
 
 class BadValue(Exception):
@@ -101,12 +105,9 @@ def decimal_ratio(text: str) -> Ratio:
     return (digits * _POWERS[shift], 1) if shift >= 0 else (digits, _POWERS[-shift])
 
 
-_OUT_OF_RANGE = f"is out of the range from 1e-{_RANGE} to 1e{_RANGE}"
-
-
 def gathered(
-    items: Sequence[Any],
-    ratio: Callable[[Any], Ratio],
+    items: Sequence[Item],
+    ratio: Callable[[Item], Ratio],
     refusal: Callable[[int, str], Exception],
     origin: str = "",
 ) -> Sample:
@@ -165,7 +166,7 @@ def _items(values: Any) -> list[Any]:
     return items
 
 
-def _key(item: Any) -> Any:
+def _key(item: object) -> Key:
     """Text or an exact rational: Python holds True equal to 1, and NaN unequal to itself."""
     if isinstance(item, bool) or type(item).__name__ == "timedelta64":
         return None
@@ -173,17 +174,17 @@ def _key(item: Any) -> Any:
         return int(item.numerator), int(item.denominator)
     if isinstance(item, str | numbers.Real | Decimal | sympy.Float):
         return str(item).strip()
-    return "?" if isinstance(item, sympy.Expr) else None
+    return _NOT_RATIONAL if isinstance(item, sympy.Expr) else None
 
 
-def _ratio(key: Any) -> Ratio:
-    if isinstance(key, str) and "/" not in key and key != "?":
+def _ratio(key: Key) -> Ratio:
+    if isinstance(key, str) and "/" not in key and key != _NOT_RATIONAL:
         return decimal_ratio(key)
     if isinstance(key, str):
         try:
             key = _key(exact(key))
         except SymlindleyError:
-            key = "?"
+            key = _NOT_RATIONAL
         if not isinstance(key, tuple):
             raise BadValue("is neither a decimal nor a fraction")
     if key is None:

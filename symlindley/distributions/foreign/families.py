@@ -1,7 +1,6 @@
 """The law of loc + scale·X, for X in one of SciPy's standard families. Parameters are exact."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -22,7 +21,8 @@ from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.exact.conversion import exact_integer
 from symlindley.numerics.exact.decide import known_sign
 
-Family = Callable[..., Any]  # of loc, scale and the shapes
+Law = Distribution | Count
+Family = Callable[..., Law]  # of loc, scale and the shapes
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
@@ -34,6 +34,7 @@ def from_formula(loc: Expr, scale: Expr, low: Expr, high: Expr, primitive: Expr)
 
 
 def _placed(loc: Expr, scale: Expr, low: Expr, high: Expr, standard_cdf: Expr) -> Distribution:
+    """The law of loc + scale·X, where X has this cdf on [low, high]."""
     start, end = loc + scale * low, loc + scale * high
     require_nonnegative(start)
     if end is sympy.oo:
@@ -43,11 +44,11 @@ def _placed(loc: Expr, scale: Expr, low: Expr, high: Expr, standard_cdf: Expr) -
     return FromCDF(sympy.piecewise_fold(whole), end)
 
 
-def from_masses(loc: Expr, scale: Expr, masses: Iterable[tuple[Any, Any]]) -> Distribution:
+def from_masses(loc: Expr, scale: Expr, masses: Iterable[tuple[Expr, Expr]]) -> Distribution:
     return Discrete({loc + scale * value: mass for value, mass in masses if mass != 0})
 
 
-def as_time(law: Any) -> Any:
+def as_time(law: Law) -> Distribution:
     """A count as a length of time."""
     if not isinstance(law, Count):
         return law
@@ -67,7 +68,7 @@ def require_nonnegative(start: Expr) -> None:
         )
 
 
-def _whole_range(first: Any, last: Any) -> range:
+def _whole_range(first: Expr | int, last: Expr | int) -> range:
     low, high = (exact_integer(end, "an end", -(10**18), 10**18) for end in (first, last))
     limits.require_at_most(high - low + 1, limits.PARTS, "the number of values", "Merge some.")
     return range(low, high + 1)
@@ -76,7 +77,7 @@ def _whole_range(first: Any, last: Any) -> range:
 def _unshifted(build: Family) -> Family:
     """A family of the scale and the shapes alone."""
 
-    def family(loc: Expr, scale: Expr, *shapes: Expr) -> Any:
+    def family(loc: Expr, scale: Expr, *shapes: Expr) -> Law:
         law = build(scale, *shapes)
         if loc != 0:
             raise InvalidDistributionError(
@@ -97,7 +98,7 @@ def _exponential(loc: Expr, scale: Expr, length: Expr = sympy.oo) -> Distributio
     return Truncated(law, loc, loc + scale * length)
 
 
-def _gamma(loc: Expr, scale: Expr, shape: Expr) -> Distribution:
+def _gamma(loc: Expr, scale: Expr, shape: Expr) -> Law:
     if shape == 1:
         return _exponential(loc, scale)
     if shape.is_Integer and 1 < shape <= limits.PHASES:
@@ -105,7 +106,7 @@ def _gamma(loc: Expr, scale: Expr, shape: Expr) -> Distribution:
     return _unshifted(lambda size: Gamma(shape, rate=1 / size))(loc, scale)
 
 
-def _weibull(loc: Expr, scale: Expr, shape: Expr) -> Distribution:
+def _weibull(loc: Expr, scale: Expr, shape: Expr) -> Law:
     if shape == 1:
         return _exponential(loc, scale)
     return _unshifted(lambda size: Weibull(shape, size))(loc, scale)
@@ -113,9 +114,9 @@ def _weibull(loc: Expr, scale: Expr, shape: Expr) -> Distribution:
 
 def _logarithm(scale: Expr) -> Expr:
     """SymPy leaves log(exp(mu)) alone unless it knows mu to be real."""
-    return (
-        sympy.expand_log(sympy.log(scale), force=True) if scale.has(sympy.exp) else sympy.log(scale)
-    )
+    if scale.has(sympy.exp):
+        return sympy.expand_log(sympy.log(scale), force=True)
+    return sympy.log(scale)
 
 
 def _beta(loc: Expr, scale: Expr, a: Expr, b: Expr) -> Distribution:
@@ -138,14 +139,15 @@ def _trapezoid(loc: Expr, scale: Expr, c: Expr, d: Expr) -> Distribution:
     return from_formula(loc, scale, _ZERO, _ONE, cdf)
 
 
-def _formula(parts: Callable[..., tuple[Any, Any, Any]]) -> Family:
+def _formula(parts: Callable[..., tuple[Expr | int, Expr | int, Expr]]) -> Family:
+    """From the shapes, ``parts`` gives the arguments of ``from_formula`` that follow the scale."""
     return lambda loc, scale, *shapes: from_formula(loc, scale, *map(sympy.S, parts(*shapes)))
 
 
 def _count(build: Callable[..., Count], first: int = 0) -> Family:
     """SciPy's values start at ``first``, and ours at 0."""
 
-    def family(loc: Expr, scale: Expr, *shapes: Expr) -> Any:
+    def family(loc: Expr, scale: Expr, *shapes: Expr) -> Law:
         law, shift = build(*shapes), loc + first * scale
         if (shift, scale) == (0, 1):
             return law
@@ -159,7 +161,9 @@ def _count(build: Callable[..., Count], first: int = 0) -> Family:
     return family
 
 
-def _weights(parts: Callable[..., tuple[Any, Any, Callable[[int], Any]]]) -> Family:
+def _weights(
+    parts: Callable[..., tuple[Expr | int, Expr | int, Callable[[int], Expr | int]]],
+) -> Family:
     """Whole numbers in a range, with weights up to a factor."""
 
     def family(loc: Expr, scale: Expr, *shapes: Expr) -> Distribution:

@@ -5,17 +5,23 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+import sympy
 from scipy import stats  # type: ignore[import-untyped,unused-ignore]
 
 from symlindley.distributions.bounded import Uniform
-from symlindley.distributions.foreign.families import FAMILIES, from_masses, require_nonnegative
+from symlindley.distributions.foreign.families import (
+    FAMILIES,
+    Law,
+    from_masses,
+    require_nonnegative,
+)
 from symlindley.distributions.mixtures import Mixture
 from symlindley.distributions.parameters import positive, probabilities
 from symlindley.errors import InvalidDistributionError
 from symlindley.numerics.exact.conversion import exact_real, rough_floats
 
 
-def convert(value: Any) -> Any:
+def convert(value: Any) -> Law:
     frozen = _frozen(value)
     family = frozen.dist
     names = (family.shapes or "").replace(",", " ").split()
@@ -30,7 +36,8 @@ def convert(value: Any) -> Any:
         raise InvalidDistributionError(
             f"SciPy holds the parameters of this {family.name} invalid. Check their ranges."
         )
-    if hasattr(family, "xk"):
+    law: Law
+    if hasattr(family, "xk"):  # a table of values, from rv_discrete(values=...)
         read += [family.xk, family.pk]
         points = [exact_real(x, "each of its values") for x in family.xk]
         masses = probabilities(family.pk, "its probabilities")
@@ -72,7 +79,7 @@ def _frozen(value: Any) -> Any:
     return value()
 
 
-def _histogram(family: Any, loc: Any, scale: Any) -> Mixture:
+def _histogram(family: Any, loc: sympy.Expr, scale: sympy.Expr) -> Mixture:
     edges = [loc + scale * exact_real(edge, "an edge") for edge in family._hbins]
     require_nonnegative(edges[0])
     levels = [_share(float(level)) for level in family._hcdf[:-1]]
@@ -81,7 +88,7 @@ def _histogram(family: Any, loc: Any, scale: Any) -> Mixture:
     return Mixture(*zip(*used, strict=True))
 
 
-def _share(level: float) -> Any:
+def _share(level: float) -> sympy.Expr:
     """A ratio of counts, without the roundings that SciPy's running sum has added to it."""
     ratio = Fraction(level).limit_denominator(10**6)
     return exact_real(ratio if math.isclose(ratio, level, rel_tol=1e-14) else level, "a share")

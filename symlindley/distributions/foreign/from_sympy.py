@@ -10,6 +10,7 @@ from sympy.stats.rv import RandomSymbol
 
 from symlindley.distributions.foreign.families import (
     FAMILIES,
+    Law,
     from_formula,
     from_masses,
     require_nonnegative,
@@ -42,7 +43,7 @@ _STANDARD: dict[str, Callable[..., tuple[Any, ...]]] = {
 }
 
 
-def convert(value: Any) -> Any:
+def convert(value: sympy.Basic) -> Law:
     variable, loc, scale = _linear(value)
     space = variable.pspace
     given = getattr(space, "distribution", None)
@@ -68,7 +69,8 @@ def convert(value: Any) -> Any:
     return law
 
 
-def _linear(value: Any) -> tuple[Any, sympy.Expr, sympy.Expr]:
+def _linear(value: sympy.Basic) -> tuple[RandomSymbol, sympy.Expr, sympy.Expr]:
+    """X, a and b of a value a + b·X."""
     if isinstance(value, RandomSymbol):
         return value, sympy.S.Zero, sympy.S.One
     variables, stand_in = list(value.atoms(RandomSymbol)), sympy.Dummy()
@@ -83,7 +85,7 @@ def _linear(value: Any) -> tuple[Any, sympy.Expr, sympy.Expr]:
     )
 
 
-def _standard(name: str, given: Any) -> tuple[Any, ...] | None:
+def _standard(name: str, given: sympy.Basic) -> tuple[Any, ...] | None:
     if name in _STANDARD:
         return _STANDARD[name](*map(exact, given.args))
     if name == "Binomial" and given.args[2:] == (1, 0):
@@ -92,11 +94,11 @@ def _standard(name: str, given: Any) -> tuple[Any, ...] | None:
         # SymPy's versions differ on whether p is the chance of going on or of stopping.
         r, p = map(exact, given.args)
         stopping = type(given)(1, sympy.Rational(1, 3)).pdf(0) == sympy.Rational(1, 3)
-        return "nbinom", 0, 1, r, p if stopping else 1 - p
+        return "nbinom", 0, 1, r, (p if stopping else 1 - p)
     return None
 
 
-def _by_formula(name: str, given: Any, loc: sympy.Expr, scale: sympy.Expr) -> Any:
+def _by_formula(name: str, given: sympy.Basic, loc: sympy.Expr, scale: sympy.Expr) -> Law:
     if not isinstance(given.set, sympy.Interval):
         raise InvalidDistributionError("its support is not one interval. Use Mixture.")
     low, high = exact(given.set.start), exact(given.set.end)
