@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 with lazy.imports():
     from symlindley.distributions.doubles import tabulated
 
-__all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf", "is_before"]
+__all__ = ["VARIABLE", "Distribution", "Piece", "PolynomialCdf"]
 
 _TRANSFORM_METHODS = ("transform", "transform_series", "_series")
 _WIDE = 2.0**-30  # the radius from which a ball is more than a rounded point

@@ -17,7 +17,7 @@ from symlindley.derivation.notation import Named, rewritten, substituted
 from symlindley.methods.shared import calculus
 from symlindley.numerics.balls import Ball, ball, working_precision
 from symlindley.numerics.decimals import decimal_text
-from symlindley.numerics.number import ComplexNumber, Number, to_arb
+from symlindley.numerics.number import ComplexNumber, Number, enclosure_of
 
 AGREED_DIGITS = 30
 DIGITS = 2 * AGREED_DIGITS  # to ask of the library, since printed formulas cancel
@@ -106,7 +106,7 @@ def enclosure(value: Value, at: Mapping[sympy.Symbol, Value] | None = None) -> B
     if isinstance(value, ComplexNumber):
         return acb(*map(enclosure, value.parts))
     if isinstance(value, Number):
-        return to_arb(value) + arb(0, to_arb(value.error))
+        return enclosure_of(value)
     return ball(sympy.S(value), {symbol: enclosure(v) for symbol, v in (at or {}).items()})
 
 

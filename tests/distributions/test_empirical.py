@@ -180,6 +180,12 @@ def test_other_layouts(read, content, options, expected):
         ("t\n1\nNaN\n", {}, "line 3: 'NaN' is not a number"),
         ("t\n1\n2 s\n", {}, "line 3: .*unit"),
         ("t\n1\n1e999999999\n", {}, "line 3: .*out of the range"),
+        ("t\n1\n", {"header": 5}, "line 5: no row starts here"),
+        ("1\n2\n", {"column": "t"}, "no column 't', and no header"),
+        ("a b\n1 2\n", {"column": "b"}, "If spaces separate the columns"),
+        ("t\n1 234\n", {}, "line 2: '1 234' may be one number or several"),
+        ("a,b\nc,d\n", {}, "no column holds numbers"),
+        ("1,a\n2,b\n3,c\n4,d\n5,e\n6,f\n", {}, "the only numbers count the rows"),
         ("t\n", {}, "no values"),
         ("", {}, "is empty"),
         (b"PK\x03\x04", {}, "spreadsheet"),
@@ -208,6 +214,20 @@ def test_a_wrong_path_is_refused(read, tmp_path):
 def test_bad_values_are_refused(values):
     with pytest.raises(SymlindleyError, match="Empirical"):
         Empirical(values)
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        (sympy.sqrt(2), "neither a decimal nor a fraction"),
+        ("1/0", "neither a decimal nor a fraction"),
+        (Fraction(1, 10**101), "out of the range"),
+        ("1" * 101, "more than 100 digits"),
+    ],
+)
+def test_a_bad_value_is_named_with_its_fault(value, message):
+    with pytest.raises(SymlindleyError, match=f"value 2 of Empirical.*{message}"):
+        Empirical([1, value])
 
 
 @pytest.mark.filterwarnings("ignore::symlindley.FewerDigitsWarning")

@@ -11,7 +11,7 @@ from symlindley.laws.answers import unguarded
 from symlindley.laws.law import Law
 from symlindley.numerics.balls import Ball, ball, midpoint, working_precision
 from symlindley.numerics.decimals import decimal_text
-from symlindley.numerics.number import ComplexNumber, Number, to_arb
+from symlindley.numerics.number import ComplexNumber, enclosure_of
 
 
 class Enclosures:
@@ -32,22 +32,22 @@ class Enclosures:
             self.scale = sympy.Rational(decimal_text(size.mid(), 3))
 
     def mass(self) -> arb:
-        return _enclosure(self._law(None).mass())
+        return enclosure_of(self._law(None).mass())
 
     def atom(self, digits: int | None = None) -> arb:
-        return _enclosure(self._law(digits).atom())
+        return enclosure_of(self._law(digits).atom())
 
     def cdf(self, x: sympy.Expr, digits: int | None = None) -> arb:
-        return _enclosure(self._law(digits).cdf(x))
+        return enclosure_of(self._law(digits).cdf(x))
 
     def moment(self, k: int, digits: int | None = None) -> arb:
-        return _enclosure(self._law(digits).moment(k))
+        return enclosure_of(self._law(digits).moment(k))
 
     def lst(self, s: sympy.Expr, digits: int | None = None) -> Ball:
         number = self._law(digits).lst(s)
         if isinstance(number, ComplexNumber):
-            return acb(*map(_enclosure, number.parts))
-        return _enclosure(number)
+            return acb(*map(enclosure_of, number.parts))
+        return enclosure_of(number)
 
     def lst_on_ball(self, s: Ball, digits: int | None = None) -> Ball:
         """The transform on a narrow ball. Its slope is at most 1/Re s."""
@@ -57,11 +57,6 @@ class Enclosures:
 
     def _law(self, digits: int | None) -> Law:
         return unguarded(self.law, digits or self.digits)
-
-
-def _enclosure(number: Number) -> arb:
-    value = to_arb(number)
-    return value + arb(0, to_arb(number.error)) if value.is_finite() else value
 
 
 def worst(name: str, gaps: Iterable[arb], allowed: arb, note: str) -> Check:

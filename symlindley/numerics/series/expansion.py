@@ -21,16 +21,16 @@ class Expansion:
     length: arb
 
     @classmethod
-    def of(cls, terms: Sequence[Term], length: arb, most_reach: int) -> "Expansion | None":
-        """Of Re Σ P(x)·e^(rx), unless some |r|·length exceeds ``most_reach``."""
-        reach = max((rate * length).abs_upper() for rate, _ in terms)
-        if not reach <= most_reach or precision() > _MOST_BITS:
+    def of(cls, terms: Sequence[Term], length: arb, largest_exponent: int) -> "Expansion | None":
+        """Of Re Σ P(x)·e^(rx), unless some |r|·length exceeds ``largest_exponent``."""
+        exponent = max((rate * length).abs_upper() for rate, _ in terms)
+        if not exponent <= largest_exponent or precision() > _MOST_BITS:
             return None
         # After ``count`` terms, the series of e^z has at most e^|z|·|z|^count/count! left.
-        count, left, negligible = 0, reach.exp(), arb(2) ** -precision()
+        count, left, negligible = 0, exponent.exp(), arb(2) ** -precision()
         while not left < negligible:
             count += 1
-            left *= reach / count
+            left *= exponent / count
         total, size = acb_poly(), arb(0)
         for rate, factor in terms:
             total += acb_poly(list(factor)) * acb_poly(series.exponential(rate, count))

@@ -18,9 +18,10 @@ from symlindley.checks.steps.lindley.unknown_law import at, difference, f, with_
 from symlindley.checks.steps.rules import COMPUTED, FOR_UNKNOWNS, OVER_ROOTS, Rules, required, rule
 from symlindley.derivation.derivation import Derivation
 from symlindley.derivation.notation import Named, named, rewritten
-from symlindley.distributions.base import VARIABLE, is_before
+from symlindley.distributions.base import VARIABLE
 from symlindley.errors import UndecidedError
 from symlindley.models import Lindley
+from symlindley.numerics.exact.decide import is_before
 
 UNKNOWNS = 40  # cells times (degree + 1)
 POWERS = 3  # the lattice equation is tried on F(x) = 1, x and x²

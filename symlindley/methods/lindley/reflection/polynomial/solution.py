@@ -116,7 +116,7 @@ class PolynomialSolution(Costs, Proved, ClosedForm):
         """The Taylor polynomials of the density and of its integral."""
         terms = [term for part in self.parts()[1] for term in part.terms]
         # Further out, the series cancels more bits than the linear system has been allowed.
-        density = Expansion.of(terms, ball(self.upper), most_reach=self.degree + 8)
+        density = Expansion.of(terms, ball(self.upper), largest_exponent=self.degree + 8)
         return None if density is None else (density, density.integral())
 
 

@@ -26,6 +26,7 @@ from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.transforms import with_values
 from symlindley.numerics import series
 from symlindley.numerics.balls import midpoint
+from symlindley.numerics.enclosures import real_if_on_axis
 from symlindley.numerics.series.scalars import real_part
 
 Solver = Callable[[Distribution, Distribution], Solution]
@@ -50,7 +51,7 @@ class _ValuesFromSolver:
         """C(s), or its Taylor coefficients at 0."""
         law = self.solution(at)
         if not s.is_zero():
-            return [acb(law.transform(s.real if s.imag.is_zero() else s) / law.atom()).log()]
+            return [acb(law.transform(real_if_on_axis(s)) / law.atom()).log()]
         taylor = series.from_moments([arb(1), *(law.moment(k) for k in range(1, length))])
         slope = series.quotient(series.derivative(taylor), taylor)
         logarithm = [-law.atom().log(), *(c / n for n, c in enumerate(slope, 1))]
