@@ -19,6 +19,7 @@ Package            B                                      p          The law on 
 ``deterministic`` and ``piecewise`` share two modules:
 
 - ``transform``: the equation for the transform of W, which fixes the atom and gives the moments.
+  It holds for any B, so the fits and grids use it too.
 - ``idle``: the idle period.
 """
 
@@ -28,5 +29,6 @@ with lazy.exports():
     from symlindley.methods.lindley.reflection.deterministic import DeterministicMethod
     from symlindley.methods.lindley.reflection.piecewise import PiecewiseMethod
     from symlindley.methods.lindley.reflection.polynomial import PolynomialMethod
+    from symlindley.methods.lindley.reflection.transform import TransformEquation
 
-__all__ = ["DeterministicMethod", "PiecewiseMethod", "PolynomialMethod"]
+__all__ = ["DeterministicMethod", "PiecewiseMethod", "PolynomialMethod", "TransformEquation"]

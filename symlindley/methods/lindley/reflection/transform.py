@@ -25,7 +25,11 @@ class TransformEquation:
 
     def numerator(self, s: Scalar, atom: Scalar, excess_transform: Scalar) -> Scalar:
         """``excess_transform`` is J(s). This vanishes at s*, the denominator's positive zero."""
-        return s * atom - self.lam * (1 - self.p) * (1 - s * excess_transform)
+        return self.numerator_from_psi(s, atom, 1 - s * excess_transform)
+
+    def numerator_from_psi(self, s: Scalar, atom: Scalar, psi: Scalar) -> Scalar:
+        """The same from ψ(s) = 1 − s·J(s), which is the transform of max(0, B − W)."""
+        return s * atom - self.lam * (1 - self.p) * psi
 
     def denominator(self, s: Scalar, beta: Scalar) -> Scalar:
         return s - self.lam + self.lam * self.p * beta
