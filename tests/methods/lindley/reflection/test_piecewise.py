@@ -18,6 +18,7 @@ from symlindley import (
 )
 from symlindley.distributions.splines import spline_of
 from symlindley.methods.lindley.reflection.piecewise import PiecewiseMethod
+from symlindley.methods.lindley.reflection.piecewise.integrals import transform_weights
 from symlindley.methods.lindley.reflection.piecewise.obstacles import obstacle
 from symlindley.methods.lindley.reflection.piecewise.solution import PiecewiseSolution
 from symlindley.numerics.balls import ball, working_precision
@@ -84,11 +85,11 @@ def test_the_far_tail_is_that_of_constant_service():
 
 def test_the_far_rule_agrees_with_going_cell_by_cell(monkeypatch):
     monkeypatch.setattr(
-        "symlindley.methods.lindley.reflection.piecewise.solution._STEPPING_BITS", 0
+        "symlindley.methods.lindley.reflection.piecewise.solution._MOST_CELL_BY_CELL_BITS", 0
     )
     ours, x = PiecewiseSolution(sympy.S(1), Uniform(HALF, 1), HALF), Rational(121, 3)
     with working_precision(80):
-        assert ours.far_line(x)
+        assert ours.bromwich_rule(x)
         far = ours.sf(x)
     with working_precision(768):
         assert_same(far, ours.tail(x, 0), 40)
@@ -134,7 +135,7 @@ def test_the_wait_and_the_sojourn_and_the_idle_period_pass_verify(p):
         assert law.verify().passed
 
 
-def test_what_lies_past_its_reach_is_named():
+def test_what_lies_past_its_limits_is_named():
     one = sympy.S.One
     assert obstacle(one, Uniform(Rational(37, 100), 1)) is None
     assert "cells" in obstacle(one, Uniform(Rational(371, 1000), 1))
@@ -147,11 +148,11 @@ def test_what_lies_past_its_reach_is_named():
 def test_the_transform_by_parts_is_the_one_by_moments(s):
     solution = Lindley(Exponential(1), Triangular(0, "1/3", 1), "1/2").solve().solution
     with working_precision(256):
-        window, point = solution.solved()[1], acb(*s)
-        by_cell, by_order, _ = window.grid.weights(point)
+        excess, point = solution.excess(), acb(*s)
+        by_cell, by_order, _ = transform_weights(excess.scaled, point)
         expected = sum(
             delay * sum(d * weight for d, weight in zip(row, by_order, strict=True))
-            for delay, row in zip(by_cell, window.rows, strict=True)
+            for delay, row in zip(by_cell, excess.rows, strict=True)
         )
-        assert abs(point) > 2 * window.grid.mu
-        assert abs(window.transform(point) / expected - 1) < 1e-50
+        assert abs(point) > 2 * excess.scaled.mu
+        assert abs(excess.transform(point) / expected - 1) < 1e-50

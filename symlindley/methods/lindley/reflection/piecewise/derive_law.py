@@ -43,7 +43,7 @@ class _PositiveZero:
     def __call__(self, at: Values) -> list[tuple[acb, int]]:
         rate, p = (v.xreplace(values_for(v.free_symbols, at)) for v in (self.rate, self.p))
         solution = PiecewiseSolution(rate, with_values(self.B, at), p)
-        return [(acb(solution.zero()), 1)]
+        return [(acb(solution.positive_zero()), 1)]
 
 
 class LawSteps:

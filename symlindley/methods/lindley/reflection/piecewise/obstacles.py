@@ -11,13 +11,13 @@ from symlindley.numerics.balls import ball, working_precision
 
 def obstacle(rate: sympy.Expr, B: Distribution) -> str | None:
     """Why the method does not take this model, in a few words; None if it does."""
-    most = limits.PIECEWISE_CELLS
-    if B.is_discrete() and B.atom_count() > most + 1:
-        return f"past {most} cells"
+    most_cells = limits.PIECEWISE_CELLS
+    if B.is_discrete() and B.atom_count() > most_cells + 1:  # found sooner than by the spline
+        return f"past {most_cells} cells"
     if (spline := spline_of(B)) is None:
         return "not piecewise polynomial on a lattice"
-    if spline.cells > most:
-        return f"past {most} cells"
+    if spline.cells > most_cells:
+        return f"past {most_cells} cells"
     unknowns = spline.cells * (spline.degree + 1)
     if unknowns > limits.PIECEWISE_UNKNOWNS or spline.degree > limits.PIECEWISE_DEGREE:
         return f"past {limits.PIECEWISE_UNKNOWNS} unknowns or degree {limits.PIECEWISE_DEGREE}"
@@ -29,6 +29,6 @@ def obstacle(rate: sympy.Expr, B: Distribution) -> str | None:
 
 
 def stiffness(rate: sympy.Expr, spline: Spline) -> float:
-    """μh: how often a solution of the cell system can grow by e over one cell."""
+    """μh. Over one cell, a solution of the system grows by a factor of at most about e^(μh)."""
     with working_precision(128):
         return float((growth_rate(rate, spline) * ball(spline.step)).min(10**18))

@@ -12,95 +12,135 @@ from typing import Literal
 from flint import arb, arb_mat
 
 from symlindley import progress
-from symlindley.methods.lindley.reflection.piecewise.cells import Cell, Grid, Window, largest
+from symlindley.methods.lindley.reflection.piecewise.cells import (
+    CellSeries,
+    ScaledEquation,
+    upper_bound,
+)
+from symlindley.methods.lindley.reflection.piecewise.integrals import (
+    CellwiseFunction,
+    transform_weights,
+)
 from symlindley.numerics.balls import NeedsPrecision, precision
 
 
-class System:
-    """A matrix here has a row for each cell, and a column for each solution that is followed."""
+class CellSystem:
+    """A function is held as a column with a row for each cell: its values in the middles.
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        m, orders = grid.m, sorted({k for _, k in grid.jumps})
-        delayed, self.reflected = ({k: arb_mat(m, m) for k in orders} for _ in range(2))
-        for (i, k), c in grid.jumps.items():
+    While the conditions are set up, a matrix has one such column for each unknown, and a last one
+    for the constant term.
+    """
+
+    def __init__(self, scaled: ScaledEquation) -> None:
+        self.scaled = scaled
+        m, orders = scaled.m, sorted({k for _, k in scaled.jumps})
+        # These take F_k to Σ_i c_ik·F_k(x − ih), and to its part of G(x).
+        delayed = {k: arb_mat(m, m) for k in orders}
+        self.reflected = {k: arb_mat(m, m) for k in orders}
+        for (i, k), c in scaled.jumps.items():
             for j in range(i):
                 self.reflected[k][j, i - j - 1] = c * (-1) ** k
             for j in range(i, m):
                 delayed[k][j, j - i] = c
+        # Each derivative changes the sign of the reflected terms. So there is one set of matrices
+        # for the even derivatives of the equation, and one for the odd ones.
         self.couplings = [
-            {k: self.reflected[k] * (sign * grid.q) - delayed[k] * grid.p for k in orders}
+            {k: self.reflected[k] * (sign * scaled.q) - delayed[k] * scaled.p for k in orders}
             for sign in (1, -1)
         ]
 
-    def solve(self, zero: arb | None, atom: arb | None) -> tuple[list[Cell], Window]:
-        """F on each cell, and G. Either ``zero`` is s*, or else ``atom`` is known."""
-        grid, m, n = self.grid, self.grid.m, self.grid.n
+    def solve(
+        self, *, zero: arb | None = None, atom: arb | None = None
+    ) -> tuple[list[CellSeries], CellwiseFunction]:
+        """F on each cell, and G. Give s* as ``zero``, or else π0 as ``atom``."""
+        scaled, m, n = self.scaled, self.scaled.m, self.scaled.n
         progress.report("solving %d equations", m * (n + 1))
-        rows = self._conditions(zero, atom)
-        matrix, right = arb_mat([row[:-1] for row in rows]), arb_mat([[-row[-1]] for row in rows])
-        algorithm: Literal["precond", "lu"] = "precond" if precision() < 64 * len(rows) else "lu"
-        try:
-            unknowns = matrix.solve(right, algorithm=algorithm).entries()
-        except ZeroDivisionError:
-            raise NeedsPrecision from None
+        unknowns = _solution(self._conditions(zero, atom))
         start = [arb_mat(m, 1, unknowns[k * m : (k + 1) * m]) for k in range(n + 1)]
-        columns = list(self._derivatives(start, arb_mat([[1]] * m)))
-        bound = largest([*unknowns, arb(1)])
-        cells = [Cell(list(row), bound) for row in zip(*map(arb_mat.entries, columns), strict=True)]
-        excess = [
-            _total(h * columns[n + r - k] for k, h in self.reflected.items()) * (-1) ** r
-            for r in range(grid.terms)
-        ]
-        by_cell = [list(row) for row in zip(*map(arb_mat.entries, excess), strict=True)]
-        return cells, Window(grid, by_cell, bound / grid.lam)
+        derivatives = list(self._derivatives(start, arb_mat([[1]] * m)))
+        bound = upper_bound([*unknowns, arb(1)])
+        cells = [CellSeries(row, bound) for row in _by_cell(derivatives)]
+        excess = []  # the derivatives of G
+        for r in range(scaled.term_count):
+            terms = (matrix * derivatives[n + r - k] for k, matrix in self.reflected.items())
+            excess.append(_total(terms) * (-1) ** r)
+        return cells, CellwiseFunction(scaled, _by_cell(excess), bound / scaled.lam)
 
     def _derivatives(self, start: list[arb_mat], one: arb_mat) -> Iterator[arb_mat]:
-        """All orders from those of −n to 0. ``one`` is the constant function."""
-        grid, recent = self.grid, start
+        """Those of F from order −n up, given the orders −n to 0 and the constant function."""
+        scaled, recent = self.scaled, start
         yield from start
-        for r in range(grid.terms):
+        for r in range(scaled.term_count):
             terms = (matrix * recent[-1 - k] for k, matrix in self.couplings[r % 2].items())
             slope = recent[-1] + _total(terms)
-            recent = [*recent[1:], (slope if r else slope - one * grid.q) * grid.lam]
+            if r == 0:
+                slope = slope - one * scaled.q
+            recent = [*recent[1:], slope * scaled.lam]
             yield recent[-1]
 
     def _conditions(self, zero: arb | None, atom: arb | None) -> list[list[arb]]:
-        """Rows that vanish on the unknowns followed by 1."""
-        grid, m, n = self.grid, self.grid.m, self.grid.n
+        """The coefficients of the unknowns and the constant term, of forms that must be zero."""
+        scaled = self.scaled
+        even_and_odd, excess_transform = self._summed_series(arb(0) if zero is None else zero)
+        rows = []
+        for even, odd in even_and_odd:
+            left, right = (even - odd).tolist(), (even + odd).tolist()  # at the ends of each cell
+            for j in range(1, scaled.m):
+                rows.append([a - b for a, b in zip(left[j], right[j - 1], strict=True)])
+            rows.append(left[0])
+        # The integrals of F do start from 0, but the last of these rows is F(0), which is π0.
+        last = rows.pop()
+        if zero is None:
+            assert atom is not None
+            last[-1] -= atom
+        else:  # the transform's numerator at s*, divided by s*
+            weight = scaled.lam * scaled.mu * scaled.q
+            last = [a + weight * b for a, b in zip(last, excess_transform.entries(), strict=True)]
+            last[-1] -= weight / zero
+        return [*rows, last]
+
+    def _summed_series(self, s: arb) -> tuple[list[list[arb_mat]], arb_mat]:
+        """In terms of the unknowns: the series of F_n, …, F_0 at the cells' right ends, and J(s).
+
+        Each series comes as the sum of its even terms and that of its odd terms. All are summed in
+        one pass, so that the derivatives need not be stored.
+        """
+        scaled, m, n = self.scaled, self.scaled.m, self.scaled.n
         width = m * (n + 1) + 1
         start, one = [arb_mat(m, width) for _ in range(n + 1)], arb_mat(m, width)
         for j in range(m):
             one[j, width - 1] = 1
             for k in range(n + 1):
                 start[k][j, k * m + j] = 1
-        rest = arb_mat(m, width, [grid.rest] * (m * width))
-        parities = [[rest, arb_mat(m, width)] for _ in range(n + 1)]
-        by_cell, by_order, error = grid.weights(arb(0) if zero is None else zero)
-        probes = {k: arb_mat([by_cell]) * h for k, h in self.reflected.items()}
-        excess = arb_mat(1, width, [error / grid.lam] * width)  # J(s*)
-        for index, matrix in enumerate(islice(self._derivatives(start, one), n + grid.terms)):
-            for k in range(max(0, index - grid.terms + 1), min(n, index) + 1):
-                r = index - k
-                parities[k][r % 2] += matrix * grid.powers[r]
-                if n - k in probes:
-                    excess += probes[n - k] * matrix * (by_order[r] * (-1) ** r)
-        rows = []
-        for even, odd in parities:
-            left, right = (even - odd).tolist(), (even + odd).tolist()
-            rows += [
-                [a - b for a, b in zip(left[j], right[j - 1], strict=True)] for j in range(1, m)
-            ]
-            rows.append(left[0])
-        if zero is None:
-            assert atom is not None
-            rows[-1][-1] -= atom
-        else:  # the transform's numerator at s*, over s*
-            weight = grid.lam * grid.mu * grid.q
-            rows[-1] = [a + weight * b for a, b in zip(rows[-1], excess.entries(), strict=True)]
-            rows[-1][-1] -= weight / zero
-        return rows
+        remainder = arb_mat(m, width, [scaled.remainder] * (m * width))
+        even_and_odd = [[remainder, arb_mat(m, width)] for _ in range(n + 1)]
+        by_cell, by_order, error = transform_weights(scaled, s)
+        over_cells = {k: arb_mat([by_cell]) * matrix for k, matrix in self.reflected.items()}
+        excess_transform = arb_mat(1, width, [error / scaled.lam] * width)
+        derivatives = islice(self._derivatives(start, one), n + scaled.term_count)
+        for index, derivative in enumerate(derivatives):
+            for k in range(max(0, index - scaled.term_count + 1), min(n, index) + 1):
+                r = index - k  # this is the r-th derivative of F_(n−k)
+                even_and_odd[k][r % 2] += derivative * scaled.powers[r]
+                if n - k in over_cells:
+                    excess_transform += over_cells[n - k] * derivative * (by_order[r] * (-1) ** r)
+        return even_and_odd, excess_transform
+
+
+def _solution(rows: list[list[arb]]) -> list[arb]:
+    """The unknowns at which these forms are zero. The last entry of each is its constant term."""
+    matrix, right = arb_mat([row[:-1] for row in rows]), arb_mat([[-row[-1]] for row in rows])
+    algorithm: Literal["precond", "lu"] = "precond" if precision() < 64 * len(rows) else "lu"
+    try:
+        return matrix.solve(right, algorithm=algorithm).entries()
+    except ZeroDivisionError:
+        raise NeedsPrecision from None
+
+
+def _by_cell(columns: list[arb_mat]) -> list[list[arb]]:
+    return [list(row) for row in zip(*(column.entries() for column in columns), strict=True)]
 
 
 def _total(matrices: Iterator[arb_mat]) -> arb_mat:
-    return sum(matrices, next(matrices))
+    first = next(matrices)
+    return sum(matrices, first)
