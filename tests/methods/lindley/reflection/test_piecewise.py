@@ -10,7 +10,9 @@ from symlindley import (
     Beta,
     Deterministic,
     Discrete,
+    Empirical,
     Exponential,
+    LimitExceededError,
     Lindley,
     Mixture,
     Triangular,
@@ -27,6 +29,7 @@ from tests.support import agree, fractions
 
 HALF, TINY = Rational(1, 2), Rational(1, 10**20)
 MIXED = Mixture([HALF, HALF], [Triangular(0, HALF, 1), Discrete({0: HALF, 1: HALF})])
+CELL_BY_CELL_BITS = f"{PiecewiseSolution.__module__}._MOST_CELL_BY_CELL_BITS"
 
 
 def assert_same(left, right, bits=100):
@@ -84,9 +87,7 @@ def test_the_far_tail_is_that_of_constant_service():
 
 
 def test_the_far_rule_agrees_with_going_cell_by_cell(monkeypatch):
-    monkeypatch.setattr(
-        "symlindley.methods.lindley.reflection.piecewise.solution._MOST_CELL_BY_CELL_BITS", 0
-    )
+    monkeypatch.setattr(CELL_BY_CELL_BITS, 0)
     ours, x = PiecewiseSolution(sympy.S(1), Uniform(HALF, 1), HALF), Rational(121, 3)
     with working_precision(80):
         assert ours.bromwich_rule(x)
@@ -141,6 +142,7 @@ def test_what_lies_past_its_limits_is_named():
     assert "cells" in obstacle(one, Uniform(Rational(371, 1000), 1))
     assert "lattice" in obstacle(one, Uniform(1, sqrt(2)))
     assert "lattice" in obstacle(one, Beta(HALF, 2))
+    assert "degree" in obstacle(one, Beta(1, 61))
     assert "short" in obstacle(one * 10**9, Uniform(HALF, 1))
 
 
@@ -156,3 +158,48 @@ def test_the_transform_by_parts_is_the_one_by_moments(s):
         )
         assert abs(point) > 2 * excess.scaled.mu
         assert abs(excess.transform(point) / expected - 1) < 1e-50
+
+
+def test_a_sample_is_counted_by_its_distinct_values():
+    one = sympy.S.One
+    assert obstacle(one, Empirical([1, 2] * 500)) is None
+    assert obstacle(one, Empirical(list(range(201)))) is None
+    assert obstacle(one, Empirical(list(range(202)))) == "past 200 cells"
+
+
+def test_the_far_sojourn_time_agrees_with_going_cell_by_cell(monkeypatch):
+    model, x = Lindley(Exponential(1), Uniform(HALF, 1), p=HALF), Rational(61, 3)
+    wait, sojourn = model.solve().solution, model.solve(of="sojourn").solution
+    with working_precision(256):
+        assert wait.bromwich_rule(x) is None
+        by_cells = [sojourn.sf(x), sojourn.pdf(x)]
+    monkeypatch.setattr(CELL_BY_CELL_BITS, 0)
+    with working_precision(48):
+        assert wait.bromwich_rule(x) is not None
+        assert_same(sojourn.sf(x), by_cells[0], 16)
+        assert_same(sojourn.pdf(x), by_cells[1], 16)
+
+
+def test_the_sojourn_density_is_continuous_at_a_kink_of_b_and_at_its_own_end():
+    sojourn = Lindley(Exponential(3), MIXED, p=0).solve(of="sojourn").solution
+    with working_precision(128):
+        for x in (HALF, sympy.S(2)):
+            assert sojourn.pdf(x) > 0.01
+            assert abs(sojourn.pdf(x) - sojourn.pdf(x - TINY)) < 1e-18
+
+
+def test_the_idle_period_answers_up_to_its_stated_limit():
+    idle = Lindley(Exponential(1), Uniform(0, 2), p=HALF).solve(of="idle").solution
+    largest = idle.costs.largest_argument()
+    with working_precision(64):
+        assert idle.sf(largest).is_finite()
+        with pytest.raises(LimitExceededError, match="smaller x"):
+            idle.sf(largest + 2)
+
+
+def test_the_transform_on_a_wide_ball_holds_its_values_at_the_ends():
+    solution = PiecewiseSolution(sympy.S.One, Uniform(0, 4), sympy.S.Zero)
+    with working_precision(64):
+        wide = solution.transform(arb(1, 1))
+        assert wide.is_finite()
+        assert wide.contains(1) and wide.contains(solution.transform(arb(2)))

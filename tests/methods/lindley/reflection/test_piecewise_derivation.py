@@ -107,6 +107,16 @@ def test_a_large_system_is_stated_without_its_entries():
         steps.evaluate("atom")
 
 
+def test_many_jumps_are_stated_as_sums_and_still_evaluate():
+    B = Discrete(dict.fromkeys(range(13), "1/13"))
+    model = Lindley(A=Exponential("1/4"), B=B, p="1/2")
+    steps = model.derive()
+    assert "jumps" not in steps
+    for name in ("lattice_equation", "transform_equation", "later_cells"):
+        assert "c_{i,k}" in steps.latex(name)
+    assert agree(steps.evaluate("mean", digits=10), model.solve(10).mean(), 10)
+
+
 @pytest.mark.parametrize("text", [TRIANGULAR, SYMBOLIC, DISCRETE, WITH_ATOM, BETA])
 def test_every_rule_passes(text):
     steps = derived(text)

@@ -102,8 +102,6 @@ def _power_integrals(s: Ball, count: int) -> list[Ball]:
         for r in range(min(count, int(size))):
             value = (r * value + boundary_terms[r % 2]) / s
             upwards.append(value)
-    if len(upwards) == count:
-        return upwards
 
     # Weighted by the Taylor terms, the error from starting at r = top is about size^top/top!.
     top, damped_bits = 0, 0.0
