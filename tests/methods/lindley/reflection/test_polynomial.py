@@ -247,3 +247,10 @@ def test_a_polynomial_that_is_no_cdf_is_refused(coefficients, message):
 
 def test_a_density_that_only_touches_zero_is_a_cdf():
     assert Polynomial([0, 3, -6, 4]).cdf("1/2") == Q(1, 2)
+
+
+def test_a_density_whose_terms_cancel_says_that_its_constants_cannot_be_summed():
+    # Moving a double root by ε splits it by √ε, so the two terms have about the size 1/√ε.
+    steps = Lindley(Exponential("1 + 1e-40"), Polynomial(["1/2", 0, "1/2"]), p=0).derive()
+    text = " ".join(steps.text().split())
+    assert "cancel by about 20 digits" in text and "cannot be summed" in text

@@ -102,7 +102,7 @@ class PiecewiseSolution(Continuous, KnownValues, Costs, Proved):
         return self.tail(x, 0)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        if self.p == 0 and decide.compare(x, self.upper) == 0:  # only an atom of B reaches here
+        if self.p == 0 and decide.compare(x, self.upper) == 0:  # nonzero only if B has an atom
             return ball(self.rate * self.last_atom_of_b()) * self.atom()
         if rule := self.bromwich_rule(x):  # f(x) ≤ λ·T(x − b)
             return rule.inverse(self.density_transform, ball(self.rate) * self.tail_constant() ** 2)
