@@ -21,7 +21,9 @@ def differentiated(expression: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """The derivative, with F_W' written as f_W and constants taken out of integrals."""
 
     def lowered(call: Named) -> sympy.Expr | None:
-        return density(call.argument, call.order - 1) if call.name == "F_W" and call.order else None
+        if call.name == "F_W" and call.order != 0:
+            return density(call.argument, call.order - 1)
+        return None
 
     return linear_integrals(rewritten(expression.diff(x), lowered))
 
@@ -50,8 +52,10 @@ def with_masses(expression: sympy.Expr, pi_0: sympy.Symbol, upper: sympy.Expr) -
 
 def solved_for(expression: sympy.Expr, unknown: sympy.Expr) -> sympy.Expr:
     """The value of ``unknown`` at which an expression that is linear in it vanishes."""
-    slope = coefficients_of(expression, Named)[unknown] if isinstance(unknown, Named) else None
-    slope = expression.diff(unknown) if slope is None else slope
+    if isinstance(unknown, Named):
+        slope = coefficients_of(expression, Named)[unknown]
+    else:
+        slope = expression.diff(unknown)
     return -expression.xreplace({unknown: sympy.S.Zero}) / slope
 
 

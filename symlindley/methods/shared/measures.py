@@ -55,7 +55,7 @@ def tail_at(law: Distribution, x: sympy.Expr) -> arb:
 
 def density_at(law: Distribution, x: sympy.Expr, from_left: bool = False) -> arb:
     """The density from one side, also where a ball around x would straddle a kink."""
-    if all(compare(x, end) for end in breaks_of(law)):
+    if all(compare(x, end) != 0 for end in breaks_of(law)):
         return law.density(ball(x))
     if (rational := law.rational_transform()) is not None:
         starts_flat = len(rational.numerator) < rational.degree
@@ -85,8 +85,11 @@ def _growths(law: Distribution) -> set[int]:
 
 @functools.lru_cache(maxsize=64)
 def _exact_density(law: Distribution) -> list[tuple[sympy.Expr, sympy.Expr, ByRate]] | None:
+    """The ends and the terms of each piece that has a density; None if one has another form."""
     spans = []
-    for piece in (piece for piece in law.pieces() if piece.cdf.has(VARIABLE)):
+    for piece in law.pieces():
+        if not piece.cdf.has(VARIABLE):
+            continue
         terms = Segment(piece).terms
         if terms is None or not all(power.is_Integer for _, power, _ in terms):
             return None

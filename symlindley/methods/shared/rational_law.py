@@ -13,17 +13,21 @@ _DIRECT_TERMS = 4_096  # past these, one coefficient is quicker than all before 
 
 
 class RationalLaw:
-    """``head`` holds the first D masses, ``entries`` is B, and ``rises`` is A. The sum is free."""
+    """``head`` holds the first D masses, ``entries`` is B, and ``rises`` is A.
+
+    The masses need not add up to 1. ``upper_mass`` is the sum of those from D on.
+    """
 
     def __init__(self, head: list[arb], entries: arb_poly, rises: arb_poly) -> None:
         self.head, self.size = arb_poly(head), len(head)
         self.entries, self.rises = entries, rises
         self.upper_mass = mass(entries) / (1 - mass(rises))
-        self._stay = 1 / (1 - rises[0])
+        self._stay = 1 / (1 - rises[0])  # the mean number of visits before a rise by more than 0
         order = max(rises.degree(), 0)
         self._renewal = Renewal(flipped(rises.right_shift(1) * self._stay, order), order)
 
     def masses(self, count: int) -> list[arb]:
+        """The first ``count`` of them."""
         rest = max(count - self.size, 0)
         upper = self.entries.truncate(rest) * self._renewal.visits(rest) * self._stay
         return padded(self.head + upper.left_shift(self.size), count)
@@ -37,6 +41,7 @@ class RationalLaw:
         return self._coefficient(self._tail_numerator, j - self.size)
 
     def at(self, z: Ball) -> Ball:
+        """The generating function."""
         upper: Ball = self.entries.left_shift(self.size)(z)
         return self.head(z) + upper / (1 - self.rises(z))
 
@@ -54,6 +59,7 @@ class RationalLaw:
         return tail_sums(self.entries) + tail_sums(self.rises) * self.upper_mass
 
     def _coefficient(self, numerator: arb_poly, k: int) -> arb:
+        """That of z^k in numerator/(1 − A)."""
         if k > max(_DIRECT_TERMS, 8 * self._renewal.order):
             return self._renewal.coefficient(numerator, k) * self._stay
         visits = self._renewal.visits(k + 1)

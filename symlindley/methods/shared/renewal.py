@@ -17,12 +17,14 @@ def centres(polynomial: arb_poly) -> arb_poly:
 
 
 def mass(polynomial: arb_poly) -> arb:
+    """The sum of the coefficients."""
     return polynomial(arb(1))
 
 
 def tail_sums(polynomial: arb_poly) -> arb_poly:
     """Coefficient k is the sum of those after k."""
-    return arb_poly(list(accumulate(polynomial.coeffs()[:0:-1]))[::-1])
+    from_the_top = list(accumulate(reversed(polynomial.coeffs()[1:])))
+    return arb_poly(from_the_top[::-1])
 
 
 class Renewal:
@@ -66,6 +68,6 @@ class Renewal:
         if not (length and self.order):
             return numerator[k]
         power = arb_poly([1])
-        for bit in f"{k - length + self.order:b}":
+        for bit in f"{k - length + self.order:b}":  # that power of z mod M, by squaring
             power = self.remainder((power * power).left_shift(int(bit)))
         return self.remainder(power * flipped(numerator, length))[self.order - 1]

@@ -18,20 +18,22 @@ _LONGEST_NUMBER = 64  # bits, past which rate^shape is not multiplied out
 
 
 @dataclass(frozen=True)
-class _Series:
+class _TransformSeries:
     """The Taylor coefficients of a transform, in balls."""
 
     law: Distribution
 
     def __call__(self, at: Values, s: acb, length: int) -> list[acb]:
-        law, point = with_values(self.law, at), s.real if s.imag.is_zero() else s
+        law = with_values(self.law, at)
+        point = s.real if s.imag.is_zero() else s
         series = law.transform_series(point, length) if length > 1 else [law.transform(point)]
         return list(map(acb, series))
 
 
 def values_for(symbols: set[sympy.Symbol], at: Values) -> dict[sympy.Symbol, sympy.Expr]:
-    for symbol in sorted(symbols - at.keys(), key=str):
-        raise missing_value(symbol)
+    """The values of just these symbols. It raises if one has none."""
+    if missing := symbols - at.keys():
+        raise missing_value(min(missing, key=str))
     return {symbol: at[symbol] for symbol in symbols}
 
 
@@ -50,7 +52,7 @@ def stated_transform(
     """
     s, formula = draft.s, law.lst(draft.s)
     definition = expectation(sympy.exp(-s * variable))
-    function = draft.computed_function(name, _Series(law))
+    function = draft.computed_function(name, _TransformSeries(law))
     if formula is None:
         return function, [Line(function(s), definition)]
     draft.function(name, s, formula)

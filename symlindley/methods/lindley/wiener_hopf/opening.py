@@ -31,8 +31,8 @@ omega, below_zero = named("omega"), named("F_-")
 
 
 @dataclass(frozen=True)
-class Opening:
-    """The functions that the opening has named, for the steps that follow it."""
+class WienerHopfEquation:
+    """The functions in ω·K = ψ, as the opening has named them for the steps that follow it."""
 
     alpha: NamedFunction
     beta: NamedFunction
@@ -40,11 +40,17 @@ class Opening:
     psi: NamedFunction  # the right side of ω·K = ψ; unknown so far
 
 
-def opening(draft: Draft, A: Distribution, B: Distribution) -> Opening:
+def opening(draft: Draft, A: Distribution, B: Distribution) -> WienerHopfEquation:
     """Write the steps ``model``, ``integral_equation``, ``wiener_hopf`` and ``kernel``."""
     draft.title = "The waiting time in a single-server queue"
     draft.source = "Selvaraju, lecture 44"
-    x, s, y = draft.x, draft.s, draft.letter("y")
+    alpha, beta = _model(draft, A, B)
+    _integral_equation(draft)
+    return _transformed_equation(draft, alpha, beta)
+
+
+def _model(draft: Draft, A: Distribution, B: Distribution) -> tuple[NamedFunction, NamedFunction]:
+    x, s = draft.x, draft.s
     a, b = draft.letter("A"), draft.letter("B")
     alpha, alpha_lines = stated_transform(draft, "alpha", a, A)
     beta, beta_lines = stated_transform(draft, "beta", b, B)
@@ -61,7 +67,11 @@ def opening(draft: Draft, A: Distribution, B: Distribution) -> Opening:
         [*alpha_lines, *beta_lines],
         formula=sympy.Tuple(alpha(s), beta(s)),
     )
+    return alpha, beta
 
+
+def _integral_equation(draft: Draft) -> None:
+    x, y, a, b = draft.x, draft.letter("y"), draft.letter("A"), draft.letter("B")
     increment = named("F_X")
     convolution = Stieltjes(F(x - y), increment(y), -sympy.oo, x)
     draft.step(
@@ -74,6 +84,11 @@ def opening(draft: Draft, A: Distribution, B: Distribution) -> Opening:
         formula=equation(F(x), sympy.Integral(F(x - y) * increment(y, 1), (y, -sympy.oo, x))),
     )
 
+
+def _transformed_equation(
+    draft: Draft, alpha: NamedFunction, beta: NamedFunction
+) -> WienerHopfEquation:
+    x, s = draft.x, draft.s
     kernel = alpha(-s) * beta(s) - 1
     K, psi = draft.function("K", s, kernel), named(draft.letter("psi").name)
     left_part = s * sympy.Integral(sympy.exp(-s * x) * below_zero(x), (x, -sympy.oo, 0))
@@ -100,4 +115,4 @@ def opening(draft: Draft, A: Distribution, B: Distribution) -> Opening:
         Line(K(s), shown),
         formula=kernel,
     )
-    return Opening(alpha, beta, K, psi)
+    return WienerHopfEquation(alpha, beta, K, psi)

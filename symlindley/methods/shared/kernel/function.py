@@ -8,11 +8,14 @@ from symlindley.numerics.balls import precision, working_precision
 from symlindley.numerics.roots.zeros import Zero
 from symlindley.numerics.series.taylor import natural_power
 
-_BLOCK = 32
+_BLOCK = 32  # coefficients of N that are summed at a time
 
 
 class KernelFunction:
-    """The kernel in balls, with D in factors. It may be evaluated at any lower precision."""
+    """The kernel in balls, with D in factors. It may be evaluated at any lower precision.
+
+    ``numerator`` is w·N in powers of s − ``centre``, and ``other`` has the transform φ.
+    """
 
     def __init__(
         self,
@@ -20,23 +23,24 @@ class KernelFunction:
         numerator: acb_poly,
         centre: arb,
         other: Distribution,
-        deflate: bool,
+        vanishes_at_zero: bool,
     ) -> None:
-        self.poles, self.other, self.deflate = poles, other, deflate
+        self.poles, self.other, self.vanishes_at_zero = poles, other, vanishes_at_zero
         self._polynomial, self._centre, self._bits = numerator, centre, precision()
-        self._derivatives: list[list[acb_poly]] = []
+        self._derivatives: list[list[acb_poly]] = []  # of w·N, each over k! and in blocks
         degree = numerator.degree()
         self._constant = numerator[0] if degree == 0 else None
         # Terms cancel, unless they are powers of the distance to the only pole.
-        self._guard = min(degree, 2 * _BLOCK) if poles[0][1] >= degree and centre != 0 else degree
+        cancels_little = poles[0][1] >= degree and centre != 0
+        self._guard_bits = min(degree, 2 * _BLOCK) if cancels_little else degree
 
     def taylor(self, s: acb, length: int) -> list[acb]:
         """The series at s of the kernel, divided by s if it vanishes at 0."""
-        left, right = self.denominator(s, length), self.source(s, length)
+        left, right = self.denominator(s, length), self.second_term(s, length)
         kernel = [a - b for a, b in zip(left, right, strict=True)]
-        return series.quotient(kernel, [s, 1]) if self.deflate else kernel
+        return series.quotient(kernel, [s, 1]) if self.vanishes_at_zero else kernel
 
-    def source(self, s: acb, length: int) -> list[acb]:
+    def second_term(self, s: acb, length: int) -> list[acb]:
         """The series of w·N(s)·φ(−s)."""
         if length == 1:
             other = [self.other.transform(-s)]
@@ -52,9 +56,10 @@ class KernelFunction:
         while len(factors) > 1:  # in pairs, which keeps complex balls narrow
             first, second, *factors = factors
             factors.append(series.product(first, second, length))
-        return factors[0] if factors else [acb(1), *[acb(0)] * (length - 1)]
+        return factors[0] if factors else [acb(1)] + [acb(0)] * (length - 1)
 
     def _numerator(self, s: acb, length: int) -> list[acb]:
+        """The series of w·N. ``_polynomial`` is the next derivative that is not yet kept."""
         while len(self._derivatives) < length:
             terms = self._polynomial.coeffs()
             blocks = [acb_poly(terms[k : k + _BLOCK]) for k in range(0, len(terms), _BLOCK)]
@@ -62,7 +67,7 @@ class KernelFunction:
             with working_precision(self._bits):
                 share = arb(1) / len(self._derivatives)
                 self._polynomial = self._polynomial.derivative() * share
-        with working_precision(precision() + self._guard):
+        with working_precision(precision() + self._guard_bits):
             offset = s - self._centre
             return [_blockwise(blocks, offset) for blocks in self._derivatives[:length]]
 

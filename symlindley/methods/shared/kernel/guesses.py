@@ -7,6 +7,7 @@ is carried from each zero to the next, because its principal branch would lose s
 
 import cmath
 import random
+from typing import NamedTuple
 
 from flint import acb, arb
 
@@ -21,14 +22,14 @@ _TOLERANCE = 1e-6  # of a step, which leaves an error of about its square
 def guesses_near_poles(kernel: KernelFunction, count: int) -> list[Zero]:
     """The real zeros and one of each pair. They are right if h has no zero near its pole."""
     poles = [(z, m) for z, m in kernel.poles if not z.imag < 0]
-    # The first zero right of the dominant pole is s = 0, if one is missing.
-    is_short = count < sum(m for _, m in kernel.poles)
+    # If fewer zeros than poles lie on the left, the first one right of the dominant pole is 0.
+    origin_is_one = count < sum(m for _, m in kernel.poles)
     dominant = max(poles, key=lambda pole: (pole[0].real.mid(), pole[0].imag.is_zero()))[0]
     resolution, guesses = arb(2) ** (16 - precision()), []
     for pole, m in poles:
         with working_precision(GUESS_BITS):
-            offsets = _offsets(kernel, pole, m, is_short and pole is dominant)
-            if pole is dominant and not is_short and offsets and offsets[-1].real < 0:
+            offsets = _offsets(kernel, pole, m, origin_is_one and pole is dominant)
+            if pole is dominant and not origin_is_one and offsets and offsets[-1].real < 0:
                 offsets[-1] = bisected(kernel, pole)
         if pole is not dominant:  # right of the dominant pole, only its own zero is real
             offsets = [
@@ -57,47 +58,68 @@ def starts_near_poles(kernel: KernelFunction, guesses: list[Zero], count: int) -
     spare = [z + z.real * acb(cmath.rect(0.5, k)) for z, m in kernel.poles for k in range(m)]
     random.Random(precision()).shuffle(spare)
     points = (points + spare)[:count]
+    # Each is moved in a direction of its own, so that no two coincide and none is real.
     return [(z + gap(z) * acb(cmath.rect(0.2 / count, k + 1))).mid() for k, z in enumerate(points)]
 
 
-def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_first: bool) -> list[acb]:
+class _Iterate(NamedTuple):
+    offset: acb  # s − z
+    log: acb  # of ±h(s), on the branch that has been followed so far
+    slope: acb  # h'(s)/h(s)
+
+
+def _offsets(kernel: KernelFunction, pole: acb, m: int, skip_rightmost: bool) -> list[acb]:
     """The values of s − z. Half turn j belongs to the root e^(iπj/m) of ±1."""
     value, slope = _h(kernel, pole, pole)
     if not (slope.is_finite() and value.is_finite()):
         return [acb(0)]  # h vanishes, or underflows: the zeros sit at the pole
     is_real = pole.imag.is_zero()
-    odd = is_real and bool(value.real < 0)
-    sign = -1 if odd else 1
-    turns = range(m - (m - odd) % 2, -1, -2) if is_real else range(0, 2 * m, 2)
-    start = (acb(0), (sign * value).log().mid(), slope)
-    t, log, slope = start
-    offsets: list[acb] = []
-    full_turn = acb(0, 2 * arb.pi())
-    for j in turns:
-        on_axis = is_real and j in (0, m)
+    sign = -1 if is_real and value.real < 0 else 1
+    if is_real:  # the upper half of the circle, from left to right
+        half_turns = list(reversed(range(1 if sign < 0 else 0, m + 1, 2)))
+    else:
+        half_turns = list(range(0, 2 * m, 2))
+    iterate = at_pole = _Iterate(acb(0), (sign * value).log().mid(), slope)
+    offsets = []
+    for j in half_turns:
         if is_real and j == 0:
-            if skip_first:
+            if skip_rightmost:
                 break
-            t, log, slope = start  # from the left, Newton's method cannot pass this zero
-        angle = j * full_turn / 2
-        for _ in range(_STEPS):
-            root = ((log + angle) / m).exp()
-            step = (root - t) / (1 - root * slope / m)
-            step = acb(step.real).mid() if on_axis else step.mid()
-            if not step.is_finite():
-                return offsets
-            if abs(step) < _TOLERANCE * abs(t):
-                break
-            room = -(pole + t).real
-            step = step if step.real < room else (step * room / (2 * step.real)).mid()
-            value, next_slope = _h(kernel, pole, (pole + t + step).mid())
-            if not next_slope.is_finite():
-                break
-            expected, principal = log + step * (slope + next_slope) / 2, (sign * value).log()
-            windings = ((expected - principal) / full_turn + 0.5).real.mid().floor()
-            t, log, slope = (t + step).mid(), (principal + windings * full_turn).mid(), next_slope
-        offsets.append((t + step).mid())
+            iterate = at_pole  # from the left, Newton's method cannot pass this zero
+        if (found := _newton(kernel, pole, m, j, sign, iterate)) is None:
+            break
+        offset, iterate = found
+        offsets.append(offset)
     return offsets
+
+
+def _newton(
+    kernel: KernelFunction, pole: acb, m: int, j: int, sign: int, start: _Iterate
+) -> tuple[acb, _Iterate] | None:
+    """Solves t = e^(iπj/m)·(sign·h(pole + t))^(1/m). Gives t, and a start for the next j."""
+    t, log, slope = start
+    is_real = pole.imag.is_zero() and j in (0, m)
+    full_turn = acb(0, 2 * arb.pi())
+    angle = j * full_turn / 2
+    for _ in range(_STEPS):
+        root = ((log + angle) / m).exp()
+        step = (root - t) / (1 - root * slope / m)
+        step = acb(step.real).mid() if is_real else step.mid()
+        if not step.is_finite():
+            return None
+        if abs(step) < _TOLERANCE * abs(t):
+            break
+        room = -(pole + t).real
+        if not step.real < room:  # go only halfway to the imaginary axis
+            step = (step * room / (2 * step.real)).mid()
+        value, next_slope = _h(kernel, pole, (pole + t + step).mid())
+        if not next_slope.is_finite():
+            break
+        # The branch of the logarithm is the one nearest to what the slopes predict.
+        expected, principal = log + step * (slope + next_slope) / 2, (sign * value).log()
+        windings = ((expected - principal) / full_turn + 0.5).real.mid().floor()
+        t, log, slope = (t + step).mid(), (principal + windings * full_turn).mid(), next_slope
+    return (t + step).mid(), _Iterate(t, log, slope)
 
 
 def bisected(kernel: KernelFunction, pole: acb) -> acb:
@@ -107,13 +129,16 @@ def bisected(kernel: KernelFunction, pole: acb) -> acb:
     for _ in range(_STEPS):
         middle = ((low + high) / 2).mid()
         is_before = kernel.taylor(pole + middle, 1)[0].real * at_pole > 0
-        low, high = (middle, high) if is_before else (low, middle)
+        if is_before:
+            low = middle
+        else:
+            high = middle
     return acb(low)
 
 
 def _h(kernel: KernelFunction, pole: acb, s: acb) -> tuple[acb, acb]:
     """h(s) and h'(s)/h(s)."""
-    top, top_slope = map(acb.mid, kernel.source(s, 2))
+    top, top_slope = map(acb.mid, kernel.second_term(s, 2))
     if len(kernel.poles) == 1:
         return top, (top_slope / top).mid()
     bottom, bottom_slope = kernel.denominator(s, 2, without=pole)

@@ -47,9 +47,9 @@ class InterlacedKernel(KernelFunction):
         constant: arb,
         fractions: list[tuple[arb, arb]],
         other: Distribution,
-        deflate: bool,
+        vanishes_at_zero: bool,
     ) -> None:
-        super().__init__(poles, acb_poly([]), arb(0), other, deflate)
+        super().__init__(poles, acb_poly([]), arb(0), other, vanishes_at_zero)
         self.constant, self.fractions = constant, fractions
 
     def guesses(self, count: int) -> list[Zero]:
@@ -100,6 +100,9 @@ def _false_position(function: Callable[[arb], arb], end: arb) -> arb:
             break
         after = (near - step).mid()
         value = function(after)
-        far, at_far = (near, at_near) if value * at_near < 0 else (far, at_far / 2)
+        if value * at_near < 0:
+            far, at_far = near, at_near
+        else:
+            at_far /= 2
         near, at_near = after, value
     return near

@@ -13,6 +13,7 @@ from sympy import LambertW, Rational, exp, sqrt
 from symlindley import Deterministic, FreeSymbolError, Lindley, MixedErlang, read_model
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps.algebra import Algebra
+from symlindley.methods.lindley.wiener_hopf.phase_type import derive_setting
 from tests.support import (
     TINY,
     complaints,
@@ -147,6 +148,16 @@ def test_evaluate_follows_the_derivations_own_kernel():
 def test_a_missing_value_is_named():
     with pytest.raises(FreeSymbolError, match="needs a value for mu"):
         derived(SEVERAL).evaluate("atom")
+
+
+def test_a_large_system_shows_only_the_atom_and_shows_it_right(monkeypatch):
+    """The shown digits come from the solver, and ``evaluate`` solves the derivation's system."""
+    model = read_model("Lindley(A=Uniform(0, 3), B=Erlang(3, 5), p=1/2)")
+    in_full = str(model.derive())
+    monkeypatch.setattr(derive_setting, "_SOLVED_FOR_VALUES", 2)
+    steps = model.derive()
+    atom, mean = (str(steps.evaluate(name, digits=12))[:6] for name in ("atom", "mean"))
+    assert atom in str(steps) and mean in in_full and mean not in str(steps)
 
 
 def test_a_derivation_pickles():

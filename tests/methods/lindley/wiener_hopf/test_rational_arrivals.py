@@ -24,6 +24,7 @@ from symlindley import (
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.derivation.notation import equation
+from symlindley.errors import LimitExceededError
 from symlindley.laws.choice import Choice
 from symlindley.laws.law import Law
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals import RationalArrivalsMethod
@@ -185,6 +186,21 @@ def test_batches_give_atoms_above_zero():
         assert agree(w.cdf(1) - w.cdf("1 - 1e-25"), Rational(1, 64), 17)
         assert w.quantile(w.cdf(1) - 0.01) == 1
     assert agree(w.pdf(0), w.pdf("1e-25"), 19)
+
+
+def test_the_density_between_atoms_by_inversion_is_that_of_the_finite_sum(monkeypatch):
+    queue = model(BATCHES, "Deterministic(1/2)")
+    by_sum = queue.solve(digits=8).pdf("3/4")
+    monkeypatch.setattr(limits, "DELAY_EXPONENT", -1)
+    inverted = queue.solve(digits=4).pdf("3/4")
+    assert (by_sum.accuracy, inverted.accuracy) == (Accuracy.PROVED, Accuracy.ESTIMATED)
+    assert agree(inverted, by_sum, 4)
+
+
+def test_too_many_atoms_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "BATCH_ATOMS", 10)
+    with pytest.raises(LimitExceededError, match="over 10 atoms"):
+        model(BATCHES, "Deterministic(1/2)").solve(digits=5).pmf(20)
 
 
 DERIVED = [

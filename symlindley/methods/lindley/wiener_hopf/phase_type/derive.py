@@ -31,7 +31,7 @@ def derive(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> None:
     """Write the steps. B has a rational transform, and Y takes only 1 and negative values."""
     if dict(Y).get(sympy.S.One) == 1:
         start = opening(draft, A, B)
-        derive_classical(Setting(draft, (A, B), Y, (start.alpha, start.beta)), start)
+        derive_classical(Setting(draft, A, B, Y, start.alpha, start.beta), start)
         return
     draft.title = "A Lindley-type equation in which B has a rational transform"
     draft.source = "Boxma and Vlasiou (2006)"
@@ -52,7 +52,7 @@ def _model(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> Setting:
     a, b, y, s = draft.letter("A"), draft.letter("B"), draft.letter("Y"), draft.s
     alpha, alpha_lines = stated_transform(draft, "alpha", a, A)
     beta, beta_lines = stated_transform(draft, "beta", b, B)
-    setting = Setting(draft, (A, B), Y, (alpha, beta))
+    setting = Setting(draft, A, B, Y, alpha, beta)
     shares = [Line(probability(equation(y, value)), share) for value, share in setting.Y]
     if setting.p.free_symbols:
         assumed = calculus.between(0, setting.p, sympy.S.One)
@@ -76,6 +76,7 @@ def _model(draft: Draft, A: Distribution, B: Distribution, Y: Table) -> Setting:
 
 
 def _transform_equation(setting: Setting) -> sympy.Expr:
+    """Write the equation for ω(s), and give its right side."""
     draft, s, zero = setting.draft, setting.draft.s, sympy.S.Zero
     a, b, y, z = map(draft.letter, "ABYZ")
     V, psi = named(draft.letter("V").name), setting.psi

@@ -8,7 +8,7 @@ from symlindley.derivation.steps import Line, say
 from symlindley.methods.lindley.wiener_hopf.phase_type.derive_points import (
     WRITTEN_OUT,
     Points,
-    Term,
+    Summand,
 )
 from symlindley.methods.lindley.wiener_hopf.phase_type.derive_setting import Setting, shortest
 from symlindley.methods.shared import calculus
@@ -25,19 +25,12 @@ def derive_law(
     """Write ``density``, ``cdf``, ``moment`` and ``mean``, which may have a shorter formula."""
     draft, x, k = setting.draft, setting.draft.x, setting.draft.variable("k")
     positive = say("{}", sympy.Gt(x, 0, evaluate=False))
-    abbreviations = draft.definitions.abbreviations
-    _hold_against_expsum(setting)
+    _require_agreement_with_solver(setting)
 
-    def total(term: Term) -> list[sympy.Expr]:
-        terms = roots.terms(setting.i, lambda i, *rest: term(setting.c(i), *rest))
-        if setting.n > 1:
-            return terms
-        # A lone coefficient stands in its letter's place, if it is short.
-        scale, wave = terms[0].as_independent(x, k, as_Add=False)
-        written = sympy.factor(scale.xreplace({setting.c(1): abbreviations[setting.c(1)]}))
-        return [(written if sympy.count_ops(written) <= _SHORT else scale) * wave]
+    def total(term: Summand) -> list[sympy.Expr]:
+        return _over_roots(setting, roots, term, x, k)
 
-    terms = total(lambda c, xi, m: c * _wave(xi, m, x))
+    terms = total(lambda c, xi, m: c * _density_term(xi, m, x))
     paired = " Conjugate terms add up to a real one." if _may_be_complex(roots) else ""
     draft.step(
         "density",
@@ -68,11 +61,28 @@ def derive_law(
     )
     if mean is None:
         mean = sympy.Add(*total(lambda c, xi, m: c * m / (-xi) ** (m + 1)))
-        mean = shortest(mean) if setting.n == 1 else mean
-    draft.step("mean", say("and the mean is"), setting.valued(Line(expectation(draft.W), mean)))
+        if setting.n == 1:
+            mean = shortest(mean)
+    draft.step("mean", say("and the mean is"), setting.with_value(Line(expectation(draft.W), mean)))
 
 
-def _wave(xi: sympy.Expr, order: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+def _over_roots(
+    setting: Setting, roots: Points, term: Summand, *variables: sympy.Symbol
+) -> list[sympy.Expr]:
+    """The terms of Σ term(c_i, ξ_i, order), which is a function of the ``variables``."""
+    terms = roots.terms(setting.i, lambda i, xi, order: term(setting.c(i), xi, order))
+    if setting.n > 1:
+        return terms
+    # A lone coefficient stands in its letter's place, if it is short.
+    c = setting.c(1)
+    scale, shape = terms[0].as_independent(*variables, as_Add=False)
+    written = sympy.factor(scale.xreplace({c: setting.draft.definitions.abbreviations[c]}))
+    if sympy.count_ops(written) <= _SHORT:
+        scale = written
+    return [scale * shape]
+
+
+def _density_term(xi: sympy.Expr, order: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """The function whose transform is 1/(s − ξ)^order."""
     return x ** (order - 1) * sympy.exp(xi * x) / sympy.factorial(order - 1)
 
@@ -80,25 +90,26 @@ def _wave(xi: sympy.Expr, order: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
 def _primitive(
     c: sympy.Expr, xi: sympy.Expr, order: sympy.Expr, x: sympy.Symbol, j: sympy.Symbol
 ) -> sympy.Expr:
-    """The primitive of c·wave that vanishes at infinity."""
+    """The primitive of c times a density term that vanishes at infinity."""
     term = (-xi * x) ** j / sympy.factorial(j)
     head = sympy.Sum(term, (j, 0, order - 1))
     return -c / (-xi) ** order * sympy.exp(xi * x) * (head.doit() if order.is_Integer else head)
 
 
 def _moment(xi: sympy.Expr, order: sympy.Expr, k: sympy.Expr) -> sympy.Expr:
+    """The integral of x^k times a density term."""
     return sympy.factorial(k + order - 1) / sympy.factorial(order - 1) / (-xi) ** (k + order)
 
 
-def _hold_against_expsum(setting: Setting) -> None:
+def _require_agreement_with_solver(setting: Setting) -> None:
     """The three formulas above hold for any order; ``solve`` integrates through ExpSum."""
     x, s, j, xi = setting.draft.x, setting.draft.s, setting.j, sympy.Dummy()
     for order in map(sympy.Integer, range(1, WRITTEN_OUT + 2)):
-        wave = ExpSum([(xi, [0] * (order - 1) + [1 / sympy.factorial(order - 1)])])
-        require_equal(_wave(xi, order, x), wave(x))
-        require_equal(wave.integral(None, s=s), 1 / (s - xi) ** order)
-        require_equal(_primitive(sympy.S.One, xi, order, x, j).diff(x), wave(x))
-        require_equal(_moment(xi, order, sympy.Integer(2)), wave.integral(None, power=2))
+        shape = ExpSum([(xi, [0] * (order - 1) + [1 / sympy.factorial(order - 1)])])
+        require_equal(_density_term(xi, order, x), shape(x))
+        require_equal(shape.integral(None, s=s), 1 / (s - xi) ** order)
+        require_equal(_primitive(sympy.S.One, xi, order, x, j).diff(x), shape(x))
+        require_equal(_moment(xi, order, sympy.Integer(2)), shape.integral(None, power=2))
 
 
 def _may_be_complex(roots: Points) -> bool:

@@ -23,11 +23,11 @@ _SHORT = 6  # operations in a value that stands in its letter's place
 _CONFIRMING_BITS = 1024
 
 Located = list[tuple[acb, int]]
-Term = Callable[[sympy.Expr, sympy.Expr, sympy.Expr], sympy.Expr]  # (index, point, order)
+Summand = Callable[[sympy.Expr, sympy.Expr, sympy.Expr], sympy.Expr]  # (index, point, order)
 
 
 @dataclass(frozen=True)
-class Run:
+class IndexRange:
     """The terms ``first`` to ``last``: one for each simple point, or all of one multiple point."""
 
     first: int
@@ -36,10 +36,11 @@ class Run:
     is_multiple: bool
 
     def order(self, index: sympy.Expr) -> sympy.Expr:
+        """The power of 1/(s − point) in the term with this index."""
         return index - self.first + 1 if self.is_multiple else sympy.S.One
 
-    def indices(self, index: sympy.Symbol) -> list[sympy.Expr]:
-        """Each index of a short run, or the letter that stands for all."""
+    def written(self, index: sympy.Symbol) -> list[sympy.Expr]:
+        """Each index if they are few, or else the letter that stands for all."""
         numbers = range(self.first, self.last + 1)
         return list(map(sympy.Integer, numbers)) if len(numbers) <= WRITTEN_OUT else [index]
 
@@ -55,7 +56,8 @@ class Points:
         values: Sequence[sympy.Expr] | None = None,
     ) -> None:
         self.multiplicities, self.values = tuple(multiplicities), values
-        self.degree, self.simple = sum(multiplicities), self.multiplicities.count(1)
+        self.degree = sum(multiplicities)
+        self.simple = self.multiplicities.count(1)  # how many are simple
         self.letter: NamedFunction
         self.letter, self.letters = draft.sequence(stem, len(multiplicities))
         if values is not None:
@@ -66,39 +68,45 @@ class Points:
         return self.simple == self.degree
 
     @property
-    def all_direct(self) -> bool:
-        """Whether no formula needs the letters."""
+    def needs_no_letters(self) -> bool:
+        """Whether every point stands in formulas by its value."""
         return all(self(k + 1) != letter for k, letter in enumerate(self.letters))
 
     def __call__(self, index: sympy.Expr | int) -> sympy.Expr:
-        """A point: its value if that is short and no sum runs over it, else its letter."""
+        """A point: its value if that is short and no sum index_ranges over it, else its letter."""
         if self.values is not None and sympy.S(index).is_Integer:
             value = self.values[index - 1]
-            summed = WRITTEN_OUT < self.simple >= index
-            if not summed and is_short(value):
+            is_in_a_sum = self.simple > WRITTEN_OUT and index <= self.simple
+            if not is_in_a_sum and is_short(value):
                 return value
         return self.letter(index)
 
-    def runs(self) -> list[Run]:
-        runs = [Run(1, self.simple, self, False)] if self.simple else []
+    def index_ranges(self) -> list[IndexRange]:
+        """One for all simple points, and one for each multiple point."""
+        ranges = [IndexRange(1, self.simple, self, is_multiple=False)] if self.simple else []
         for place in range(self.simple, len(self.letters)):
-            start = sum(self.multiplicities[:place])
-            point = sympy.Lambda(sympy.Dummy(), self(place + 1))
-            runs.append(Run(start + 1, start + self.multiplicities[place], point, True))
-        return runs
+            before = sum(self.multiplicities[:place])
+            last = before + self.multiplicities[place]
+            same_point = sympy.Lambda(sympy.Dummy(), self(place + 1))
+            ranges.append(IndexRange(before + 1, last, same_point, is_multiple=True))
+        return ranges
 
-    def terms(self, index: sympy.Symbol, term: Term) -> list[sympy.Expr]:
+    def terms(self, index: sympy.Symbol, term: Summand) -> list[sympy.Expr]:
         """The terms of a sum over all points and their orders, some of them sums themselves."""
         parts = []
-        for run in self.runs():
-            for k in run.indices(index):
-                body = term(k, run.point(k), run.order(k))
-                sign = -1 if body.as_coeff_Mul()[0] < 0 else 1
-                ends = (k, run.first, run.last)
-                parts.append(body if k.is_Integer else sign * sympy.Sum(sign * body, ends))
+        for indices in self.index_ranges():
+            for k in indices.written(index):
+                body = term(k, indices.point(k), indices.order(k))
+                if k.is_Integer:
+                    parts.append(body)
+                else:
+                    sign = -1 if body.as_coeff_Mul()[0] < 0 else 1  # it goes before the sum
+                    parts.append(sign * sympy.Sum(sign * body, (k, indices.first, indices.last)))
         return parts
 
-    def product(self, index: sympy.Symbol, factor: Callable[..., sympy.Expr]) -> sympy.Expr:
+    def product(
+        self, index: sympy.Symbol, factor: Callable[[sympy.Expr], sympy.Expr]
+    ) -> sympy.Expr:
         """The product of ``factor`` over the points, each as often as its multiplicity."""
         indexed = self.simple if self.simple > WRITTEN_OUT else 0
         start = sympy.Product(factor(self(index)), (index, 1, indexed)) if indexed else 1
@@ -121,15 +129,19 @@ class Locator:
     B: Distribution
     p: sympy.Expr
     expected: tuple[int, ...] | None = None  # the multiplicities, where no symbol can change them
-    _sources: dict[tuple[object, ...], Callable[[], Located]] = field(default_factory=dict)
+    # By A, B and p. A kernel that is kept starts from its zeros at the last precision.
+    _finders: dict[tuple[Distribution, Distribution, sympy.Expr], Callable[[], Located]] = field(
+        default_factory=dict
+    )
 
     def __call__(self, at: Values) -> Located:
         p = self.p.xreplace(values_for(self.p.free_symbols, at))
-        B, A = with_values(self.B, at), with_values(self.A, at) if p else self.A
-        if (A, B, p) not in self._sources:
+        B = with_values(self.B, at)
+        A = with_values(self.A, at) if p else self.A  # the poles need no values for its symbols
+        if (A, B, p) not in self._finders:
             beta = rational_transform(B)
-            self._sources[A, B, p] = Kernel(beta, A, p).left_zeros if p else beta.poles
-        found = _ordered(self._sources[A, B, p]())
+            self._finders[A, B, p] = Kernel(beta, A, p).left_zeros if p else beta.poles
+        found = _ordered(self._finders[A, B, p]())
         if self.expected not in (None, tuple(m for _, m in found)):
             raise NeedsPrecision  # close zeros share a ball
         return found
@@ -155,11 +167,17 @@ def _ordered(points: Located) -> Located:
 
     def compare(one: tuple[acb, int], other: tuple[acb, int]) -> int:
         (a, m), (b, n) = one, other
-        before = a.imag.mid() < b.imag.mid() if a.real.overlaps(b.real) else a.real > b.real
-        return m - n or (-1 if before else 1)
+        if m != n:
+            return m - n
+        if a.real.overlaps(b.real):
+            return -1 if a.imag.mid() < b.imag.mid() else 1
+        return -1 if a.real > b.real else 1
 
     upper = [(acb(point), m) for point, m in points if not acb(point).imag < 0]
     listed = []
     for point, m in sorted(upper, key=functools.cmp_to_key(compare)):
-        listed += [(point, m), (point.conjugate(), m)] if point.imag > 0 else [(acb(point.real), m)]
+        if point.imag > 0:
+            listed += [(point, m), (point.conjugate(), m)]
+        else:
+            listed.append((acb(point.real), m))
     return listed

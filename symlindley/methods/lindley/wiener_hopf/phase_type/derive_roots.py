@@ -9,7 +9,6 @@ from symlindley.derivation.definitions import ZerosOf
 from symlindley.derivation.notation import NamedFunction
 from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.methods.lindley.wiener_hopf.phase_type.derive_points import (
-    WRITTEN_OUT,
     Locator,
     Points,
 )
@@ -21,7 +20,7 @@ _QUADRATIC = 2
 
 
 @dataclass(frozen=True)
-class _ClosedForm:
+class _ExplicitRoots:
     roots: list[sympy.Expr]
     reason: Sentence
     lines: list[Line]
@@ -42,7 +41,7 @@ def state_roots(setting: Setting, K: NamedFunction) -> Points:
         xi = roots.letter(1 if len(roots.letters) == 1 else setting.i)
         on_the_left = sympy.Lt(real_part(xi), 0, evaluate=False)
         lines = [Line(K(xi), sympy.S.Zero, where=say("{}", on_the_left))]
-        sentence = opening + _remarks(setting, roots)
+        sentence = opening + _on_multiplicities(setting, roots)
     draft.step(
         "roots",
         sentence,
@@ -67,26 +66,28 @@ def cleared_kernel(setting: Setting) -> list[sympy.Expr] | None:
     return [c / coefficients[-1] for c in coefficients]
 
 
-def _by_radicals(setting: Setting, K: NamedFunction) -> _ClosedForm | None:
+def _by_radicals(setting: Setting, K: NamedFunction) -> _ExplicitRoots | None:
+    """Where the cleared kernel is linear, or quadratic with distinct zeros."""
     draft, s = setting.draft, setting.draft.s
     coefficients = cleared_kernel(setting) if setting.n <= _QUADRATIC else None
-    if coefficients is None or len(coefficients) > _QUADRATIC + 1:
+    if coefficients is None or len(coefficients) - 1 > _QUADRATIC:
         return None
     coefficients = [shortest(c) for c in coefficients]
-    if len(coefficients) == _QUADRATIC:
+    if len(coefficients) == 2:  # linear
         roots = [shortest(-coefficients[0])]
     else:
         constant, slope, _ = coefficients
         discriminant = sympy.factor(slope**2 - 4 * constant)
         if is_zero(discriminant):
             return None
-        draft.nonzero += [discriminant] * bool(discriminant.free_symbols)
+        if discriminant.free_symbols:
+            draft.nonzero.append(discriminant)
         top, bottom = (_square_root(part) for part in sympy.fraction(discriminant))
         # With one zero on each side of the imaginary axis, ours is the smaller.
-        signs = (1, -1)[-setting.n :]
+        signs = (-1,) if setting.n == 1 else (1, -1)
         roots = [sympy.expand_mul(-slope / 2) + sign * top / bottom / 2 for sign in signs]
     factored = sympy.factor(draft.definitions.expanded(K(s)))
-    return _ClosedForm(roots, say("Here the kernel is rational:"), [Line(K(s), factored)])
+    return _ExplicitRoots(roots, say("Here the kernel is rational:"), [Line(K(s), factored)])
 
 
 def _square_root(radicand: sympy.Expr) -> sympy.Expr:
@@ -101,21 +102,22 @@ def _square_root(radicand: sympy.Expr) -> sympy.Expr:
     return outside * sympy.sqrt(sympy.expand(inside))
 
 
-def _by_lambert(setting: Setting) -> _ClosedForm | None:
+def _by_lambert(setting: Setting) -> _ExplicitRoots | None:
     """Constant A = a and Erlang B, for which z = s + μ obeys z^n = p·μ^n·e^(a(z − μ))."""
     a, poles, n, s = setting.A.constant(), setting.poles, setting.n, setting.draft.s
     top = setting.rational.numerator
     is_erlang = len(poles.letters) == 1 and all(c == 0 for c in top[1:])
-    if a is None or a == 0 or n > WRITTEN_OUT or not is_erlang or poles.values is None:
+    if a is None or a == 0 or n > _QUADRATIC or not is_erlang or poles.values is None:
         return None
     mu, rate = -poles.values[0], a / n
-    scales = [sign * sympy.root(setting.p, n) * mu for sign in (1, -1)[:n]]
+    roots_of_unity = (1,) if n == 1 else (1, -1)
+    scales = [sign * sympy.root(setting.p, n) * mu for sign in roots_of_unity]
     roots = [-mu - sympy.LambertW(-rate * k * sympy.exp(-rate * mu)) / rate for k in scales]
     reason = say("There the principal branch of Lambert's function solves ")
     reason += say(
         " and ".join(["{}"] * n) + ":", *(Line(s + mu, k * sympy.exp(rate * s)) for k in scales)
     )
-    return _ClosedForm(roots, reason, [])
+    return _ExplicitRoots(roots, reason, [])
 
 
 def _named(setting: Setting, K: NamedFunction) -> Points:
@@ -129,13 +131,14 @@ def _named(setting: Setting, K: NamedFunction) -> Points:
     return roots
 
 
-def _remarks(setting: Setting, roots: Points) -> Sentence:
+def _on_multiplicities(setting: Setting, roots: Points) -> Sentence:
     if setting.n == 1:
         return say(":")
     if not roots.all_simple:
         sentence = say(", counted with multiplicity")
         for letter, order in zip(roots.letters, roots.multiplicities, strict=True):
-            sentence += say("; {} counts {} times", letter, order) if order > 1 else ()
+            if order > 1:
+                sentence += say("; {} counts {} times", letter, order)
         return sentence + say(":")
     if setting.draft.is_numeric:
         return say(". They are simple, and we number them from the right:")

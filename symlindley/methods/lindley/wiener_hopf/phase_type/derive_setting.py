@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 
@@ -23,7 +22,7 @@ from symlindley.methods.lindley.wiener_hopf.phase_type.derive_points import (
     rational_transform,
 )
 from symlindley.methods.lindley.wiener_hopf.phase_type.solution import ReflectedSolution
-from symlindley.numerics.number import ComplexNumber
+from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import to_digits
 from symlindley.numerics.series.scalars import polynomial_in
 from symlindley.specification import Table
@@ -42,25 +41,29 @@ class Setting:
     def __init__(
         self,
         draft: Draft,
-        laws: tuple[Distribution, Distribution],
+        A: Distribution,
+        B: Distribution,
         Y: Table,
-        transforms: tuple[NamedFunction, NamedFunction],
+        alpha: NamedFunction,
+        beta: NamedFunction,
     ) -> None:
-        self.draft, (self.A, self.B), (self.alpha, self.beta) = draft, laws, transforms
-        self.Y = sorted(Y, key=lambda row: row[0] != 1)
+        self.draft, self.A, self.B = draft, A, B
+        self.alpha, self.beta = alpha, beta
+        self.Y = sorted(Y, key=lambda row: row[0] != 1)  # the value 1 first
         self.p = dict(Y).get(sympy.S.One, sympy.S.Zero)
-        self.rational = rational_transform(self.B)
+        self.rational = rational_transform(self.B)  # β as N/D
         self.n = self.rational.degree
         self.i, self.j = draft.letter("i"), draft.letter("j")
-        self.c, self.constants = draft.sequence("c", self.n)
+        self.c, self.constants = draft.sequence("c", self.n)  # c(i), and c_1, …, c_n
         self.psi = named(draft.letter("psi").name)
-        self.sampled = draft.is_numeric  # whether values are shown beside the constants
-        self.from_solver: dict[sympy.Expr, sympy.Expr] = {}
+        self.shows_values = draft.is_numeric  # beside the constants
+        self._from_solver: dict[sympy.Expr, sympy.Expr] = {}
         self._evaluations: dict[int, Evaluation] = {}
         if self.p.free_symbols:
             draft.nonzero += [self.p, 1 - self.p]
 
     def state_poles(self) -> None:
+        """Write the step ``poles``."""
         draft, s, exact = self.draft, self.draft.s, self.rational.exact_poles
         if exact is not None:
             values, orders = zip(*sorted(exact, key=lambda pole: pole[1]), strict=True)
@@ -80,7 +83,7 @@ class Setting:
         if exact is None and self.n <= LISTED:
             lines = [Line(self.D(s), product, zeros_of.expr)]
         sentence = say("The transform {} is rational. Its denominator is", self.beta(s))
-        listed = [] if self.poles.all_direct else self.listed(self.poles.letters)
+        listed = [] if self.poles.needs_no_letters else self.listed(self.poles.letters)
         draft.step("poles", sentence, lines, listed)
 
     def denominator(self, point: sympy.Expr | int) -> sympy.Expr:
@@ -97,31 +100,34 @@ class Setting:
             for letter, value in zip(shown, self.values(shown), strict=True)
             if letter in formulas or value is not None
         ]
-        return lines + [Line(DOTS)] * (bool(lines) and len(letters) > LISTED)
+        if lines and len(letters) > LISTED:
+            lines.append(Line(DOTS))
+        return lines
 
-    def spare_the_system(self, atom: sympy.Expr) -> None:
+    def show_only_atom_if_large(self, atom: sympy.Expr) -> None:
         """A large linear system takes seconds, so only ``solve``'s mass at zero is shown."""
-        if self.sampled and self.n > _SOLVED_FOR_VALUES and self.p != 1:
-            solution = ReflectedSolution(self.A, self.B, Table(self.Y))
-            loss, self.sampled = solution.costs.expected_loss, False
-            with contextlib.suppress(UndecidedError, LimitExceededError):
-                value = to_digits(
-                    solution.atom,
-                    SHOWN_DIGITS,
-                    "the atom",
-                    accuracy=solution.accuracy("atom"),
-                    expected_loss=loss,
-                )
-                self.from_solver[atom] = numeral(value)
+        if not self.shows_values or self.n <= _SOLVED_FOR_VALUES or self.p == 1:
+            return
+        self.shows_values = False
+        solution = ReflectedSolution(self.A, self.B, Table(self.Y))
+        with contextlib.suppress(UndecidedError, LimitExceededError):
+            value = to_digits(
+                solution.atom,
+                SHOWN_DIGITS,
+                "the atom",
+                accuracy=solution.accuracy("atom"),
+                expected_loss=solution.expected_loss,
+            )
+            self._from_solver[atom] = numeral(value)
 
-    def valued(self, line: Line) -> Line:
+    def with_value(self, line: Line) -> Line:
         """The line with the value of its right side."""
         return dataclasses.replace(line, value=self.values([line.right])[0])
 
     def values(self, formulas: Sequence[sympy.Expr]) -> list[sympy.Expr | None]:
         """Digits to show beside formulas, if the model has no symbols."""
-        if not self.sampled:
-            return [self.from_solver.get(formula) for formula in formulas]
+        if not self.shows_values:
+            return [self._from_solver.get(formula) for formula in formulas]
         draft, definitions = self.draft, self.draft.definitions
         if not definitions.constants and self.n <= LISTED:
             try:
@@ -133,13 +139,16 @@ class Setting:
             return [None] * len(formulas)
         try:
             found = settled(
-                *(formulas, definitions, {}, SHOWN_DIGITS),
+                formulas,
+                definitions,
+                {},
+                SHOWN_DIGITS,
                 input_bits=draft.model.input_bits,
                 analytic_in=None,
                 earlier=self._evaluations,
             )
         except (UndecidedError, LimitExceededError):  # the formulas stand without their values
-            self.sampled = False
+            self.shows_values = False
             return [None] * len(formulas)
         return list(map(_digits, found))
 
@@ -150,7 +159,7 @@ def shortest(formula: sympy.Expr) -> sympy.Expr:
     return min(sympy.expand(factored), factored, key=sympy.count_ops)
 
 
-def _digits(number: Any) -> sympy.Expr:
+def _digits(number: Number | ComplexNumber) -> sympy.Expr:
     if isinstance(number, ComplexNumber):
         return InOrder(numeral(number.real), numeral(number.imag) * sympy.I)
     return numeral(number)

@@ -7,6 +7,7 @@ These conditions take the place of the infinite sums (3.9) to (3.13) of Boxma an
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import sympy
 
@@ -17,22 +18,26 @@ from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.methods.lindley.wiener_hopf.opening import omega
 from symlindley.methods.lindley.wiener_hopf.phase_type.derive_points import (
     WRITTEN_OUT,
+    IndexRange,
     Points,
-    Run,
     is_short,
 )
 from symlindley.methods.lindley.wiener_hopf.phase_type.derive_setting import LISTED, Setting
 
 _FACTORED = 80  # operations in a matrix whose solution may factor into something short
 
-Equation = tuple[sympy.Expr, sympy.Expr, Run | None]  # two sides; the run, if j ranges over one
+
+class _LinearEquation(NamedTuple):
+    left: sympy.Expr
+    right: sympy.Expr
+    indices: IndexRange | None  # if it stands for one equation for each j in a range
 
 
 def derive_constants(setting: Setting, roots: Points) -> None:
     """Write ``partial_fractions``, ``conditions`` and ``coefficients``."""
     draft, s = setting.draft, setting.draft.s
     c_0 = draft.letter(f"{setting.c(setting.i).name}0")
-    terms = fractions(setting, roots, s)
+    terms = _fractions(setting, roots, s)
     draft.step(
         "partial_fractions",
         _why_rational(setting),
@@ -46,15 +51,15 @@ def derive_constants(setting: Setting, roots: Points) -> None:
         sentence, lines, equations = _principal_parts(setting, V)
     else:
         sentence, lines, equations = _vanishing(setting, V)
-    mass = c_0 + sympy.Add(*fractions(setting, roots, sympy.S.Zero))
-    equations.append((mass, sympy.S.One, None))
+    mass = c_0 + sympy.Add(*_fractions(setting, roots, sympy.S.Zero))
+    equations.append(_LinearEquation(mass, sympy.S.One, None))
     draft.step(
         "conditions",
         sentence
         + say(
             " With {}, that makes {} linear equations:", Line(omega(0), sympy.S.One), setting.n + 1
         ),
-        [Line(a, b, where=_range(setting.j, run)) for a, b, run in equations],
+        [Line(a, b, where=_range(setting.j, indices)) for a, b, indices in equations],
         formula=sympy.Tuple(*_listed(setting, equations)),
         keep=(c_0, *setting.constants),
     )
@@ -67,9 +72,9 @@ def derive_constants(setting: Setting, roots: Points) -> None:
         keep=(c_0, *setting.constants),
     )
     if setting.n <= WRITTEN_OUT:
-        _solved(setting, equations, c_0)
+        _coefficients_by_cramer(setting, equations, c_0)
     else:
-        _named(setting, equations, c_0)
+        _coefficients_by_name(setting, equations, c_0)
     if setting.p != 1:
         atom = draft.definitions.abbreviations.get(c_0, c_0)
         draft.define(draft.pi_0, atom)
@@ -79,7 +84,7 @@ def derive_constants(setting: Setting, roots: Points) -> None:
         draft.step("lst", say("and"), Line(omega(s), lst), formula=sympy.Add(*lst.args))
 
 
-def fractions(setting: Setting, roots: Points, s: sympy.Expr) -> list[sympy.Expr]:
+def _fractions(setting: Setting, roots: Points, s: sympy.Expr) -> list[sympy.Expr]:
     return roots.terms(setting.i, lambda i, xi, order: setting.c(i) / (s - xi) ** order)
 
 
@@ -126,12 +131,15 @@ def _reflected_transform(
     return V, Line(V(s, ell), InOrder(*terms))
 
 
-def _vanishing(setting: Setting, V: NamedFunction) -> tuple[Sentence, list[Line], list[Equation]]:
+def _vanishing(
+    setting: Setting, V: NamedFunction
+) -> tuple[Sentence, list[Line], list[_LinearEquation]]:
+    """The conditions for p > 0, with their sentence and the lines that explain their letters."""
     s, equations = setting.draft.s, []
-    for run in setting.poles.runs():
-        for j in run.indices(setting.j):
-            left = V(run.point(j), run.order(j) - 1)
-            equations.append((left, sympy.S.Zero, None if j.is_Integer else run))
+    for indices in setting.poles.index_ranges():
+        for j in indices.written(setting.j):
+            left = V(indices.point(j), indices.order(j) - 1)
+            equations.append(_LinearEquation(left, sympy.S.Zero, None if j.is_Integer else indices))
     if setting.p == 1:
         sentence = say("By @lst, {} vanishes", Line(V(s), omega(s)))
     else:
@@ -144,23 +152,27 @@ def _vanishing(setting: Setting, V: NamedFunction) -> tuple[Sentence, list[Line]
 
 def _principal_parts(
     setting: Setting, V: NamedFunction
-) -> tuple[Sentence, list[Line], list[Equation]]:
+) -> tuple[Sentence, list[Line], list[_LinearEquation]]:
+    """As :func:`_vanishing`, for p = 0."""
     draft, s, poles, alpha = setting.draft, setting.draft.s, setting.poles, setting.alpha
     ell, r = draft.letter("ell"), draft.letter("r")
     leibniz = (-1) ** r * sympy.binomial(ell, r) * alpha(-s, r) * V(s, ell - r)
     g = draft.function_of_any_order("g", s, ell, sympy.Sum(leibniz, (r, 0, ell)))
     b, letters = draft.sequence("b", setting.n)
     draft.definitions.abbreviations.update(zip(letters, _partial_fractions(setting), strict=True))
-    equations: list[Equation] = []
-    for run in poles.runs():
-        for j in run.indices(setting.j):
-            point, top = run.point(j), run.last - j if run.is_multiple else sympy.S.Zero
+    equations: list[_LinearEquation] = []
+    for indices in poles.index_ranges():
+        for j in indices.written(setting.j):
+            point = indices.point(j)
+            top = indices.last - j if indices.is_multiple else sympy.S.Zero  # derivatives of g
             if top.is_Integer:
                 parts = (b(j + k) * g(point, k) / math.factorial(k) for k in range(top + 1))
                 right = sympy.Add(*parts)
             else:
                 right = sympy.Sum(b(j + ell) * g(point, ell) / sympy.factorial(ell), (ell, 0, top))
-            equations.append((setting.c(j), right, None if j.is_Integer else run))
+            equations.append(
+                _LinearEquation(setting.c(j), right, None if j.is_Integer else indices)
+            )
     sentence = say(
         "Write {}, and let {} be to {} what {} is to {}. The two sides of @transform_equation have "
         "the same principal part at each pole.",
@@ -203,46 +215,53 @@ def _partial_fractions(setting: Setting) -> list[sympy.Expr]:
 def _tidy(value: sympy.Expr) -> sympy.Expr:
     if value.is_Rational:
         return value
-    return (
-        sympy.factor(value)
-        if value.free_symbols
-        else sympy.expand(sympy.radsimp(sympy.expand(value)))
-    )
+    if value.free_symbols:
+        return sympy.factor(value)
+    return sympy.expand(sympy.radsimp(sympy.expand(value)))
 
 
-def _range(index: sympy.Symbol, run: Run | None) -> Sentence:
-    return () if run is None else say("{}", Line(index, sympy.Tuple(run.first, DOTS, run.last)))
+def _range(index: sympy.Symbol, indices: IndexRange | None) -> Sentence:
+    if indices is None:
+        return ()
+    return say("{}", Line(index, sympy.Tuple(indices.first, DOTS, indices.last)))
 
 
-def _listed(setting: Setting, equations: list[Equation]) -> list[sympy.Eq]:
+def _listed(setting: Setting, equations: list[_LinearEquation]) -> list[sympy.Eq]:
     """One equation for each index, unless they are many."""
     listed = []
-    for left, right, run in equations:
-        if run is None or setting.n > LISTED:
+    for left, right, indices in equations:
+        if indices is None or setting.n > LISTED:
             listed.append(equation(left, right))
         else:
-            places = ({setting.j: sympy.Integer(j)} for j in range(run.first, run.last + 1))
+            places = ({setting.j: sympy.Integer(j)} for j in range(indices.first, indices.last + 1))
             listed += [equation(left.xreplace(at), right.xreplace(at)) for at in places]
     return listed
 
 
-def _named(setting: Setting, equations: list[Equation], c_0: sympy.Symbol) -> None:
+def _coefficients_by_name(
+    setting: Setting, equations: list[_LinearEquation], c_0: sympy.Symbol
+) -> None:
+    """Too many for a formula: the constants are defined as the solution of the system."""
     unknowns = (c_0, *setting.constants)
-    conditions = (
-        Condition(left - right, *((setting.j, run.first, run.last) if run else ()))
-        for left, right, run in equations
-    )
+    conditions = []
+    for left, right, indices in equations:
+        if indices is None:
+            conditions.append(Condition(left - right))
+        else:
+            conditions.append(Condition(left - right, setting.j, indices.first, indices.last))
     setting.draft.constants(DeterminedBy(unknowns, tuple(conditions)))
-    setting.spare_the_system(c_0)
+    setting.show_only_atom_if_large(c_0)
     values = setting.listed([c_0]) + setting.listed(setting.constants)
     sentence = "The law is unique, so they have one solution" + (", with" if values else ".")
     setting.draft.step("coefficients", say(sentence), values, formula=sympy.Tuple(*unknowns))
 
 
-def _solved(setting: Setting, equations: list[Equation], c_0: sympy.Symbol) -> None:
+def _coefficients_by_cramer(
+    setting: Setting, equations: list[_LinearEquation], c_0: sympy.Symbol
+) -> None:
     """One or two unknowns remain once the last equation has removed c_0."""
-    draft, unknowns, termwise = setting.draft, setting.constants, setting.draft.definitions.termwise
-    *residuals, mass = (termwise(left - right) for left, right, _ in equations)
+    draft, unknowns = setting.draft, setting.constants
+    *residuals, mass = (draft.definitions.termwise(left - right) for left, right, _ in equations)
     atom, zero = c_0 - mass, dict.fromkeys(unknowns, sympy.S.Zero)
     short = {old: new for old, new in draft.definitions.abbreviations.items() if is_short(new)}
     residuals = [residual.xreplace({c_0: atom}).xreplace(short) for residual in residuals]
@@ -277,5 +296,6 @@ def _solved(setting: Setting, equations: list[Equation], c_0: sympy.Symbol) -> N
 def _cramer(rows: list[list[sympy.Expr]], right_side: list[sympy.Expr]) -> list[sympy.Expr]:
     if len(rows) == 1:
         return [right_side[0] / rows[0][0]]
-    ((a, b), (c, d)), (u, v) = rows, right_side
+    (a, b), (c, d) = rows
+    u, v = right_side
     return [top / (a * d - b * c) for top in (u * d - b * v, a * v - u * c)]

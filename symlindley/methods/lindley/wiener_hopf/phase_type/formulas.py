@@ -2,7 +2,8 @@
 
 β = N/D is the transform of B, and ω = Q/K that of W. K is the monic polynomial of the kernel's
 zeros ξ, which at p = 0 are the ``poles`` of β; Q has the same degree n. Zeros and poles are lists
-of (value, multiplicity), conjugates included. A series is a list of Taylor coefficients.
+of (value, multiplicity), conjugates included. A series is a list of Taylor coefficients, and
+``0 * x`` is a zero of the same kind as x.
 
 A ball may stand for several zeros that lie in it. The formulas for a multiple zero then enclose
 the truth, since a divided difference is a mean of derivatives (Hermite and Genocchi).
@@ -25,14 +26,14 @@ Reflections = Sequence[tuple[Scalar, Scalar]]  # (u, P(Y = −u))
 
 def monic(roots: Roots, s: Scalar) -> Scalar:
     """Π (s − root)."""
-    return _product([s - root if m == 1 else _power(s - root, m) for root, m in roots], s)
+    return _product([_power(s - root, m) for root, m in roots], s)
 
 
 def monic_series(roots: Roots, s: Scalar, length: int, slope: Scalar = 1) -> Series:
     """The series in t of Π (s + slope·t − root)."""
     if length == 1:
         return [monic(roots, s)]
-    result = [0 * s + 1, *[0 * s] * (length - 1)]
+    result = [0 * s + 1] + [0 * s] * (length - 1)
     for root in _listed(roots):
         result = _times_line(result, s - root, slope)
     return result
@@ -61,34 +62,42 @@ def classical_density(poles: Roots, zeros: Roots) -> ExpSum:
 
 
 def conditions(
-    poles: Roots, zeros: Roots, p: Scalar, reflections: Reflections, source: Expansion | None = None
+    poles: Roots,
+    zeros: Roots,
+    p: Scalar,
+    reflections: Reflections,
+    second_term: Expansion | None = None,
 ) -> list[list[Scalar]]:
     """The matrix for the coefficients of Q, as :func:`numerator_series` takes them, for p < 1.
 
-    Its first row gives ω(0), which is 1. The others give 0: with ψ(s) = Σ p_k·ω(−u_k·s), they say
-    that p·Q + K·ψ vanishes at each pole of β, to the pole's order. At p = 0 that is empty, and
-    Q − N(s)·α(−s)·ψ takes its place; ``source`` then expands N(s)·α(−s).
+    Its first row gives ω(0), which is 1. The others give 0: with R(s) = Σ P(Y = −u)·ω(−us), they
+    say that p·Q + K·R vanishes at each pole of β, to the pole's order. At p = 0 that is empty, and
+    Q − N(s)·α(−s)·R takes its place; ``second_term`` then expands N(s)·α(−s).
     """
     nodes, origin = _listed(poles), 0 * poles[0][0]
     rows = [[c[0] for c in _basis(nodes, [1 / monic(zeros, origin)], origin, 1)]]
     for pole, order in poles:
-        if source is None:
-            own, factor = p, monic_series(zeros, pole, order)
+        if second_term is None:
+            times_q, times_r = p, monic_series(zeros, pole, order)
         else:
-            own, factor = origin + 1, [-c for c in source(pole, order)]
-        parts = [_basis(nodes, [own, *[origin] * (order - 1)], pole, 1)]
+            times_q, times_r = origin + 1, [-c for c in second_term(pole, order)]
+        # A part is one term of the condition: for each coefficient of Q, its series at the pole.
+        parts = [_basis(nodes, [times_q] + [origin] * (order - 1), pole, 1)]
         for u, share in reflections:
-            ratio = series.quotient(factor, monic_series(zeros, -u * pole, order, -u))
+            ratio = series.quotient(times_r, monic_series(zeros, -u * pole, order, -u))
             parts.append(_basis(nodes, [share * c for c in ratio], -u * pole, -u))
-        columns = [map(sum, zip(*column, strict=True)) for column in zip(*parts, strict=True)]
-        rows += map(list, zip(*columns, strict=True))
+        columns = list(zip(*parts, strict=True))
+        for power in range(order):
+            rows.append([sum(term[power] for term in column) for column in columns])
     return rows
 
 
 def numerator_series(coefficients: Series, poles: Roots, s: Scalar, length: int) -> Series:
     """The series at s of Q = Σ q_j·(s − z_1)…(s − z_j) over the poles z. The last q is π0."""
-    result = [coefficients[-1], *[0 * s] * (length - 1)]
-    for coefficient, node in zip(coefficients[-2::-1], _listed(poles)[::-1], strict=True):
+    result = [coefficients[-1]] + [0 * s] * (length - 1)
+    for coefficient, node in zip(
+        reversed(coefficients[:-1]), reversed(_listed(poles)), strict=True
+    ):
         result = _times_line(result, s - node, 1)
         result[0] += coefficient
     return result
@@ -115,6 +124,7 @@ def density(numerator: Expansion, zeros: Roots) -> ExpSum:
 
 
 def _listed(roots: Roots) -> list[Scalar]:
+    """Each as often as its multiplicity."""
     return [root for root, m in roots for _ in range(m)]
 
 
@@ -127,8 +137,10 @@ def _basis(nodes: Iterable[Scalar], first: Series, s: Scalar, slope: Scalar) -> 
 
 
 def _times_line(factor: Series, constant: Scalar, slope: Scalar) -> Series:
-    lower = factor if same(slope, 1) else [slope * c for c in factor]
-    return [constant * factor[0], *(constant * c + d for c, d in zip(factor[1:], lower))]  # noqa: B905
+    """The series times constant + slope·t, to the same length."""
+    raised = factor if same(slope, 1) else [slope * c for c in factor]
+    later = (constant * c + d for c, d in zip(factor[1:], raised, strict=False))
+    return [constant * factor[0], *later]
 
 
 def _power(base: Scalar, exponent: int) -> Scalar:

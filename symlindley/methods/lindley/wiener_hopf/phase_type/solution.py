@@ -29,7 +29,7 @@ from symlindley.numerics.roots.zeros import Zero, exponent
 from symlindley.numerics.series.expsum import ExpSum
 from symlindley.specification import Table
 
-_EXACT_PHASES = 6
+_EXACT_PHASES = 6  # of A and of B, up to which a rational atom is sought
 
 
 class RationalSolution(ClosedForm):
@@ -64,11 +64,16 @@ class RationalSolution(ClosedForm):
         if alpha is None or max(alpha.degree, self.beta.degree) > _EXACT_PHASES:
             return None
         zeros = self.beta.exact_poles if self.p == 0 else self.kernel.rational_zeros()
-        poles = zeros and self.beta.exact_poles
-        return (poles, zeros) if zeros and poles and all(z.is_Rational for z, _ in poles) else None
+        if not zeros:
+            return None
+        poles = self.beta.exact_poles
+        if not poles or not all(pole.is_Rational for pole, _ in poles):
+            return None
+        return poles, zeros
 
     @per_precision
     def terms(self) -> Terms:
+        """Of a conjugate pair of terms only the upper one is computed."""
         zeros, terms = self.zeros(), []
         for index, (xi, _) in enumerate(zeros):
             if not xi.imag < 0:
@@ -79,20 +84,22 @@ class RationalSolution(ClosedForm):
         return Terms(self.atom(), ExpSum(terms + upper.conjugate().terms, distinct=True))
 
     @per_precision
-    def folded(self) -> tuple[ExpSum, ExpSum]:
+    def _density_and_tail(self) -> tuple[ExpSum, ExpSum]:
         """Sums whose real parts are the density and the tail, with one term for each pair."""
         terms = self.terms().density.terms
         real = [(r.real, [a.real for a in c]) for r, c in terms if r.imag.is_zero()]
         pairs = [(r, [2 * a for a in c]) for r, c in terms if r.imag > 0]
-        loose = [(r, c) for r, c in terms if r.imag.contains(0) and not r.imag.is_zero()]
-        density = ExpSum(real + pairs + loose, distinct=True)
+        undecided = [(r, c) for r, c in terms if r.imag.contains(0) and not r.imag.is_zero()]
+        density = ExpSum(real + pairs + undecided, distinct=True)
         return density, density.particular_solution(0) * -1
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return _real_value(self.folded()[0], ball(x))
+        density, _ = self._density_and_tail()
+        return _real_value(density, ball(x))
 
     def sf(self, x: sympy.Expr) -> arb:
-        return _real_value(self.folded()[1], ball(x))
+        _, tail = self._density_and_tail()
+        return _real_value(tail, ball(x))
 
     def cdf(self, x: sympy.Expr) -> arb:
         return 1 - self.sf(x)
@@ -117,13 +124,13 @@ class QueueSolution(KnownValues, Costs, RationalSolution):
             "the number of phases of B",
             "Take fewer phases.",
         )
-        slack = 1 - B.mean() / A.mean()
+        idle_share = 1 - B.mean() / A.mean()
         if A.exponential_rate() is not None:
-            self.exact_atom = slack
+            self.exact_atom = idle_share
         elif roots := self._rational_roots():
             self.exact_atom = formulas.classical_atom(*roots)
         # In heavy traffic a zero nears the one at 0, and its proof divides by their gap thrice.
-        self.expected_loss = 3 * _bits_below_one(slack) + self.beta.degree.bit_length()
+        self.expected_loss = 3 * _bits_below_one(idle_share) + self.beta.degree.bit_length()
 
     @per_precision
     def atom(self) -> arb:
@@ -148,25 +155,33 @@ class ReflectedSolution(KnownValues, Costs, RationalSolution):
             "the number of phases of B at p < 1",
             "Take fewer phases.",
         )
-        self.reflections = [(-y, share) for y, share in Y if y != 1]
+        self.reflections = [(-y, share) for y, share in Y if y != 1]  # (u, P(Y = −u))
         self.expected_loss = degree * degree.bit_length()
         if self.p != 0:
             self.expected_loss += _bits_below_one(self.p) + _bits_below_one(1 - self.p)
-        self._starts_flat = False
+        self._starts_flat = False  # whether the density at 0 is known to be 0
         if A.constant() == 0 and all(is_zero(u) for u, _ in self.reflections):
             # Nothing is ever subtracted: W is a geometric sum of service times.
-            top, bottom = (*self.beta.numerator, *[sympy.S.Zero] * degree), self.beta.denominator
-            instant = top[degree]
-            self.exact_atom = instant * (1 - self.p) / (1 - self.p * instant)
-            self._starts_flat = is_zero(top[degree - 1] - instant * bottom[degree - 1])
-        elif roots := self._rational_roots():
-            source = self._exact_source if self.p == 0 else None
-            rows = formulas.conditions(*roots, self.p, self.reflections, source)
-            if all(c.is_Rational for row in rows for c in row):
-                inverse = fmpq_mat([list(map(to_fmpq, row)) for row in rows]).inv()
-                self.exact_atom = from_fmpq(inverse[degree, 0])
+            top = list(self.beta.numerator) + [sympy.S.Zero] * degree
+            b_atom = top[degree]  # P(B = 0), the limit of β at infinity
+            b_density = top[degree - 1] - b_atom * self.beta.denominator[degree - 1]  # at 0
+            self.exact_atom = b_atom * (1 - self.p) / (1 - self.p * b_atom)
+            self._starts_flat = is_zero(b_density)
+        else:
+            self.exact_atom = self._rational_atom()
 
-    def _exact_source(self, s: sympy.Expr, length: int) -> list[sympy.Expr]:
+    def _rational_atom(self) -> sympy.Expr | None:
+        """π0 from the linear system in exact numbers, if that is small and rational."""
+        if (roots := self._rational_roots()) is None:
+            return None
+        second_term = self._exact_second_term if self.p == 0 else None
+        rows = formulas.conditions(*roots, self.p, self.reflections, second_term)
+        if not all(c.is_Rational for row in rows for c in row):
+            return None
+        inverse = fmpq_mat([list(map(to_fmpq, row)) for row in rows]).inv()
+        return from_fmpq(inverse[self.beta.degree, 0])
+
+    def _exact_second_term(self, s: sympy.Expr, length: int) -> list[sympy.Expr]:
         """The series of N(s)·α(−s), for a rational α."""
         alpha = self.A.rational_transform()
         assert alpha is not None
@@ -178,9 +193,9 @@ class ReflectedSolution(KnownValues, Costs, RationalSolution):
     def coefficients(self) -> list[acb]:
         """Of Q, as :func:`.formulas.numerator_series` takes them."""
         reflections = [(ball(u), ball(share)) for u, share in self.reflections]
-        source = self.kernel.function().source if self.p == 0 else None
+        second_term = self.kernel.function().second_term if self.p == 0 else None
         rows = formulas.conditions(
-            self.beta.poles(), self.zeros(), ball(self.p), reflections, source
+            self.beta.poles(), self.zeros(), ball(self.p), reflections, second_term
         )
         if all(pole.imag.is_zero() for pole, _ in self.beta.poles()):
             return _solved([[c.real for c in row] for row in rows], arb_mat)
@@ -201,8 +216,11 @@ class ReflectedSolution(KnownValues, Costs, RationalSolution):
 
 def _real_value(function: ExpSum, x: arb) -> arb:
     """The real part of ``function(x)``, without the tests for symbols that slow it down."""
-    terms = function.terms
-    return sum([(series.horner(c, x) if c[1:] else c[0]) * (r * x).exp() for r, c in terms]).real
+    total: Ball = 0
+    for rate, coefficients in function.terms:
+        factor = coefficients[0] if len(coefficients) == 1 else series.horner(coefficients, x)
+        total += factor * (rate * x).exp()
+    return total.real
 
 
 def _solved(rows: list[list[Ball]], matrix: type) -> list[acb]:
@@ -215,8 +233,9 @@ def _solved(rows: list[list[Ball]], matrix: type) -> list[acb]:
     for row in scaled[1:]:
         size = max(abs(c).mid() for c in row)
         row[:] = [c / size for c in row]
+    right_side = matrix([[1]] + [[0]] * (len(rows) - 1))
     try:
-        solution = matrix(scaled).solve(matrix([[1], *[[0]] * (len(rows) - 1)]), algorithm="lu")
+        solution = matrix(scaled).solve(right_side, algorithm="lu")
     except ZeroDivisionError:
         raise NeedsPrecision from None
     return [acb(c * unit) for c, unit in zip(solution.entries(), units, strict=True)]

@@ -20,9 +20,7 @@ class Batches:
     def __init__(self, share: sympy.Expr, atoms: Iterable[tuple[sympy.Expr, sympy.Expr]]) -> None:
         """``share`` is P(A = 0)/(1 − P(A = 0)·P(B = 0))."""
         self.weights = {b: share * mass for b, mass in atoms if sign(b) > 0 and sign(share) > 0}
-
-    def __bool__(self) -> bool:
-        return bool(self.weights)
+        self.has_atoms = bool(self.weights)
 
     def masses(self, end: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
         """m(x)/m(0) for the atoms x in [0, end], rising."""

@@ -1,4 +1,8 @@
-"""p = 1: Pollaczek and Khinchine's law, with the cell system where their finite sum is too long."""
+"""The M/G/1 queue with a bounded B.
+
+Where the finite sum is too long, the piecewise method's system on cells may still prove the cdf.
+So it is tried before numerical inversion.
+"""
 
 from functools import cached_property
 
@@ -6,6 +10,7 @@ import sympy
 from flint import arb
 
 from symlindley.distributions.base import Distribution
+from symlindley.laws.inverted import INVERTED
 from symlindley.laws.solution import Solution, largest_argument
 from symlindley.methods.lindley.reflection import PiecewiseMethod
 from symlindley.methods.lindley.wiener_hopf.rational_arrivals.solution import (
@@ -25,20 +30,27 @@ class BoundedServiceSolution(RationalArrivalsSolution):
         return None if self.cells.cells_obstacle() else self.cells.solution()
 
     def accuracy_at(self, quantity: str, x: sympy.Expr) -> Accuracy:
-        if quantity in ("cdf", "sf", "pdf", "quantile") and self._cells_at(x):
+        if quantity in INVERTED and self._cells_at(x):
             return Accuracy.PROVED
         return super().accuracy_at(quantity, x)
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return cells.cdf(x) if (cells := self._cells_at(x)) else super().cdf(x)
+        if cells := self._cells_at(x):
+            return cells.cdf(x)
+        return super().cdf(x)
 
     def sf(self, x: sympy.Expr) -> arb:
-        return cells.sf(x) if (cells := self._cells_at(x)) else super().sf(x)
+        if cells := self._cells_at(x):
+            return cells.sf(x)
+        return super().sf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return cells.pdf(x) if (cells := self._cells_at(x)) else super().pdf(x)
+        if cells := self._cells_at(x):
+            return cells.pdf(x)
+        return super().pdf(x)
 
     def _cells_at(self, x: sympy.Expr) -> Solution | None:
-        if sign(x) == 0 or self._sum_at(x) or not (cells := self.by_cells):
+        """The solution on cells, if this x needs it and lies within its limit."""
+        if sign(x) == 0 or self.finite_sum_at(x) or not (cells := self.by_cells):
             return None
         return cells if compare(x, largest_argument(cells)) <= 0 else None

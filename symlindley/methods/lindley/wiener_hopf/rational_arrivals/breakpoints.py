@@ -38,6 +38,11 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
             return None
         if terms:
             changes[b] = terms
+    return _over_common_denominator(changes)
+
+
+def _over_common_denominator(changes: dict[sympy.Expr, Terms]) -> Breakpoints | None:
+    """From what the cdf gains at each breakpoint b, in terms of t = x − b."""
     # The change c·t^k·e^(rt) in the cdf adds c·k!·s/(s − r)^(k + 1) to the transform.
     orders: dict[sympy.Expr, int] = {}
     for rate, power in (key for terms in changes.values() for key in terms):
@@ -46,13 +51,13 @@ def breakpoints(law: Distribution) -> Breakpoints | None:
         return None
     s = sympy.Dummy("s")
     common = sympy.Mul(*((s - rate) ** order for rate, order in orders.items())) / s
-    numerators = {
-        b: sum(c * math.factorial(k) * (s * common / (s - r) ** (k + 1)) for (r, k), c in t.items())
-        for b, t in changes.items()
-    }
-    return Breakpoints(
-        {b: _coefficients(top, s) for b, top in numerators.items()}, _coefficients(common, s)
-    )
+    numerators = {}
+    for b, terms in changes.items():
+        numerator = sum(
+            c * math.factorial(k) * (s * common / (s - r) ** (k + 1)) for (r, k), c in terms.items()
+        )
+        numerators[b] = _coefficients(numerator, s)
+    return Breakpoints(numerators, _coefficients(common, s))
 
 
 def _may_expand(cdf: sympy.Expr) -> bool:

@@ -15,6 +15,7 @@ other the terms have no residues to sum, and the ``general`` method integrates t
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 
 import sympy
 from flint import acb, acb_poly, arb
@@ -32,39 +33,44 @@ from symlindley.numerics.series.expsum import ExpSum
 
 
 class DelayExpansion(Cached):
-    """The cdf and the density, each from the right, at the x that it ``reaches``."""
+    """The cdf and the density, each from the right, at the x that it ``covers``."""
 
     def __init__(self, omega: WaitingTransform, beta: Breakpoints) -> None:
-        self.omega, self.common = omega, beta.denominator
+        self.omega = omega
+        self.common = beta.denominator  # M
         parts = {b: _times(omega.u, top) for b, top in beta.numerators.items()}
-        whole, undelayed = _times(omega.v, self.common), parts.pop(sympy.S.Zero, [])
-        undelayed = [*undelayed, *[0] * (len(whole) - len(undelayed))]
-        self.denominator = ExactPolynomial(
-            [sympy.expand(a - b) for a, b in zip(whole, undelayed, strict=True)]
-        )
-        self.delayed = parts  # U·P_b by rising b
-        self.shortest = next(iter(parts), None)
+        undelayed = parts.pop(sympy.S.Zero, [])
+        pairs = zip_longest(_times(omega.v, self.common), undelayed, fillvalue=0)
+        self.denominator = ExactPolynomial([sympy.expand(a - b) for a, b in pairs])  # E
+        self.delayed = parts  # U·P_b by rising b > 0
+        self.shortest = next(iter(parts), None)  # the least such b
         self._delays: dict[int, list[sympy.Expr] | None] = {}
 
-    def reaches(self, x: sympy.Expr) -> bool:
+    def covers(self, x: sympy.Expr) -> bool:
         """Whether the sum at x is within the limits on its size and on its cancellation."""
         exponent = self._exponent(x)
-        if exponent > limits.DELAY_EXPONENT or self._delays_for(rounds := self._rounds(x)) is None:
+        if exponent > limits.DELAY_EXPONENT:
             return False
-        terms = len(self._delays_for(rounds) or ()) * self._terms_per_delay(rounds)
+        rounds = self._rounds(x)
+        if (delays := self._delays_for(rounds)) is None:
+            return False
+        terms = len(delays) * self._terms_per_delay(rounds)
         return terms * exponent <= limits.DELAY_WORK
 
     def cdf(self, x: sympy.Expr) -> arb:
-        return self._sharp(x, lambda: self._total(x, density=False))
+        return self._with_cancellation(x, lambda: self._total(x, density=False))
 
     def sf(self, x: sympy.Expr) -> arb:
-        return self._sharp(x, lambda: 1 - self._total(x, density=False))
+        return self._with_cancellation(x, lambda: 1 - self._total(x, density=False))
 
     def pdf(self, x: sympy.Expr) -> arb:
-        return self._sharp(x, lambda: self._total(x, density=True))
+        return self._with_cancellation(x, lambda: self._total(x, density=True))
 
-    def _sharp(self, x: sympy.Expr, compute: Callable[[], arb]) -> arb:
-        """The terms alternate, and cancel by at least the size of their largest exponential."""
+    def _with_cancellation(self, x: sympy.Expr, compute: Callable[[], arb]) -> arb:
+        """The value to the working precision, from a higher one.
+
+        The terms alternate, and cancel by at least the size of their largest exponential.
+        """
         wanted, before = precision(), arb.pos_inf()
         bits = wanted
         while bits < wanted + 1.5 * self._exponent(x):
@@ -83,7 +89,8 @@ class DelayExpansion(Cached):
         for delay, term in self._terms(self._rounds(x)).items():
             if decide.compare(delay, x) > 0:
                 break
-            total += (term.derivative() if density else term)(ball(x - delay))
+            function = term.derivative() if density else term
+            total += function(ball(x - delay))
         return total.real
 
     def _exponent(self, x: sympy.Expr) -> float:
@@ -104,10 +111,11 @@ class DelayExpansion(Cached):
         if self.shortest is None:
             return 1
         least = decide.floor(x / self.shortest) + 1
-        step = 1 << max(least.bit_length() - 3, 0)
-        return -(-least // step) * step
+        step = 2 ** max(least.bit_length() - 3, 0)  # so it is rounded to three binary digits
+        return (least + step - 1) // step * step
 
     def _delays_for(self, rounds: int) -> list[sympy.Expr] | None:
+        """The sums d of breakpoints below ``rounds`` times the least; None if too many."""
         if self.shortest is None:
             return [sympy.S.Zero]
         if rounds not in self._delays:
@@ -122,7 +130,8 @@ class DelayExpansion(Cached):
         terms = {delay: ExpSum() for delay in delays}
         for root in self.denominator.roots():
             order = root.multiplicity
-            weights = [(1 if root.is_real else 2) / arb.fac_ui(k) for k in range(rounds * order)]
+            copies = 1 if root.is_real else 2
+            weights = [copies / arb.fac_ui(k) for k in range(rounds * order)]
             for delay, principal in self._principal_parts(root.value, order, rounds, delays):
                 polynomial = [c * weight for c, weight in zip(principal, weights, strict=False)]
                 terms[delay].terms.append((root.value, polynomial))

@@ -1,15 +1,17 @@
 """From the Wiener–Hopf equation to the transform, π0 and the moments, for rational α."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy
-from flint import acb
+from flint import acb, arb
 
 from symlindley.derivation.definitions import Values, ZerosOf
 from symlindley.derivation.draft import SHOWN_DIGITS, Draft, require_equal
 from symlindley.derivation.notation import (
     InOrder,
+    NamedFunction,
     SideBySide,
     equation,
     expectation,
@@ -33,7 +35,7 @@ _ONE, _ZERO = sympy.S.One, sympy.S.Zero
 
 
 @dataclass(frozen=True)
-class _Zeros:
+class _ZeroEnclosures:
     """Encloses the δ_i at given values of the model's symbols."""
 
     A: Distribution
@@ -43,7 +45,17 @@ class _Zeros:
         return WaitingTransform(with_values(self.A, at), with_values(self.B, at)).zeros()
 
 
-class Steps:
+class RationalArrivalsSteps:
+    """Each method writes one step, and leaves what the later ones need."""
+
+    U: sympy.Expr
+    V: sympy.Expr
+    H: NamedFunction
+    cleared: sympy.Expr  # the formula of H
+    product: sympy.Expr  # Π(s − δ_i)
+    taylor: list[sympy.Expr]  # the first coefficients of H at 0
+    formulas: Formulas  # those of ``solve``, with which the derived ones must agree
+
     def __init__(self, draft: Draft, A: Distribution, B: Distribution) -> None:
         self.draft, self.A, self.B = draft, A, B
         self.solver = WaitingTransform(A, B)
@@ -51,14 +63,15 @@ class Steps:
         self.names = opening(draft, A, B)
         self.c = draft.letter("c")
         self.counts: dict[sympy.Symbol, int] = {}  # each δ_i with its multiplicity
-        self.moments = [_ONE, *(draft.letter(f"b_{k}") for k in (1, 2, 3))]
+        self.moments = [_ONE, *(draft.letter(f"b_{k}") for k in (1, 2, 3))]  # of B
 
     def write(self) -> None:
-        self.draft.title = (
-            "The Pollaczek–Khinchine formula"
-            if self.A.exponential_rate() is not None
-            else "The waiting time when the interarrival time has a rational transform"
-        )
+        if self.A.exponential_rate() is not None:
+            self.draft.title = "The Pollaczek–Khinchine formula"
+        else:
+            self.draft.title = (
+                "The waiting time when the interarrival time has a rational transform"
+            )
         self.cleared_kernel()
         if self.degree > 1:
             self.zeros()
@@ -99,19 +112,21 @@ class Steps:
         letters = [draft.letter(f"delta_{i + 1}") for i in range(len(counts))]
         self.counts = dict(zip(letters, counts, strict=True))
         function = sympy.Lambda(s, self.cleared)
-        draft.constants(ZerosOf(tuple(letters), tuple(counts), function, _Zeros(self.A, self.B)))
-        values = [
-            Line(letter, value=self._value(letter), where=_multiplicity(count))
-            for letter, count in self.counts.items()
-            if draft.is_numeric
-        ]
+        draft.constants(
+            ZerosOf(tuple(letters), tuple(counts), function, _ZeroEnclosures(self.A, self.B))
+        )
+        values = []
+        if draft.is_numeric:
+            for letter, count in self.counts.items():
+                values.append(Line(letter, value=self._value(letter), where=_multiplicity(count)))
         listed = letters if len(letters) < 4 else [letters[0], sympy.Symbol("..."), letters[-1]]
         generic = draft.letter("delta_i") if len(letters) > 1 else letters[0]
         positive = sympy.Gt(real_part(generic), 0, evaluate=False)
         rest = "the other is {}"
         if len(letters) > 1:
             rest = "the others are " + ", ".join(["{}"] * len(listed))
-            rest += "" if draft.is_numeric else ", each listed as often as it counts"
+            if not draft.is_numeric:
+                rest += ", each listed as often as it counts"
         draft.step(
             "zeros",
             say(
@@ -147,23 +162,15 @@ class Steps:
 
     def constant(self) -> None:
         draft, s, b = self.draft, self.draft.s, self.draft.letter("B")
-        lines = []
-        for k in (1, 2, 3):
-            moment = self.B.moment(k)
-            if moment is not sympy.oo:
-                draft.define(self.moments[k], moment)
-            lines.append(Line(self.moments[k], moment))
-            if isinstance(moment, sympy.Piecewise):  # infinite at some values of the symbols
-                cases = ((int(value is not sympy.oo), test) for value, test in moment.args)
-                draft.nonzero.append(sympy.Piecewise(*cases))
+        lines = self._moments_of_service()
         beta = self.names.beta
         at_zero = {beta(0, k): (-1) ** k * m for k, m in enumerate(self.moments)}
-        self.h = [
+        self.taylor = [
             sympy.expand(self.cleared.diff(s, k).xreplace({s: _ZERO}).xreplace(at_zero))
             / math.factorial(k)
             for k in range(4)
         ]
-        constant = sympy.factor(self.h[1]) / self.product.xreplace({s: _ZERO})
+        constant = sympy.factor(self.taylor[1]) / self.product.xreplace({s: _ZERO})
         zeros = [zero for zero, count in self.counts.items() for _ in range(count)]
         slack = self.A.mean() - self.moments[1]
         self.formulas = Formulas(self.solver.u, self.solver.v, zeros, slack, self.solver.b_0)
@@ -181,6 +188,20 @@ class Steps:
             Line(self.c, constant, self._value(constant)),
             lines,
         )
+
+    def _moments_of_service(self) -> list[Line]:
+        """Define the letters b_k, and give the lines that state them."""
+        draft = self.draft
+        lines = []
+        for k in (1, 2, 3):
+            moment = self.B.moment(k)
+            if moment is not sympy.oo:
+                draft.define(self.moments[k], moment)
+            lines.append(Line(self.moments[k], moment))
+            if isinstance(moment, sympy.Piecewise):  # infinite at some values of the symbols
+                cases = ((int(value is not sympy.oo), test) for value, test in moment.args)
+                draft.nonzero.append(sympy.Piecewise(*cases))
+        return lines
 
     def transform(self) -> None:
         s = self.draft.s
@@ -207,23 +228,31 @@ class Steps:
 
     def cumulants(self) -> None:
         """The first coefficients of log ω, one factor of the transform at a time."""
-        draft, s, h = self.draft, self.draft.s, self.h
+        draft, s, h = self.draft, self.draft.s, self.taylor
         slope = series.quotient(series.derivative(h[1:]), h[1:])  # of log(H(s)/s)
         zeros = self.counts.items()
         mean = sympy.factor(slope[0]) + sum(count / zero for zero, count in zeros)
         variance = sympy.factor(h[2] / h[1]) ** 2 + sympy.factor(-slope[1] - slope[0] ** 2)
         variance -= sum(count / zero**2 for zero, count in zeros)
         self._require_shared_moments(mean, variance)
+        sentence = "The expansion of {} at zero gives the mean"
+        self._cumulant_step("mean", 1, expectation(draft.W), mean, sentence, sympy.log(omega(s)))
         spread = InOrder(expectation(draft.W**2), -(expectation(draft.W) ** 2))
-        for order, name, left, formula, sentence in (
-            (1, "mean", expectation(draft.W), mean, "The expansion of {} at zero gives the mean"),
-            (2, "variance", spread, variance, "and, by its next term, the variance"),
-        ):
-            parts = [sympy.log(omega(s))] if order == 1 else []
-            if self.B.moment(order + 1) is sympy.oo:
-                sentence += ", which is infinite because {} is:"
-                parts, formula = [*parts, self.moments[order + 1]], sympy.oo
-            draft.step(name, say(sentence, *parts), Line(left, formula, self._value(formula)))
+        self._cumulant_step("variance", 2, spread, variance, "and, by its next term, the variance")
+
+    def _cumulant_step(
+        self,
+        name: str,
+        order: int,
+        left: sympy.Expr,
+        formula: sympy.Expr,
+        sentence: str,
+        *mentioned: sympy.Expr,
+    ) -> None:
+        if self.B.moment(order + 1) is sympy.oo:
+            sentence += ", which is infinite because {} is:"
+            mentioned, formula = (*mentioned, self.moments[order + 1]), sympy.oo
+        self.draft.step(name, say(sentence, *mentioned), Line(left, formula, self._value(formula)))
 
     def _require_shared_moments(self, mean: sympy.Expr, variance: sympy.Expr) -> None:
         """At one rational point, since cancelling in all the letters can take minutes."""
@@ -231,11 +260,13 @@ class Steps:
         letters = sympy.Tuple(mean, variance, shared.slack, *shared.u, *shared.v, *self.moments)
         symbols = sorted(letters.free_symbols, key=str)
         point = {s: sympy.Rational(101 + 37 * k * k, 257 + k) for k, s in enumerate(symbols)}
-        u, v, zeros, moments, (slack, variance, mean) = (
-            [sympy.S(item).xreplace(point) for item in part]
-            for part in (shared.u, shared.v, shared.zeros, self.moments, letters[2::-1])
-        )
-        _, first, second = Formulas(u, v, zeros, slack, shared.b_0).moments(moments)
+
+        def at_point(formulas: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+            return [sympy.S(formula).xreplace(point) for formula in formulas]
+
+        mean, variance, slack = at_point([mean, variance, shared.slack])
+        u, v, zeros = at_point(shared.u), at_point(shared.v), at_point(shared.zeros)
+        _, first, second = Formulas(u, v, zeros, slack, shared.b_0).moments(at_point(self.moments))
         require_equal(sympy.cancel(mean - first), _ZERO)
         require_equal(sympy.cancel(variance - second + first**2), _ZERO)
 
@@ -248,10 +279,11 @@ class Steps:
             return draft.value_of(formula)
         exact = draft.definitions.expanded(formula)
 
-        def enclosed() -> acb:
+        def enclosed() -> acb | arb:
             zeros = (zero for zero, _ in self.solver.zeros())
             value = acb(ball(exact, dict(zip(self.counts, zeros, strict=True))))
-            return value if formula in self.counts and not value.imag.contains(0) else value.real
+            is_complex_zero = formula in self.counts and not value.imag.contains(0)
+            return value if is_complex_zero else value.real
 
         number = to_digits(
             enclosed, SHOWN_DIGITS, "a constant", accuracy=self.B.transform_accuracy()

@@ -30,7 +30,6 @@ def law_steps(
         return
     k = draft.letter("k", integer=True, nonnegative=True)
     expansion = sympy.Sum(c * product / V * (U / V) ** k * sympy.exp(-k * b * s), (k, 0, sympy.oo))
-    is_explicit = erlang is not None and erlang[0] <= _EXPLICIT_DEGREE
     draft.step(
         "delay_expansion",
         say(
@@ -41,7 +40,7 @@ def law_steps(
         Line(omega(s) / s, expansion),
         formula=equation(omega(s) / s, expansion),
     )
-    if erlang is not None and is_explicit:
+    if erlang is not None and erlang[0] <= _EXPLICIT_DEGREE:
         _erlang_sum(draft, int(erlang[0]), erlang[1], b, k, c, product)
     else:
         _inversion(
@@ -75,6 +74,7 @@ def _erlang_sum(
     c: sympy.Symbol,
     product: sympy.Expr,
 ) -> None:
+    """The cdf and density for Erlang A with n phases and B = b. Term k is delayed by k·b."""
     s, x = draft.s, draft.x
     shares = [product.diff(s, j).xreplace({s: rate}) / sympy.factorial(j) for j in range(n)]
     q = [draft.define(draft.letter(f"q_{j}"), share) for j, share in enumerate(shares[:-1])]
@@ -113,4 +113,5 @@ def _erlang_sum(
 
 
 def _powers(weights: dict[sympy.Expr, sympy.Expr], t: sympy.Expr) -> sympy.Expr:
+    """Σ weights[m]·t^m/m!."""
     return sympy.Add(*(weight * t**m / sympy.factorial(m) for m, weight in weights.items()))

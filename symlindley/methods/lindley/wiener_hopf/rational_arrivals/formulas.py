@@ -17,7 +17,8 @@ def reflected(
 ) -> tuple[list[Scalar], list[Scalar]]:
     """U and V, of equal length, from α = numerator/denominator with a monic denominator."""
     sign = (-1) ** (len(denominator) - 1)
-    padded = [*numerator, *[0 * denominator[0]] * (len(denominator) - len(numerator))]
+    zero = 0 * denominator[0]
+    padded = list(numerator) + [zero] * (len(denominator) - len(numerator))
     u, v = ([sign * c for c in series.mirrored(part)] for part in (padded, denominator))
     return u, v
 
@@ -57,9 +58,10 @@ class Formulas:
         """E W^j for j = 0, …, k, from E B^j for j = 0, …, k + 1."""
         beta = series.from_moments(b_moments)
         length = len(beta) - 1
-        v = [*self.v, *[0] * len(beta)]
+        v = list(self.v) + [0] * len(beta)
         kernel = [a - b for a, b in zip(v, series.product(self.u, beta, len(beta)), strict=False)]
-        top = [-self.v[0] * self.slack, *[0] * (length - 1)]
+        # ω is H'(0)·Π(1 − s/δ_i) over H(s)/s, whose series is that of H without its first term.
+        top = [-self.v[0] * self.slack] + [0] * (length - 1)
         for zero in self.zeros:
             top = series.product(top, [1, -1 / zero], length)
         return series.to_moments(series.quotient(top, kernel[1:]))

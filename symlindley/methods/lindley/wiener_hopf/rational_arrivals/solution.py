@@ -1,4 +1,9 @@
-"""The law of W for rational A: from its transform, and by a finite sum where B allows one."""
+"""The law of W for rational A.
+
+The atom and the moments are formulas in the zeros δ_i. The cdf, tail and density at x > 0 take the
+finite sum of ``delays`` if B allows one and it is short enough at that x, which is proved.
+Otherwise ω is inverted numerically, which is an estimate.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,13 +36,19 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
         self.omega = WaitingTransform(A, B)
         if formulas := self.omega.exact_formulas():
             self.exact_atom = formulas.atom()
-        together = self.omega.u[-1]  # P(A = 0)
-        self.batches = Batches(together / (1 - together * self.omega.b_0), B.atoms())
+        at_once = self.omega.u[-1]  # P(A = 0)
+        self.batches = Batches(at_once / (1 - at_once * self.omega.b_0), B.atoms())
 
     @cached_property
     def expansion(self) -> DelayExpansion | None:
         parts = breakpoints(self.service)
         return DelayExpansion(self.omega, parts) if parts else None
+
+    def finite_sum_at(self, x: sympy.Expr) -> DelayExpansion | None:
+        """The expansion in delays, if there is one and it serves this x."""
+        if self.expansion is None or not self.expansion.covers(x):
+            return None
+        return self.expansion
 
     def accuracy(self, quantity: str) -> Accuracy:
         if quantity in INVERTED:
@@ -52,8 +63,8 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
         """The accuracy at one x; of a quantile, if it is at most x."""
         if quantity in INVERTED and sign(x) == 0:
             return self.accuracy("atom")
-        if quantity in INVERTED and self._sum_at(x):
-            return self.accuracy("lst")
+        if quantity in INVERTED and self.finite_sum_at(x):
+            return self.accuracy("lst")  # the sum is as good as the zeros
         return self.accuracy(quantity)
 
     def atom(self) -> arb:
@@ -91,7 +102,7 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
         )
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        places = self.batches.masses(high) if self.batches else ()
+        places = self.batches.masses(high) if self.batches.has_atoms else ()
         return [x for x in places if sign(x) > 0 and compare(x, low) >= 0]
 
     def pmf(self, x: sympy.Expr) -> arb:
@@ -101,22 +112,23 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
     def cdf(self, x: sympy.Expr) -> arb:
         if sign(x) == 0:
             return self.atom()
-        if expansion := self._sum_at(x):
+        if expansion := self.finite_sum_at(x):
             return expansion.cdf(x)
         return super().cdf(x)
 
     def sf(self, x: sympy.Expr) -> arb:
-        if sign(x) > 0 and (expansion := self._sum_at(x)):
+        if sign(x) > 0 and (expansion := self.finite_sum_at(x)):
             return expansion.sf(x)
         return super().sf(x)
 
     def pdf(self, x: sympy.Expr) -> arb:
         if sign(x) == 0:
             return self.omega.density_at_zero()
-        if expansion := self._sum_at(x):
+        if expansion := self.finite_sum_at(x):
             return expansion.pdf(x)
-        if self.batches:
-            return self._inverted("pdf", self._density_transform, x, self.abscissa())
+        # An inversion converges slowly at an atom or a jump, so those are taken out first.
+        if self.batches.has_atoms:
+            return self._inverted("pdf", self._without_atoms, x, self.abscissa())
         if self.service.atoms() and not self.arrivals.atoms():
             smooth = self._inverted("pdf", self._without_jumps, x, self.abscissa())
             return smooth + self._jump_height() * tail_at(self.service, x)
@@ -127,7 +139,7 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
         poles = [(-pole, count) for pole, count in self.omega.alpha.poles()]
         return RootSets("s", {"zeros of the kernel": zeros, r"poles of $E\,e^{sA}$": poles})
 
-    def _density_transform(self, s: Ball) -> Ball:
+    def _without_atoms(self, s: Ball) -> Ball:
         """ω without its atoms, which have no density to invert."""
         return self.transform(s) - self.atom() * self.batches.transform(s)
 
@@ -138,7 +150,5 @@ class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
 
     @per_precision
     def _jump_height(self) -> arb:
+        """π0·f_A(0)."""
         return self.atom() * self.arrivals.density(arb(0))
-
-    def _sum_at(self, x: sympy.Expr) -> DelayExpansion | None:
-        return self.expansion if self.expansion and self.expansion.reaches(x) else None

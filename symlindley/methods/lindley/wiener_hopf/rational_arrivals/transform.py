@@ -61,13 +61,14 @@ class WaitingTransform(Cached):
         """``beta`` is β(s), if the caller has it."""
         point = acb(s)
         if point.is_zero():
-            return s + 1
+            return s + 1  # 1, as a ball of the same kind
         zeros = [(acb(0), 1), *self.zeros()]
         factors = [math.prod([point - zero] * count) for zero, count in zeros]
         beta = self.B.transform(s) if beta is None else beta
         (kernel,) = self.formulas().kernel_series(point, [beta])
         value = math.prod(factors) / kernel
         if not value.is_finite() or value.rel_accuracy_bits() < precision() // 2:
+            # Near a zero of H both sides of the fraction vanish, so divide that zero out.
             nearest = min(range(len(zeros)), key=lambda i: abs(point - zeros[i][0]).mid())
             others = math.prod(factors[:nearest] + factors[nearest + 1 :])
             value = _tighter(value, others / self._divided_kernel(point, *zeros[nearest]))
@@ -79,9 +80,8 @@ class WaitingTransform(Cached):
         hull = s.union(zero)
         if not abs(s - zero) < abs(self.formulas().v[0]).root(self.alpha.degree) / 2**10:
             return acb(arb.nan())
-        return acb(
-            self.formulas().kernel_series(hull, self.B.transform_series(hull, count + 1))[-1]
-        )
+        beta = self.B.transform_series(hull, count + 1)
+        return acb(self.formulas().kernel_series(hull, beta)[-1])
 
     def density_at_zero(self) -> arb:
         """Without batches the density of B plays no part, even if it is infinite."""
@@ -91,7 +91,7 @@ class WaitingTransform(Cached):
         return self.formulas().density_at_zero(b_density).real
 
 
-def _order(zero: tuple[acb, int]) -> tuple[object, ...]:
+def _order(zero: tuple[acb, int]) -> tuple[int, float, arb, bool]:
     """The same at every precision: by the angle to the real axis, which is coarse, then by size."""
     value, count = zero
     angle = round(abs(float(value.mid().arg())), 9)
