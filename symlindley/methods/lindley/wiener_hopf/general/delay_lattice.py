@@ -60,9 +60,10 @@ class DelayLattice:
         if not distance < 0.5:
             return acb_poly(factor), arb.pos_inf()
         while distance > tolerance:
-            # This one's coefficients run from the highest power of u down, and it is monic.
+            # The other factor, in powers of 1/u. Its constant term is then set to exactly 1.
             other = padded_centres(backward // acb_poly(factor[::-1]), self.down + 1)
-            factor = padded_centres(forward // acb_poly([*other[:0:-1], 1]), self.up + 1)
+            other[0] = acb(1)
+            factor = padded_centres(forward // acb_poly(other[::-1]), self.up + 1)
             distance *= size * size
         return acb_poly(factor), error + distance
 

@@ -12,7 +12,7 @@ import functools
 from collections.abc import Callable
 
 import sympy
-from flint import acb, arb
+from flint import acb, arb, fmpz
 
 from symlindley import limits
 from symlindley.methods.lindley.wiener_hopf.general import window
@@ -37,7 +37,7 @@ _TRIAL_BITS = 64  # enough to tell whether there are rays
 _EVALUATIONS = 60_000  # of φ on one part of the contour
 _EVALUATIONS_BY_QUADRATURE = 12_000
 
-Binary = tuple[int, int]  # an exact number as mantissa and exponent, which can be a key
+Binary = tuple[fmpz, fmpz]  # an exact number as mantissa and exponent, which can be a key
 
 
 class PollaczekIntegral(Cached):

@@ -73,7 +73,7 @@ class Points:
         return all(self(k + 1) != letter for k, letter in enumerate(self.letters))
 
     def __call__(self, index: sympy.Expr | int) -> sympy.Expr:
-        """A point: its value if that is short and no sum index_ranges over it, else its letter."""
+        """A point: its value if that is short and no sum runs over it, else its letter."""
         if self.values is not None and sympy.S(index).is_Integer:
             value = self.values[index - 1]
             is_in_a_sum = self.simple > WRITTEN_OUT and index <= self.simple
