@@ -11,6 +11,7 @@ from symlindley.derivation.evaluation import missing_value
 from symlindley.derivation.notation import NamedFunction, expectation
 from symlindley.derivation.steps import Line
 from symlindley.distributions.base import Distribution
+from symlindley.numerics.enclosures import real_if_on_axis
 from symlindley.numerics.exact.reader import height
 
 _LONGEST = 250  # operations in a formula that is still worth printing
@@ -25,7 +26,7 @@ class _TransformSeries:
 
     def __call__(self, at: Values, s: acb, length: int) -> list[acb]:
         law = with_values(self.law, at)
-        point = s.real if s.imag.is_zero() else s
+        point = real_if_on_axis(s)
         series = law.transform_series(point, length) if length > 1 else [law.transform(point)]
         return list(map(acb, series))
 
