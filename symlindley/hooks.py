@@ -1,7 +1,7 @@
 """What a lower layer offers, but a higher one implements.
 
 ``steps.latex()`` reads well, but derivations lie below the exporters. These are the only imports
-that point up the layers, and each waits until it is used.
+that point up the layers, and each waits until it is used. The models are here for annotations.
 """
 
 from symlindley import lazy
@@ -32,12 +32,16 @@ with lazy.exports():
         specification_mathematics,
     )
     from symlindley.models.base import Model
+    from symlindley.models.lindley import Lindley
+    from symlindley.models.traffic_light import TrafficLight
 
 __all__ = [
+    "Lindley",
     "Model",
     "Outcome",
     "Report",
     "Simulation",
+    "TrafficLight",
     "check_claim",
     "derivation_latex",
     "derivation_markdown",

@@ -30,7 +30,7 @@ with lazy.imports():
     from symlindley.derivation.draft import Draft
     from symlindley.derivation.notation import Operator, expectation, numeral, probability
     from symlindley.derivation.steps import Line, say
-    from symlindley.models.sweep import Sweep
+    from symlindley.models.sweep import Executor, Sweep
     from symlindley.models.table import Table
 
 
@@ -53,11 +53,11 @@ class Model(Specification):
 
     def choice(
         self,
-        of: Any = None,
-        method: Any = None,
-        slot: Any = None,
-        tail_from: Any = None,
-        degree: Any = None,
+        of: str | None = None,
+        method: str | None = None,
+        slot: int | str | None = None,
+        tail_from: int | None = None,
+        degree: int | None = None,
     ) -> Choice:
         """The options of ``solve``, checked, and with their defaults."""
         quantity = self._quantity(of)
@@ -124,13 +124,14 @@ class Model(Specification):
         service also takes a ``slot``, and for the geometric tail a threshold ``tail_from``.
         The method bernstein takes a ``degree``.
         """
-        digits, choice = checked_digits(digits), self.choice(of, method, slot, tail_from, degree)
+        digits = checked_digits(digits)
+        choice = self.choice(of, method, slot, tail_from, degree)
         self.require_numbers("solve")
         self.require_stable()
         warn_if_rough(self.rough_floats, digits)
         chosen = self.chosen(choice)
-        kind = chosen.law_class or self.law_class()
-        law = kind(self, chosen.solution(), digits, chosen.name, choice.of)
+        law_class = chosen.law_class or self.law_class()
+        law = law_class(self, chosen.solution(), digits, chosen.name, choice.of)
         law.solution.approximation.aim_at(digits)
         law.choice, law._is_chosen = choice, True
         return law
@@ -145,7 +146,7 @@ class Model(Specification):
         degree: int | None = None,
     ) -> Comparison:
         """Each method's answer to queries such as ``"sf(3)"``, against the exact one."""
-        return compare(self, queries, digits, of=of, slot=slot, tail_from=tail_from, degree=degree)
+        return compare(self, queries, digits, of, slot, tail_from, degree)
 
     def table(
         self,
@@ -153,7 +154,7 @@ class Model(Specification):
         over: Mapping[Any, Any],
         *,
         digits: int = 30,
-        executor: Any = None,
+        executor: Executor | None = None,
         **options: Any,
     ) -> Table:
         """The answers to queries at every combination of values, as in ``over={"p": "0:1:1/10"}``.
@@ -200,8 +201,8 @@ class Model(Specification):
         ``value`` is a claim such as ``"mean=0.5493"``. The result is true if the claim holds.
         ``of`` and ``slot`` choose the law that values are claimed for.
         """
-        claims, choice = (cdf, pdf, atom, value), self.choice(of, slot=slot)
-        return hooks.check_claim(self, *claims, checked_digits(digits), choice)
+        choice = self.choice(of, slot=slot)
+        return hooks.check_claim(self, cdf, pdf, atom, value, checked_digits(digits), choice)
 
     def simulate(
         self,
@@ -222,7 +223,8 @@ class Model(Specification):
         remedy = "Use simulate." if choice.method == "exact" else "Use the method exact."
         return f"{obstacles[-1]}. {remedy}"
 
-    def _slot(self, slot: Any, of: str) -> int | str | None:
+    def _slot(self, slot: int | str | None, of: str) -> int | str | None:
+        """The option ``slot``, checked, and with its default."""
         if slot is not None:
             raise InvalidInputError(f"{type(self).__name__} has no slots. Drop slot.")
         return None
@@ -236,6 +238,7 @@ class Model(Specification):
 
 
 def _state_values(draft: Draft, law: Law) -> None:
+    """Add the last step: the atom, the mean and the variance as numbers."""
     values = {
         probability(sympy.Eq(draft.W, 0, evaluate=False)): law.atom(),
         expectation(draft.W): law.mean(),
@@ -243,11 +246,12 @@ def _state_values(draft: Draft, law: Law) -> None:
     }
     accuracy = " or ".join(sorted({number.accuracy for number in values.values()}))
     formulas = {step.name: step.formula for step in draft.steps}
-    sentence = say(f"To {{}} significant digits, all {accuracy}:", law.digits)
     if law.choice.degree is not None:
         sentence = say("The values of the fitted model, which differ from the true ones, are")
     elif any(number.digits < law.digits for number in values.values()):
         sentence = say(f"To the digits that the method reaches, all {accuracy}:")
+    else:
+        sentence = say(f"To {{}} significant digits, all {accuracy}:", law.digits)
     draft.step(
         "values",
         sentence,

@@ -17,6 +17,7 @@ from symlindley.laws.integers import IntegerLaw
 from symlindley.laws.law import Law
 from symlindley.methods.slotted import ErlangMethod, GeometricTailMethod, LadderMethod
 from symlindley.models.base import Model
+from symlindley.numerics.balls import Ball
 from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_integer
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
@@ -34,8 +35,8 @@ class ChainModel(Model):
     methods = ("exact", "geometric_tail")
 
     @functools.cached_property
-    def structure(self) -> Any:
-        return self._structure()
+    def structure(self) -> TableStructure | ErlangStructure:
+        raise NotImplementedError
 
     def law_class(self) -> type[Law]:
         return IntegerLaw
@@ -47,10 +48,11 @@ class ChainModel(Model):
         """
         digits = checked_digits(digits)
         self.require_numbers("roots")
-        self._require_falling()
+        self._require_negative_drift()
 
-        def root(index: int) -> Any:
-            z = [z for z, m in self.structure.inner_roots() for _ in range(m)][index]
+        def root(index: int) -> Ball:
+            distinct = self.structure.inner_roots()
+            z = [z for z, multiplicity in distinct for _ in range(multiplicity)][index]
             return z.real if z.imag.is_zero() else z
 
         return tuple(
@@ -59,15 +61,13 @@ class ChainModel(Model):
         )
 
     def require_stable(self) -> None:
-        self._require_falling()
-
-    def _require_falling(self) -> None:
-        raise NotImplementedError
-
-    def _structure(self) -> Any:
-        raise NotImplementedError
+        self._require_negative_drift()
 
     def root_accuracy(self) -> Accuracy:
+        """The label of the numbers that ``roots`` gives."""
+        raise NotImplementedError
+
+    def _require_negative_drift(self) -> None:
         raise NotImplementedError
 
 
@@ -104,6 +104,11 @@ class Chain(ChainModel):
             )
             self._store(steps=self.steps, boundary=tables)
 
+    @functools.cached_property
+    def structure(self) -> TableStructure:
+        rows = [_as_dict(row) for row in self.boundary]
+        return TableStructure(_as_dict(self.steps), rows)
+
     def drift(self) -> sympy.Expr:
         """The mean step, exactly."""
         return sympy.Add(*(h * q for h, q in self.steps))
@@ -116,7 +121,7 @@ class Chain(ChainModel):
     def require_stable(self) -> None:
         super().require_stable()
         if self.boundary:  # else every state falls to 0
-            has_unreached_classes(self.structure)
+            has_unreached_classes(self.structure)  # raises if the law is not unique
 
     def derive(self, digits: int | None = None, **options: Any) -> Derivation:
         self.require_stable()
@@ -131,16 +136,13 @@ class Chain(ChainModel):
     def root_accuracy(self) -> Accuracy:
         return Accuracy.PROVED
 
-    def _require_falling(self) -> None:
-        if known_sign(self.drift()) in (0, 1) or self.steps[0][0] >= 0:
+    def _require_negative_drift(self) -> None:
+        lowest_step, _ = self.steps[0]
+        if known_sign(self.drift()) in (0, 1) or lowest_step >= 0:
             raise UnstableModelError(
                 f"the mean step is {shown(self.drift())}, but a stationary law needs a negative "
                 "one. Move probability to the downward steps."
             )
-
-    def _structure(self) -> Any:
-        steps, *rows = ({int(k): q for k, q in part} for part in (self.steps, *self.boundary))
-        return TableStructure(steps, rows)
 
 
 class GIErlangQueue(ChainModel):
@@ -166,7 +168,14 @@ class GIErlangQueue(ChainModel):
         phases = exact_integer(r, "the number of phases r", 1, limits.SOLVED_PHASES)
         self._store(A=A, r=phases, rate=positive(rate, "the rate of a phase"))
 
-    def _require_falling(self) -> None:
+    @functools.cached_property
+    def structure(self) -> ErlangStructure:
+        return ErlangStructure(self.A, self.r, self.rate)
+
+    def root_accuracy(self) -> Accuracy:
+        return self.A.transform_accuracy()
+
+    def _require_negative_drift(self) -> None:
         gap, service = self.A.mean(), self.r / self.rate
         if gap is not sympy.oo and known_sign(gap - service) in (-1, 0):
             raise UnstableModelError(
@@ -174,18 +183,23 @@ class GIErlangQueue(ChainModel):
                 f"interarrival time {shown(gap)}. Raise the rate, or space the arrivals out."
             )
 
-    def _structure(self) -> Any:
-        return ErlangStructure(self.A, self.r, self.rate)
 
-    def root_accuracy(self) -> Accuracy:
-        return self.A.transform_accuracy()
+def _as_dict(masses: Table) -> dict[int, sympy.Expr]:
+    return {int(place): mass for place, mass in masses}
 
 
 def _masses(given: Any, what: str, key: str, least: int) -> Table:
-    """A law on whole numbers, rising and without zeros."""
-    is_keyed = isinstance(given, Mapping | Table)
+    """A law on whole numbers from ``least`` up, rising and without zeros.
+
+    It is given as a dict, or as a list that starts at 0. ``what`` and ``key`` are the words that
+    an error uses for it and for one of its numbers.
+    """
+    if isinstance(given, Mapping | Table):
+        entries = dict(given)
+    else:
+        entries = dict(enumerate(as_list(given, what)))
     masses: dict[int, sympy.Expr] = {}
-    for k, q in dict(given).items() if is_keyed else enumerate(as_list(given, what)):
+    for k, q in entries.items():
         place = exact_integer(k, key, least, limits.SLOTS)
         masses[place] = masses.get(place, 0) + probability(q, f"an entry of {what}")
     total = sympy.Add(*masses.values())

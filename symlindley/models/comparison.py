@@ -1,10 +1,12 @@
 """The answers of all a model's methods, side by side."""
 
+from __future__ import annotations
+
 import decimal
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symlindley.errors import FewerDigitsWarning, InvalidInputError, SymlindleyError, abridged
 from symlindley.laws.law import Law
@@ -13,6 +15,9 @@ from symlindley.numerics.balls import working_precision
 from symlindley.numerics.decimals import bits_for, decimal_text
 from symlindley.numerics.exact.conversion import checked_digits
 from symlindley.numerics.number import ComplexNumber, Number, to_arb
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model
 
 _USUAL = ("atom", "mean", "std")
 _DIFFERENCE_DIGITS = 3
@@ -44,16 +49,11 @@ class Comparison:
         return self.cells[query]
 
     def __repr__(self) -> str:
-        rows = [("query", "method", "value", "minus exact", "accuracy")]
+        rows: list[tuple[str, ...]] = [("query", "method", "value", "minus exact", "accuracy")]
         for query, cells in self.cells.items():
             for place, (method, cell) in enumerate(cells.items()):
-                start = "" if place else query, method
-                if cell.value is None:
-                    rows.append((*start, "", "", f"refused: {abridged(cell.refusal, 300)}"))
-                else:
-                    rows.append(
-                        (*start, str(cell.value), cell.difference or "", cell.value.accuracy)
-                    )
+                heading = query if place == 0 else ""
+                rows.append((heading, method, *_columns(cell)))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -64,38 +64,63 @@ class Comparison:
         }
 
 
-def compare(model: Any, queries: Sequence[str], digits: int, **options: Any) -> Comparison:
+def compare(
+    model: Model,
+    queries: Sequence[str],
+    digits: int,
+    of: str | None,
+    slot: int | str | None,
+    tail_from: int | None,
+    degree: int | None,
+) -> Comparison:
     """What no method could answer, such as an unstable model, is an error and not a cell."""
-    if not all(isinstance(query, str) for query in queries):
-        raise InvalidInputError('a query is text. Write compare("mean", "sf(3)", digits=10).')
-    questions = {query: read_query(query) for query in queries or _USUAL}
-    if any(question.name == "support" for question in questions.values()):
-        raise InvalidInputError("support is two numbers. Compare quantile(0) and quantile(1).")
-    digits, tail_from = checked_digits(digits), options.pop("tail_from")
-    degree = options.pop("degree", None)
-    subject = model.choice(**options).subject()
+    questions = _questions(queries)
+    digits = checked_digits(digits)
+    subject = model.choice(of, slot=slot).subject()
     if tail_from is not None:
-        model.choice(method="geometric_tail", tail_from=tail_from, **options)
+        model.choice(of, "geometric_tail", slot, tail_from)  # raises if the model has no such tail
     model.require_numbers("compare")
     model.require_stable()
     cells: dict[str, dict[str, Cell]] = {query: {} for query in questions}
     for method in model.methods:
         if method == "bernstein" and degree is None:
             continue
-        own = {"degree": degree} if method == "bernstein" else {}
-        threshold = tail_from if method == "geometric_tail" else None
         try:
-            law = model.solve(digits, method=method, tail_from=threshold, **own, **options)
+            law = model.solve(
+                digits,
+                of=of,
+                method=method,
+                slot=slot,
+                tail_from=tail_from if method == "geometric_tail" else None,
+                degree=degree if method == "bernstein" else None,
+            )
         except SymlindleyError as error:
             for row in cells.values():
                 row[method] = Cell(refusal=str(error))
             continue
         for query, question in questions.items():
-            cells[query][method] = _cell(question, law, cells[query].get("exact", Cell()).value)
+            exact = cells[query].get("exact", Cell()).value
+            cells[query][method] = _cell(question, law, exact)
     return Comparison(subject, cells)
 
 
-def _cell(question: Query, law: Law, exact: Any) -> Cell:
+def _questions(queries: Sequence[str]) -> dict[str, Query]:
+    if not all(isinstance(query, str) for query in queries):
+        raise InvalidInputError('a query is text. Write compare("mean", "sf(3)", digits=10).')
+    questions = {query: read_query(query) for query in queries or _USUAL}
+    if any(question.name == "support" for question in questions.values()):
+        raise InvalidInputError("support is two numbers. Compare quantile(0) and quantile(1).")
+    return questions
+
+
+def _columns(cell: Cell) -> tuple[str, str, str]:
+    """The value, the difference and the accuracy, as text."""
+    if cell.value is None:
+        return "", "", f"refused: {abridged(cell.refusal, 300)}"
+    return str(cell.value), cell.difference or "", cell.value.accuracy
+
+
+def _cell(question: Query, law: Law, exact: Number | ComplexNumber | None) -> Cell:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FewerDigitsWarning)  # the table shows the digits
@@ -104,10 +129,12 @@ def _cell(question: Query, law: Law, exact: Any) -> Cell:
         return Cell(refusal=str(error))
     if exact is None:
         return Cell(value)
-    if not isinstance(value, ComplexNumber):
+    if not (isinstance(value, ComplexNumber) and isinstance(exact, ComplexNumber)):
         return Cell(value, _difference(value, exact))
     real, imaginary = map(_difference, value.parts, exact.parts)
-    return Cell(value, f"{real}{'' if imaginary[0] in '+-' else '+'}{imaginary}j")
+    if imaginary == "0":
+        imaginary = "+0"
+    return Cell(value, f"{real}{imaginary}j")
 
 
 def _difference(value: Number, exact: Number) -> str:
@@ -118,9 +145,14 @@ def _difference(value: Number, exact: Number) -> str:
         gap = (to_arb(value) - to_arb(exact)).mid()
         if not gap.is_finite():
             return "+inf" if value > exact else "-inf"
-        last = max(decimal.Decimal(str(x)).adjusted() - x.digits + 1 for x in (value, exact) if x)
-        first = decimal.Decimal(decimal_text(gap, _DIFFERENCE_DIGITS)).adjusted()
+        last = max(_first_place(str(x)) - x.digits + 1 for x in (value, exact) if x)
+        first = _first_place(decimal_text(gap, _DIFFERENCE_DIGITS))
         if first < last:
             return "0"
         text = decimal_text(gap, min(_DIFFERENCE_DIGITS, first - last + 1))
     return text if text.startswith("-") else f"+{text}"
+
+
+def _first_place(numeral: str) -> int:
+    """The power of ten of its first digit."""
+    return decimal.Decimal(numeral).adjusted()

@@ -46,22 +46,16 @@ def _listed(name: str, given: Any) -> list[sympy.Expr]:
 
 
 def _from_text(name: str, text: str, rows: int) -> list[sympy.Expr]:
+    """``rows`` is the number of combinations of the names before this one."""
     text = text.strip()
-    unreadable = InvalidInputError(f"cannot read {abridged(text)!r} as values of {name}. {_FORMS}")
-    try:  # ranges and lists are what Python allows in a subscript
-        reader = Reader(f"values{text}" if text.startswith("[") else f"values[{text}]")
-    except InvalidInputError:
-        raise unreadable from None
-    reader.text, root = text, reader.tree.root
-    if not (isinstance(root, ast.Subscript) and isinstance(root.value, ast.Name)):
-        raise unreadable
+    reader, items = _parsed(name, text)
     values: list[sympy.Expr] = []
-    for item in root.slice.elts if isinstance(root.slice, ast.Tuple) else [root.slice]:
+    for item in items:
         if not isinstance(item, ast.Slice):
             values.append(_value(reader.read(item), name))
             continue
         if item.lower is None or item.upper is None:
-            raise unreadable
+            raise _unreadable(name, text)
         start, stop, step = (
             _value(reader.read(node) if node else 1, name, infinite=False)
             for node in (item.lower, item.upper, item.step)
@@ -72,7 +66,27 @@ def _from_text(name: str, text: str, rows: int) -> list[sympy.Expr]:
     return values
 
 
+def _parsed(name: str, text: str) -> tuple[Reader, list[ast.expr]]:
+    """Its values and ranges. They are what Python allows in a subscript, so it is read as one."""
+    try:
+        reader = Reader(f"values{text}" if text.startswith("[") else f"values[{text}]")
+    except InvalidInputError:
+        raise _unreadable(name, text) from None
+    reader.text = text  # what its errors quote
+    root = reader.tree.root
+    if not (isinstance(root, ast.Subscript) and isinstance(root.value, ast.Name)):
+        raise _unreadable(name, text)
+    if isinstance(root.slice, ast.Tuple):
+        return reader, root.slice.elts
+    return reader, [root.slice]
+
+
+def _unreadable(name: str, text: str) -> InvalidInputError:
+    return InvalidInputError(f"cannot read {abridged(text)!r} as values of {name}. {_FORMS}")
+
+
 def _count(name: str, start: sympy.Expr, stop: sympy.Expr, step: sympy.Expr) -> int:
+    """The number of values in a range, with both its ends."""
     if sign(step) == 0:
         raise InvalidInputError(f"the step of {name} is zero. {_FORMS}")
     steps = (stop - start) / step
@@ -82,7 +96,9 @@ def _count(name: str, start: sympy.Expr, stop: sympy.Expr, step: sympy.Expr) -> 
         return int(steps.p // steps.q) + 1
     with working_precision(4096):
         nearest = round(float(ball(steps).mid().min(10**16)))
-    return nearest + (compare(steps, sympy.Integer(nearest)) >= 0)
+    if compare(steps, sympy.Integer(nearest)) >= 0:
+        return nearest + 1
+    return nearest
 
 
 def _value(given: Any, name: str, *, infinite: bool = True) -> sympy.Expr:

@@ -99,7 +99,10 @@ class Lindley(Model):
     def equation(self) -> sympy.Eq:
         """The recursion, for display."""
         draft = Draft(self)
-        return recursion(draft, draft.letter("Y") if len(self.Y) > 1 else self.Y[0][0])
+        if len(self.Y) > 1:
+            return recursion(draft, draft.letter("Y"))
+        ((only_value, _),) = self.Y
+        return recursion(draft, only_value)
 
     def with_service(self, B: Distribution) -> Lindley:
         """The same equation with another B."""
@@ -118,54 +121,57 @@ class Lindley(Model):
         return sampling.sampling_bound(self, of, level)
 
     def bounds(self, law: Law) -> tuple[str, ...]:
-        return sampling.bounds(law) if self.sample_sizes() else ()
+        return sampling.bounds(self, law) if self.sample_sizes() else ()
 
     def caveat(self) -> str:
         return sampling.caveat(self) if self.sample_sizes() else ""
 
     def require_stable(self) -> None:
-        if self.p != 1:
-            drift = sympy.Add(*(q * sympy.log(y) for y, q in self.Y if known_sign(y) == 1))
-            if all(known_sign(y) == 1 for y, _ in self.Y) and known_sign(drift) in (0, 1):
+        if self.p == 1:
+            self._require_load_below_one()
+        elif all(known_sign(y) == 1 for y, _ in self.Y):
+            mean_logarithm = sympy.Add(*(q * sympy.log(y) for y, q in self.Y))
+            if known_sign(mean_logarithm) in (0, 1):
                 raise UnstableModelError(
                     "Y is always positive and E log Y is not below 0, so W need not settle. "
                     "Give Y smaller values, or a negative one."
                 )
-            return
-        work, time = self.B.mean(), self.A.mean()
-        if work is sympy.oo and time is sympy.oo:
-            raise UnstableModelError(
-                "A and B both have an infinite mean, so the load is undefined. Give B a finite one."
-            )
-        is_constant = None not in (self.A.constant(), self.B.constant())
-        if is_constant and is_zero(time - work) and not is_zero(time):
-            return  # each customer comes as the one before leaves, so an empty queue stays so
-        if known_sign(time - work) in (-1, 0):
-            load = "infinite" if is_zero(time) or work is sympy.oo else shown(work / time)
-            raise UnstableModelError(
-                f"the load E[B]/E[A] is {load}, and at p = 1 it must be below 1. "
-                "Lower the load, or take p < 1."
-            )
 
     def diverges_from(self, rate: sympy.Expr, of: str) -> bool:
         """At a pole of the time that the tail follows, or where p·α(θ)·β(−θ) = 1."""
-        shapes = (self.A if of == "idle" else self.B).gamma_parameters()
-        rational = (self.A if of == "idle" else self.B).rational_transform()
-        poles = [-pole for pole, _ in (rational and rational.exact_poles) or ()]
-        if any(is_zero(rate - pole) for pole in (poles or (shapes or ())[1:]) if pole.is_real):
+        if of == "idle":
+            return _is_singular_at(self.A, rate)
+        if _is_singular_at(self.B, rate):
             return True
         alpha, beta = self.A.lst(rate), self.B.lst(-rate)
-        if of == "idle" or alpha is None or beta is None:
+        if alpha is None or beta is None:
             return False
         product = self.p * alpha * beta
         return bool(product.is_real) and is_zero(product - 1)
 
     def chosen(self, choice: Choice) -> Method[object]:
-        if choice.method == "moment_iteration" and self.p == 1:
-            is_constant = None not in (self.A.constant(), self.B.constant())
-            if is_constant or self.B.mean() == 0:
-                return self.method(choice.of)  # nobody waits, and there is nothing to fit
+        is_iterated_queue = choice.method == "moment_iteration" and self.p == 1
+        if is_iterated_queue and (self._has_constant_times() or self.B.mean() == 0):
+            return self.method(choice.of)  # nobody waits, and there is nothing to fit
         return super().chosen(choice)
+
+    def _has_constant_times(self) -> bool:
+        return self.A.constant() is not None and self.B.constant() is not None
+
+    def _require_load_below_one(self) -> None:
+        service, gap = self.B.mean(), self.A.mean()
+        if service is sympy.oo and gap is sympy.oo:
+            raise UnstableModelError(
+                "A and B both have an infinite mean, so the load is undefined. Give B a finite one."
+            )
+        if self._has_constant_times() and is_zero(gap - service) and not is_zero(gap):
+            return  # each customer comes as the one before leaves, so an empty queue stays so
+        if known_sign(gap - service) in (-1, 0):
+            load = "infinite" if is_zero(gap) or service is sympy.oo else shown(service / gap)
+            raise UnstableModelError(
+                f"the load E[B]/E[A] is {load}, and at p = 1 it must be below 1. "
+                "Lower the load, or take p < 1."
+            )
 
     def _refusal(self, choice: Choice, obstacles: list[str]) -> str:
         if choice.method == "bernstein" and obstacles:
@@ -184,3 +190,16 @@ class Lindley(Model):
             f"no method solves {abridged(repr(self), 100)}.\nBelow p = 1, solved are B with a "
             "rational transform, and exponential A with Y = ±1. Use simulate for others."
         )
+
+
+def _is_singular_at(time: Distribution, rate: sympy.Expr) -> bool:
+    """Whether E e^(rate·time) is known to have a pole there, or a gamma law's branch point."""
+    rational, gamma = time.rational_transform(), time.gamma_parameters()
+    if rational and rational.exact_poles:
+        singular = [-pole for pole, _ in rational.exact_poles]
+    elif gamma:
+        _, gamma_rate = gamma
+        singular = [gamma_rate]
+    else:
+        return False
+    return any(is_zero(rate - point) for point in singular if point.is_real)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 
@@ -30,11 +30,16 @@ class Phases(Specification):
     law: Count
 
     def __init__(self, count: Any, beta: NumberLike = 0) -> None:
-        law, lingers = as_count(count, "the number of phases"), probability(beta, "beta")
-        if lingers == 1:
+        law = as_count(count, "the number of phases")
+        chance = probability(beta, "beta")
+        if chance == 1:
             raise InvalidInputError("with beta = 1 no phase would end. Take beta below 1.")
-        self._store(count=stated(count, law), beta=lingers)
+        self._store(count=stated(count, law), beta=chance)
         vars(self)["law"] = law
+
+
+Counted = Specification | int  # a count as a model keeps it: a law, or a whole number
+Entry = TypeVar("Entry")
 
 
 class PeriodicService(SlottedModel):
@@ -50,8 +55,15 @@ class PeriodicService(SlottedModel):
     """
 
     keywords = (
-        *("subcycles", "p", "service", "pass_through", "stock", "overtime", "overtime_from"),
-        *("regular", "batches"),
+        "subcycles",
+        "p",
+        "service",
+        "pass_through",
+        "stock",
+        "overtime",
+        "overtime_from",
+        "regular",
+        "batches",
     )
     assumptions = {"p": "nonnegative"}
     quantities = ("work", "phases", "sojourn", "extra_capacity")
@@ -108,22 +120,19 @@ class PeriodicService(SlottedModel):
         given = self.arguments
         lengths = [length for length, _ in given["subcycles"]]
         on = [_left_over(period, self.regular_work()) for period in self.on_periods()]
-        chances, services = (
-            value if isinstance(value, tuple) else (value,) * sum(lengths)
-            for value in (given["p"], given["service"])
-        )
-        betas = {part.beta if isinstance(part, Phases) else sympy.S.Zero for part in set(services)}
-        if len(betas) > 1:
-            raise InvalidInputError(
-                "one beta holds for every service. Give all the same Phases beta."
-            )
+        subcycles = tuple(map(Subcycle, lengths, on))
+        chances = _repeated(given["p"], sum(lengths))
+        services = _repeated(given["service"], sum(lengths))
+        beta = _common_beta(services)
         batches = {int(slot): work for slot, work in given.get("batches", ())}
-        slot = functools.cache(_slot)
-        pairs = enumerate(zip(chances, services, strict=True), 1)
-        slots = tuple(slot(chance, service, batches.get(n)) for n, (chance, service) in pairs)
+        shared_slot = functools.cache(_slot)  # equal slots are one object
+        slots = tuple(
+            shared_slot(chance, service, batches.get(number))
+            for number, (chance, service) in enumerate(zip(chances, services, strict=True), 1)
+        )
         names = ("pass_through", "stock", "overtime", "overtime_from")
         options = {name: given[name] for name in names if name in given}
-        return Timetable(tuple(map(Subcycle, lengths, on)), slots, betas.pop(), **options)
+        return Timetable(subcycles, slots, beta, **options)
 
     def _require_compatible(self, timetable: Timetable) -> None:
         given = self.arguments
@@ -140,11 +149,11 @@ class PeriodicService(SlottedModel):
                 raise InvalidInputError(f"{name} and pass_through do not go together. Drop one.")
 
 
-def _counted(value: Any, what: str) -> Any:
+def _counted(value: Any, what: str) -> Counted:
     return stated(value, as_count(value, what))
 
 
-def _subcycle(pair: Any) -> tuple[int, Any]:
+def _subcycle(pair: Any) -> tuple[int, Counted]:
     if not isinstance(pair, list | tuple) or len(pair) != 2:
         raise InvalidInputError(
             f"a subcycle is a pair (length, on-period), not {abridged(pair)}. "
@@ -160,7 +169,10 @@ def _subcycle(pair: Any) -> tuple[int, Any]:
     return length, stated(pair[1], on)
 
 
-def _for_slots(value: Any, cycle: int, what: str, read: Callable[[Any], Any]) -> Any:
+def _for_slots(
+    value: Any, cycle: int, what: str, read: Callable[[Any], Entry]
+) -> Entry | tuple[Entry, ...]:
+    """An argument that is one value for all slots, or a list with one for each."""
     if not (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0):
         return read(value)
     if len(value) != cycle:
@@ -171,8 +183,24 @@ def _for_slots(value: Any, cycle: int, what: str, read: Callable[[Any], Any]) ->
     return tuple(map(read, value))
 
 
-def _service(value: Any) -> Any:
-    law = value.law if isinstance(value, Phases) else as_count(value, "the service")
+def _repeated(value: Entry | tuple[Entry, ...], cycle: int) -> tuple[Entry, ...]:
+    """What ``_for_slots`` gave, with an entry for each slot."""
+    return value if isinstance(value, tuple) else (value,) * cycle
+
+
+def _common_beta(services: Iterable[Counted]) -> sympy.Expr:
+    betas = {part.beta if isinstance(part, Phases) else sympy.S.Zero for part in set(services)}
+    if len(betas) > 1:
+        raise InvalidInputError("one beta holds for every service. Give all the same Phases beta.")
+    return betas.pop()
+
+
+def _phase_count(service: Any) -> Count:
+    return service.law if isinstance(service, Phases) else as_count(service, "the service")
+
+
+def _service(value: Any) -> Counted:
+    law = _phase_count(value)
     if law.smallest() < 1:
         raise InvalidInputError("a service takes 1 slot or phase at least. Lower p instead.")
     return stated(value, law)
@@ -185,8 +213,8 @@ def _batches(table: Any, cycle: int) -> Table:
     return Table((sympy.Integer(n), _counted(pairs[n], "a batch")) for n in sorted(pairs))
 
 
-def _slot(chance: sympy.Expr, service: Any, batch: Any) -> Slot:
-    phases = service.law if isinstance(service, Phases) else as_count(service, "the service")
+def _slot(chance: sympy.Expr, service: Counted, batch: Counted | None) -> Slot:
+    phases = _phase_count(service)
     ahead = None if batch is None else as_count(batch, "a batch")
     return Slot(FiniteCount({0: 1 - chance, 1: chance}), phases, ahead)
 

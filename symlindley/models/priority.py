@@ -81,8 +81,10 @@ class PriorityBusyPeriod(Model):
         """
         self.require_numbers("loads")
         digits, stability = checked_digits(digits), Stability(self._classes())
-        loads = (functools.partial(stability.load, k) for k in range(len(self.rates)))
-        return tuple(to_digits(f, digits, "the load", accuracy=stability.accuracy) for f in loads)
+        loads = [functools.partial(stability.load, k) for k in range(len(self.rates))]
+        return tuple(
+            to_digits(load, digits, "the load", accuracy=stability.accuracy) for load in loads
+        )
 
     def _classes(self) -> Classes:
         return classes_of(self.rates, self.B, self.switchover)

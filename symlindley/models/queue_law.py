@@ -1,6 +1,8 @@
 """What the classical queue, p = 1, adds to a law: Little's law and Kingman's bound."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import sympy
 
@@ -10,6 +12,9 @@ from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.points import plain
 from symlindley.numerics.number import Accuracy, Number
 from symlindley.numerics.precision import exact_digits
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Lindley
 
 
 class QueueLaw(Law):
@@ -21,14 +26,15 @@ class QueueLaw(Law):
     (0.500, 2.00, 0.250, 0.750)
     """
 
-    model: Any
+    model: Lindley
 
     def summary(self) -> tuple[str, ...]:
         usual = super().summary()
         if self.of != "wait":
             return usual
+        atom_and_mean, rest = usual[:2], usual[2:]
         further = "mean_in_queue", "mean_in_system", "decay_rate"
-        return *usual[:2], "kingman_bound", *usual[2:], *further
+        return *atom_and_mean, "kingman_bound", *rest, *further
 
     def mean_in_queue(self) -> Number:
         """The mean number waiting, over time: E W / E A, by Little's law."""
@@ -43,18 +49,22 @@ class QueueLaw(Law):
         A, B = self.model.A, self.model.B
         if sympy.oo in (A.moment(2), B.moment(2)):
             return exact_digits(sympy.oo, self.digits, Accuracy.PROVED)
-        spread = plain(sum(part.moment(2) - part.mean() ** 2 for part in (A, B)))
-        bound = spread and spread / (2 * (A.mean() - B.mean()))  # equal constants leave 0/0
+        variances = plain(sum(time.moment(2) - time.mean() ** 2 for time in (A, B)))
+        if variances == 0:  # equal constants would leave 0/0
+            return exact_digits(sympy.S.Zero, self.digits, Accuracy.PROVED)
+        bound = variances / (2 * (A.mean() - B.mean()))
         return exact_digits(bound, self.digits, Accuracy.PROVED)
 
     def _by_little(self, service: sympy.Expr) -> Number:
-        method = self.choice.method
-        wait = self if self.of == "wait" else self.model.solve(self.digits, method=method)
-        if self.model.A.mean() is sympy.oo:
+        """(E W + service) / E A."""
+        wait: Law = self
+        if self.of != "wait":
+            wait = self.model.solve(self.digits, method=self.choice.method)
+        gap = self.model.A.mean()
+        if gap is sympy.oo:
             return self._exactly(sympy.S.Zero)
         if wait.mean() == float("inf"):
             return self._exactly(sympy.oo)
-        time = self.model.A.mean()
         return wait._number(
-            "moment", lambda: (wait.solution.moment(1) + ball(service)) / ball(time), NONNEGATIVE
+            "moment", lambda: (wait.solution.moment(1) + ball(service)) / ball(gap), NONNEGATIVE
         )

@@ -6,17 +6,23 @@ the map of the recursion by at most ε, and so its fixed point by at most ε/(1 
 contraction constant of the model with the data in it.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Protocol, cast
 
 import sympy
 from flint import arb
 
 from symlindley import lazy
+from symlindley.distributions.base import Distribution
 from symlindley.errors import InvalidInputError, NoMethodError, abridged
+from symlindley.laws.law import Law
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.decimals import decimal_text
 from symlindley.numerics.exact.decide import compare, sign
 from symlindley.numerics.number import Accuracy, Number
+from symlindley.specification import Table
+
+if TYPE_CHECKING:
+    from symlindley.distributions.empirical import Empirical
 
 with lazy.imports():
     from symlindley.distributions import doubles
@@ -24,7 +30,19 @@ with lazy.imports():
 _DIGITS = 3
 
 
-def sampling_bound(model: Any, of: str, level: sympy.Expr) -> Number:
+class MeasuredModel(Protocol):
+    """A ``Lindley`` model whose A or B is a sample."""
+
+    A: Distribution
+    B: Distribution
+    p: sympy.Expr
+    Y: Table
+
+    def sample_sizes(self) -> dict[str, int]: ...
+
+
+def sampling_bound(model: MeasuredModel, of: str, level: sympy.Expr) -> Number:
+    """See :meth:`Law.sampling_bound`. Two samples share the risk 1 − level equally."""
     sizes = model.sample_sizes()
     if sign(level) <= 0 or compare(level, sympy.S.One) >= 0:
         raise InvalidInputError(
@@ -41,22 +59,24 @@ def sampling_bound(model: Any, of: str, level: sympy.Expr) -> Number:
         risk = ball(1 - level) / len(sizes)
         bands = {name: ((2 / risk).log() / (2 * size)).sqrt() for name, size in sizes.items()}
         gap = _contraction_gap(model)
-        bound = sum(bands.values()) / gap if gap > 0 else arb(1)
-        bound += bands.get("B", 0) if of == "sojourn" else 0
+        bound = sum(bands.values(), arb(0)) / gap if gap > 0 else arb(1)
+        if of == "sojourn" and "B" in bands:  # W + B holds one more draw of B
+            bound += bands["B"]
         text = decimal_text(bound.upper().min(arb(1)).upper(), _DIGITS, up=True)
         return Number.from_ball(arb(text), _DIGITS, Accuracy.APPROXIMATE)
 
 
-def bounds(law: Any) -> tuple[str, ...]:
-    """Those of the two bounds that this law has."""
-    if law.model.p == 1 or law.of == "idle":
+def bounds(model: MeasuredModel, law: Law) -> tuple[str, ...]:
+    """The queries for those bounds that the law has."""
+    if model.p == 1 or law.of == "idle":
         return ()
-    solution = law.solution
-    is_bounded = solution.accuracy("cdf") is not Accuracy.ESTIMATED
-    return ("error_bound", "sampling_bound")[not is_bounded :]
+    if law.solution.accuracy("cdf") is Accuracy.ESTIMATED:
+        return ("sampling_bound",)
+    return ("error_bound", "sampling_bound")
 
 
-def caveat(model: Any) -> str:
+def caveat(model: MeasuredModel) -> str:
+    """See :meth:`Law.caveat`."""
     sizes = model.sample_sizes().items()
     data = " and ".join(f"the {size:,} measured values of {name}" for name, size in sizes)
     start = f"Digits and labels hold for the model made of {data}, not for the system measured."
@@ -69,22 +89,23 @@ def caveat(model: Any) -> str:
     )
 
 
-def _contraction_gap(model: Any) -> arb:
+def _contraction_gap(model: MeasuredModel) -> arb:
     """1 − c, with c = sup P(Y > 0)·P(B − A ≤ x) + P(Y < 0)·P(B − A > x) over x ≥ 0."""
-    rising, falling = (
-        ball(sympy.Add(*(q for y, q in model.Y if sign(y) == side))) for side in (1, -1)
-    )
-    if rising >= falling:
-        return 1 - rising
-    return 1 - rising.max(falling) + (falling - rising).max(0) * _no_wait(model.A, model.B)
+    positive = ball(sympy.Add(*(q for y, q in model.Y if sign(y) > 0)))
+    negative = ball(sympy.Add(*(q for y, q in model.Y if sign(y) < 0)))
+    if positive >= negative:
+        return 1 - positive
+    no_wait = _chance_of_no_wait(model.A, model.B)
+    return 1 - positive.max(negative) + (negative - positive).max(0) * no_wait
 
 
-def _no_wait(A: Any, B: Any) -> arb:
-    """At most P(B ≤ A)."""
+def _chance_of_no_wait(A: Distribution, B: Distribution) -> arb:
+    """A lower bound on P(B ≤ A), where A or B is a sample."""
     if (rate := A.exponential_rate()) is not None:
         return B.transform(ball(rate)).real.lower()
     if A.sample_size() is not None:
-        share = B.float_cdf(A.values).mean()
+        share = B.float_cdf(cast("Empirical", A).values).mean()
     else:
-        share = 1 - A.float_cdf(B.values * (1 - 2.0**-51) - 1e-300).mean()
+        just_below = cast("Empirical", B).values * (1 - 2.0**-51) - 1e-300
+        share = 1 - A.float_cdf(just_below).mean()
     return arb(max(0.0, float(share) - 4 * doubles.CDF_ERROR))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import sympy
@@ -76,20 +77,19 @@ class SlottedModel(Model):
         """A model may know a better way to the law at the cycle's start."""
         return None
 
-    def _slot(self, slot: Any, of: str) -> int | str | None:
+    def _slot(self, slot: int | str | None, of: str) -> int | str | None:
         if of not in ("work", "phases"):
             if slot is not None:
                 raise InvalidInputError(f"slot goes with work and phases, not with {of}. Drop it.")
             return None
-        if slot is None or str(slot) in ("any", "1"):  # these need no number for the cycle
-            return "any" if slot == "any" else 1
-        wrong = InvalidInputError(
-            f"slot must be a number from 1 to {self.timetable.cycle}, or any, not {slot}."
-        )
-        try:
+        # These two need no timetable, so they serve a cycle whose length is a symbol.
+        if slot is None or str(slot) == "1":
+            return 1
+        if slot == "any":
+            return "any"
+        cycle = self.timetable.cycle
+        with suppress(InvalidInputError):
             number = exact_integer(slot, "slot", 1, 10**9)
-        except InvalidInputError:
-            raise wrong from None
-        if number > self.timetable.cycle:
-            raise wrong
-        return number
+            if number <= cycle:
+                return number
+        raise InvalidInputError(f"slot must be a number from 1 to {cycle}, or any, not {slot}.")

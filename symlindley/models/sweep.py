@@ -1,14 +1,16 @@
 """Fills a table: one solve for each point of the model, here or on an executor."""
 
+from __future__ import annotations
+
 import ast
 import threading
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import sympy
 
@@ -21,15 +23,31 @@ from symlindley.errors import (
     abridged,
     suggest,
 )
+from symlindley.laws.law import Law
 from symlindley.laws.queries import Query, read_query
 from symlindley.models.grid import read_axes
-from symlindley.models.table import Refusal, Table
+from symlindley.models.table import Parametric, Refusal, Table
 from symlindley.numerics.exact.conversion import checked_digits, rough_floats, warn_if_rough
 from symlindley.numerics.exact.reader import Reader
 from symlindley.numerics.exact.tokens import canonical_name
+from symlindley.numerics.number import ComplexNumber, Number
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model
 
 Point = dict[str, sympy.Expr]  # by canonical name
+Answer = Number | ComplexNumber | Refusal
 _OPTIONS = ("of", "method", "slot", "tail_from", "degree")
+
+
+class Future(Protocol):
+    def result(self) -> Any: ...
+
+
+class Executor(Protocol):
+    """As in ``concurrent.futures``, or a Dask client."""
+
+    def submit(self, call: Callable[[], Any], /) -> Future: ...
 
 
 @dataclass(frozen=True)
@@ -41,7 +59,7 @@ class _Question:
     symbols: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, text: str) -> "_Question":
+    def read(cls, text: str) -> _Question:
         try:
             return cls(text, read_query(text).name)
         except FreeSymbolError:
@@ -54,10 +72,12 @@ class _Question:
             return read_query(self.text)
         # Read anew, so that the reader's limits on powers hold for these values too.
         values = {name: point[canonical_name(name)] for name in self.symbols}
-        return Query(self.name, (_call(Reader(self.text, values))[1],))
+        _, argument = _call(Reader(self.text, values))
+        return Query(self.name, (argument,))
 
 
 def _call(reader: Reader) -> tuple[ast.Call, sympy.Expr]:
+    """The query's call, and its one argument. Reading that makes the reader note its symbols."""
     call = reader.tree.root
     assert isinstance(call, ast.Call)
     return call, reader.read(call.args[0] if call.args else call.keywords[0].value)
@@ -65,7 +85,9 @@ def _call(reader: Reader) -> tuple[ast.Call, sympy.Expr]:
 
 @dataclass(frozen=True)
 class _Outcome:
-    answers: list[tuple[Any, ...]]
+    """What a task gives back: the answers in each of its rows."""
+
+    answers: list[tuple[Answer, ...]]
     method: str | None = None
     caveat: str = ""
 
@@ -74,20 +96,23 @@ class _Outcome:
 class _Task:
     """One point of the model, with the rows that its law answers. It pickles."""
 
-    model: Any
+    model: Parametric
     digits: int
     options: dict[str, Any]
     questions: tuple[_Question, ...]
     points: list[Point]
 
     def refused(self, error: Exception) -> _Outcome:
-        return _Outcome([(Refusal.from_error(error),) * len(self.questions)] * len(self.points))
+        row = (Refusal.from_error(error),) * len(self.questions)
+        return _Outcome([row] * len(self.points))
 
 
 class Sweep:
     """A table that is checked but not yet computed. See :meth:`Model.table`."""
 
-    def __init__(self, model: Any, queries: Any, over: Any, digits: int, **options: Any) -> None:
+    def __init__(
+        self, model: Parametric, queries: Any, over: Any, digits: int, **options: Any
+    ) -> None:
         for name in options.keys() - set(_OPTIONS):
             raise InvalidInputError(f"table has no option {name}. {suggest(name, _OPTIONS)}")
         self.model, self.digits = model, checked_digits(digits)
@@ -101,17 +126,13 @@ class Sweep:
 
         names = list(map(canonical_name, self.axes))
         self.points = [dict(zip(names, row, strict=True)) for row in product(*self.axes.values())]
-        shaping = sorted(map(canonical_name, in_model))
-        groups: dict[tuple[sympy.Expr, ...], list[int]] = {}
-        for place, point in enumerate(self.points):
-            groups.setdefault(tuple(point[name] for name in shaping), []).append(place)
-        self.places = list(groups.values())
+        self.places = _grouped(self.points, in_model)
         self.tasks = [
             _Task(model, self.digits, options, self.questions, [self.points[k] for k in places])
             for places in self.places
         ]
 
-    def run(self, executor: Any = None) -> Table:
+    def run(self, executor: Executor | None = None) -> Table:
         if executor is not None and not callable(getattr(executor, "submit", None)):
             raise InvalidInputError(
                 f"{abridged(executor)} is no executor. Give one with submit(), such as "
@@ -119,31 +140,50 @@ class Sweep:
             )
         rows: list[tuple[Any, ...]] = [()] * len(self.points)
         methods: list[str | None] = [None] * len(self.points)
-        caveats: dict[str, None] = {}
+        caveats: list[str] = []
         with _quiet():
             for places, outcome in zip(self.places, self._outcomes(executor), strict=True):
-                caveats[outcome.caveat] = None
+                if outcome.caveat and outcome.caveat not in caveats:
+                    caveats.append(outcome.caveat)
                 for place, answers in zip(places, outcome.answers, strict=True):
                     rows[place] = (*self.points[place].values(), *answers)
                     methods[place] = outcome.method
-        heads = tuple(self.axes), tuple(question.text for question in self.questions)
-        notes = tuple(filter(None, caveats))
-        table = Table(self.model, self.subject, self.digits, *heads, rows, methods, notes)
-        if short := sum(bool(table.shortfalls(row)) for row in rows):
+        table = Table(
+            self.model,
+            self.subject,
+            self.digits,
+            parameters=tuple(self.axes),
+            queries=tuple(question.text for question in self.questions),
+            rows=rows,
+            methods=methods,
+            caveats=tuple(caveats),
+        )
+        if short := len([row for row in rows if table.shortfalls(row)]):
             message = f"{short} of {len(rows)} rows reached fewer than {self.digits} digits."
             warnings.warn(message, FewerDigitsWarning, stacklevel=3)
         return table
 
-    def _outcomes(self, executor: Any) -> Iterator[_Outcome]:
+    def _outcomes(self, executor: Executor | None) -> Iterator[_Outcome]:
         # In a partial, since Dask would take a plain argument apart in search of futures.
         calls = [partial(_answered, task) for task in self.tasks]
-        waits = calls if executor is None else [executor.submit(call).result for call in calls]
-        for done, (task, wait) in enumerate(zip(self.tasks, waits, strict=True)):
-            progress.report("point %d of %d", done + 1, len(waits))
+        results: Sequence[Callable[[], _Outcome]] = calls
+        if executor is not None:
+            results = [executor.submit(call).result for call in calls]
+        for done, (task, result) in enumerate(zip(self.tasks, results, strict=True)):
+            progress.report("point %d of %d", done + 1, len(results))
             try:
-                yield wait()
+                yield result()
             except Exception as error:  # also a worker that died: the other points are kept
                 yield task.refused(error)
+
+
+def _grouped(points: list[Point], in_model: set[str]) -> list[list[int]]:
+    """The places of the points that give the model the same values, and so share one law."""
+    names = sorted(map(canonical_name, in_model))
+    groups: dict[tuple[sympy.Expr, ...], list[int]] = {}
+    for place, point in enumerate(points):
+        groups.setdefault(tuple(point[name] for name in names), []).append(place)
+    return list(groups.values())
 
 
 def _answered(task: _Task) -> _Outcome:
@@ -151,7 +191,7 @@ def _answered(task: _Task) -> _Outcome:
         first = task.points[0]
         values = {s.name: first[canonical_name(s.name)] for s in task.model.free_symbols}
         try:
-            model = task.model.subs(values) if values else task.model
+            model = task.model.subs(values) if values else cast("Model", task.model)
             law = model.solve(task.digits, **task.options)
         except Exception as error:
             return task.refused(error)
@@ -166,7 +206,7 @@ def _answered(task: _Task) -> _Outcome:
         return _Outcome(rows, law.method, law.caveat())
 
 
-def _answer(question: _Question, point: Point, law: Any) -> Any:
+def _answer(question: _Question, point: Point, law: Law) -> Answer:
     try:
         return question.at(point)(law)
     except Exception as error:
@@ -197,6 +237,7 @@ def _questions(queries: Any) -> tuple[_Question, ...]:
 
 
 def _named(over: Any) -> dict[str, Any]:
+    """``over``, checked, and keyed by names in place of symbols."""
     if not isinstance(over, Mapping) or not over:
         raise InvalidInputError('a table needs values to run over. Write over={"p": "0:1:1/10"}.')
     seen = set()

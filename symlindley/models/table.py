@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
+
+import sympy
 
 from symlindley import errors, hooks
+from symlindley.laws.choice import Choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from symlindley.hooks import Model
 
 _KINDS = (  # the first that fits
     (errors.UnstableModelError, "unstable"),
@@ -18,6 +24,20 @@ _KINDS = (  # the first that fits
     (errors.SymlindleyError, "unsolved"),
     (Exception, "failed"),
 )
+
+
+class Parametric(Protocol):
+    """What a table is of: a model, or anything that values for its symbols make a model of."""
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]: ...
+
+    @property
+    def rough_floats(self) -> tuple[str, ...]: ...
+
+    def subs(self, values: Mapping[str, sympy.Expr]) -> Model: ...
+
+    def choice(self, *given: Any, **options: Any) -> Choice: ...
 
 
 @dataclass(frozen=True)
@@ -33,7 +53,9 @@ class Refusal:
     @classmethod
     def from_error(cls, error: Exception) -> Refusal:
         kind = next(word for cause, word in _KINDS if isinstance(error, cause))
-        return cls(kind, f"{type(error).__name__}: {error}" if kind == "failed" else str(error))
+        if kind == "failed":
+            return cls(kind, f"{type(error).__name__}: {error}")
+        return cls(kind, str(error))
 
     def __repr__(self) -> str:
         return self.kind
@@ -50,7 +72,7 @@ class Table:
     ``table["mean"]`` is one column.
     """
 
-    model: Any
+    model: Parametric
     subject: str
     digits: int
     parameters: tuple[str, ...]

@@ -75,7 +75,9 @@ class TrafficLight(SlottedModel):
             given = {"p": probability(p, "p")}
             count = FiniteCount({0: 1 - given["p"], 1: given["p"]})
         passes = exact_flag(pass_through, "pass_through")
-        self._store(cycle=length, green=on, **given, **({"pass_through": True} if passes else {}))
+        if passes:
+            given["pass_through"] = True
+        self._store(cycle=length, green=on, **given)
         vars(self).update(count=count, pass_through=passes)
 
     def offered_work(self) -> sympy.Expr:
@@ -147,6 +149,7 @@ class TrafficLight(SlottedModel):
 
 
 def _slots(value: NumberLike, what: str) -> sympy.Expr:
+    """A whole number of slots, or a symbolic one."""
     number = exact_real(value, what)
     if number.free_symbols:
         return number
