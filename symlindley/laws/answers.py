@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import sympy
 from flint import arb
 
-from symlindley.laws.guards import NONNEGATIVE, PROBABILITY, Range, guarded, impossible
+from symlindley.laws.guards import NONNEGATIVE, PROBABILITY, Answer, Range, guarded, impossible
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Ball
 from symlindley.numerics.number import Accuracy, Number, weakest
@@ -18,6 +18,8 @@ Kind = TypeVar("Kind", bound="Answers")
 
 
 class Answers:
+    """The part of ``Law`` that all its queries, and those of its subclasses, end in."""
+
     solution: Solution
     digits: int
     _is_guarded = True
@@ -42,6 +44,7 @@ class Answers:
         within: Range,
         accuracy: Accuracy | None = None,
     ) -> Any:
+        """A ``Number`` if ``compute`` gives an arb, and a ``ComplexNumber`` if it gives an acb."""
         number = to_digits(
             compute,
             self.digits,
@@ -51,19 +54,24 @@ class Answers:
         )
         return self._guarded(number, f"the {quantity}", within)
 
-    def _guarded(self, number: Any, what: str, within: Range) -> Any:
+    def _guarded(self, number: Answer, what: str, within: Range) -> Answer:
         return guarded(number, what, within, self) if self._is_guarded else number
 
     @property
     def _half_width(self) -> sympy.Expr:
         return (self.solution.upper - self.solution.lower) / 2
 
-    def _powers(self, k: int) -> Range:
-        ends = self.solution.lower, self.solution.upper
-        low, high = (end if end.is_infinite else sympy.Pow(end, k, evaluate=False) for end in ends)
-        return ends if k == 1 else (low, high)
+    def _support_to_the(self, k: int) -> Range:
+        """The range of W^k. The powers are not worked out, since they may be long."""
+        low, high = self.solution.lower, self.solution.upper
+        if k == 1:
+            return low, high
+        low, high = (
+            end if end.is_infinite else sympy.Pow(end, k, evaluate=False) for end in (low, high)
+        )
+        return low, high
 
-    def _root(self, variance: arb) -> arb:
+    def _standard_deviation(self, variance: arb) -> arb:
         if variance < 0 and self._is_guarded:
             raise impossible(f"the variance came out as {float(variance):.6g}", NONNEGATIVE, self)
         return variance if variance == arb.pos_inf() else variance.sqrt()

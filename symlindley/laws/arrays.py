@@ -19,7 +19,8 @@ def elementwise(query: Callable[..., Any]) -> Callable[..., Any]:
         if len(arguments) != 1 or not _is_array(arguments[0]):
             return query(law, *given, **named)
         # A list stays one of objects, so that 10**30 and "1/3" stay exact beside a float.
-        points = np.asarray(arguments[0], None if hasattr(arguments[0], "dtype") else object)
+        dtype = None if hasattr(arguments[0], "dtype") else object
+        points = np.asarray(arguments[0], dtype)
         answers = np.empty(points.shape, object)
         for index in np.ndindex(points.shape):
             answers[index] = query(law, points[index])

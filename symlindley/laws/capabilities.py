@@ -1,13 +1,13 @@
 """What a solution may offer beyond the core of :class:`~symlindley.laws.solution.Solution`.
 
 A solution declares a capability by naming its class first among its bases, and overrides what it
-knows. Callers reach it through the solution's property, as in ``solution.known.exact_moment(2)``.
+knows. Callers get it from the solution's property, as in ``solution.known.exact_moment(2)``.
 A solution that lacks it answers with a plain instance of the class, which knows nothing.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Protocol, Self
 
 import sympy
 from flint import arb
@@ -28,8 +28,9 @@ class DiscretePart:
         return self
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        """Where atoms may lie in [low, high], rising. It may be a lazy sequence.
+        """Where atoms may lie in [low, high], rising.
 
+        The sequence may be lazy, and too long for ``len``: count it with ``solution.how_many``.
         Where that is not known it raises, and so does whatever is built on it.
         """
         if self.is_continuous:
@@ -141,11 +142,21 @@ class RootSets:
     sets: dict[str, list[tuple[Ball, int]]]
 
 
+class InputTime(Protocol):
+    """What an inversion asks of the distributions A and B."""
+
+    def rational_transform(self) -> object | None: ...
+
+    def ripples(self, x: arb, bits: int) -> list[arb]: ...
+
+
 class Inversion(Protocol):
     """How a law's transform is inverted, for a law that is built on it."""
 
-    arrivals: Any
     most_terms: int
+
+    @property
+    def arrivals(self) -> InputTime | None: ...
 
     def abscissa(self) -> arb: ...
 
@@ -160,6 +171,7 @@ class Form:
         return self
 
     def terms(self) -> Terms:
+        """Only if ``is_closed``."""
         raise NotImplementedError
 
     def inversion(self) -> Inversion | None:
@@ -167,6 +179,7 @@ class Form:
         return None
 
     def root_sets(self) -> RootSets | None:
+        """What a plot of the roots shows; None if the method has none."""
         return None
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Choice:
+    """The options of ``solve``, checked. ``Model.choice`` makes one."""
+
     of: str
     method: str = "exact"
     slot: int | str | None = None  # a slot from 1, or "any"
@@ -17,6 +19,7 @@ class Choice:
         return {key: value for key, value in vars(self).items() if value is not None}
 
     def subject(self) -> str:
+        """What it is the law of, in words."""
         if self.slot is None:
             return self.of
         return f"{self.of} in any slot" if self.slot == "any" else f"{self.of} at slot {self.slot}"

@@ -43,6 +43,8 @@ class ClosedForm(Continuous, Form, Solution):
 
     @per_precision
     def _primitive(self) -> tuple[ExpSum, Ball, Ball]:
+        """An antiderivative of the density, with its values at zero and at the upper end."""
         primitive = self.terms().density.particular_solution(0)
         length = self._length()
-        return primitive, primitive(arb(0)), arb(0) if length is None else primitive(length)
+        at_end = arb(0) if length is None else primitive(length)
+        return primitive, primitive(arb(0)), at_end

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import TypeVar
 
 import sympy
 from flint import arb
 
-from symlindley.laws.solution import Multiples, Solution
+from symlindley.laws.solution import Solution, how_many
 from symlindley.numerics.balls import NeedsPrecision, ball
 from symlindley.numerics.exact.decide import compare
 from symlindley.numerics.number import Accuracy
 from symlindley.numerics.precision import ESTIMATE_BITS, first_precision, rising
 
 ROUGH_BITS = 64
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -22,26 +25,29 @@ class Decisions:
     digits: int
 
     def is_past_the_mass(self, level: sympy.Expr) -> bool:
+        """Whether level ≥ P(W < ∞)."""
         if self.solution.known.exact_mass is not None:
             return compare(level, self.solution.known.exact_mass) >= 0
         return self.is_at_least(lambda: ball(level), self.solution.mass, "quantile against mass")
 
-    def reaches(self, x: sympy.Expr, level: sympy.Expr) -> bool:
+    def cdf_is_at_least(self, x: sympy.Expr, level: sympy.Expr) -> bool:
         """Whether P(W ≤ x) ≥ level."""
         solution = self.solution
         if compare(x, solution.upper) >= 0:
             return True
-        known = solution.known.exact_atom if x == 0 else solution.known.exact_cdf(x)
+        if x == 0:
+            known, enclosure = solution.known.exact_atom, solution.atom
+        else:
+            known, enclosure = solution.known.exact_cdf(x), partial(solution.cdf, x)
         if known is not None:
             return compare(known, level) >= 0
-        below = solution.atom if x == 0 else lambda: solution.cdf(x)
-        return self.is_at_least(below, lambda: ball(level), "the quantile against an atom")
+        return self.is_at_least(enclosure, lambda: ball(level), "the quantile against an atom")
 
     def plateau_at(self, level: sympy.Expr) -> sympy.Expr | None:
-        """Where the cdf reaches ``level``, if it is known to stay there for a while."""
+        """The least x with P(W ≤ x) = level, if the cdf is known to stay there for a while."""
         return next((x for x, q in self.solution.known.plateaus() if compare(q, level) == 0), None)
 
-    def step_over(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
+    def atom_at(self, level: sympy.Expr, end: sympy.Expr) -> sympy.Expr | None:
         """The atom up to ``end`` at which the cdf jumps to ``level`` or past it, if one is known.
 
         Where the atoms are not known, the search that follows closes in on a jump by halving.
@@ -49,17 +55,16 @@ class Decisions:
         solution = self.solution
         if (atoms := solution.discrete_part.listed_atoms(solution.lower, end)) is None:
             return None
-        if (x := _first(atoms, lambda x: self.reaches(x, level))) is None:
+        if (x := _first(atoms, lambda x: self.cdf_is_at_least(x, level))) is None:
             return None
+        if solution.discrete_part.is_discrete:
+            return x
 
-        def foot() -> arb:
-            return (
-                solution.cdf(x) if compare(x, solution.upper) < 0 else 1
-            ) - solution.discrete_part.pmf(x)
+        def cdf_before_the_jump() -> arb:
+            after = solution.cdf(x) if compare(x, solution.upper) < 0 else arb(1)
+            return after - solution.discrete_part.pmf(x)
 
-        if solution.discrete_part.is_discrete or self.is_at_least(
-            lambda: ball(level), foot, "the quantile"
-        ):
+        if self.is_at_least(lambda: ball(level), cdf_before_the_jump, "the quantile"):
             return x
         return None
 
@@ -72,23 +77,20 @@ class Decisions:
 
         return self.decided(attempt, what)
 
-    def decided(self, attempt: Callable[[], Any], what: str) -> Any:
+    def decided(self, attempt: Callable[[], Result], what: str) -> Result:
+        """Run it at rising precision. An estimated cdf is slow, so that starts and stops lower."""
+        loss = self.solution.costs.expected_loss
         if self.solution.accuracy("cdf") is Accuracy.PROVED:
-            return rising(
-                attempt, first_precision(self.digits, self.solution.costs.expected_loss), what
-            )
-        return rising(attempt, ROUGH_BITS + self.solution.costs.expected_loss, what, ESTIMATE_BITS)
+            return rising(attempt, first_precision(self.digits, loss), what)
+        return rising(attempt, ROUGH_BITS + loss, what, ESTIMATE_BITS)
 
 
 def _first(atoms: Sequence[sympy.Expr], holds: Callable[[sympy.Expr], bool]) -> sympy.Expr | None:
     """The first atom from which on a condition holds, by halving.
 
-    In heavy traffic a lattice has more points than ``len`` and ``bisect`` can count.
+    In heavy traffic a lattice has more points than ``bisect`` can count.
     """
-    if isinstance(atoms, Multiples) and atoms.counts:
-        count = atoms.counts.index(atoms.counts[-1]) + 1
-    else:
-        count = len(atoms)
+    count = how_many(atoms)
     low, high = 0, count
     while low < high:
         middle = (low + high) // 2

@@ -41,7 +41,9 @@ def _first_bits(solution: Solution) -> int:
 
 
 def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
-    rate, accuracy = solution.decay_rate(), weakest(*map(solution.accuracy, ("decay rate", "lst")))
+    """P(W > x) ≤ e^(−tx)·E e^(tW), for a t below the decay rate."""
+    rate = solution.decay_rate()
+    accuracy = weakest(solution.accuracy("decay rate"), solution.accuracy("lst"))
     if not (rate > 0 and rate.is_finite()):
         return arb(1), accuracy
     t = midpoint(rate.lower() * 0.375)
@@ -49,12 +51,13 @@ def _chernoff(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
 
 
 def _markov(solution: Solution, x: arb) -> tuple[arb, Accuracy]:
+    """P(W > x) ≤ E W^k / x^k."""
     least = arb(1)
     for k in _ORDERS:
-        if (
-            solution.known.exact_moment(k) is sympy.oo
-            or not (moment := solution.moment(k)).is_finite()
-        ):
+        if solution.known.exact_moment(k) is sympy.oo:
+            break
+        moment = solution.moment(k)
+        if not moment.is_finite():
             break
         least = least.min((moment / x**k).abs_upper())
     return least, solution.accuracy("moment")

@@ -1,6 +1,6 @@
 """What must hold of every answer. A breach is a fault of the solver, so it is never clamped."""
 
-from typing import Any
+from typing import TypeVar
 
 import sympy
 from flint import arb
@@ -12,6 +12,7 @@ from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import ComplexNumber, Number, to_arb
 
 Range = tuple[sympy.Expr, sympy.Expr]
+Answer = TypeVar("Answer", bound=Number | ComplexNumber)
 
 PROBABILITY: Range = sympy.S.Zero, sympy.S.One
 NONNEGATIVE: Range = sympy.S.Zero, sympy.oo
@@ -24,7 +25,7 @@ def transform_range(side: int, is_real: bool) -> Range:
     return (sympy.S.One, sympy.oo) if is_real else NONNEGATIVE
 
 
-def guarded(number: Any, what: str, within: Range, law: object) -> Any:
+def guarded(number: Answer, what: str, within: Range, law: object) -> Answer:
     """The number, unless it lies outside the range by more than its error."""
     low, high = within
     with working_precision(bits_for(number.digits) + 64):

@@ -8,7 +8,7 @@ from symlindley.errors import InvalidInputError
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.capabilities import Costs, DiscretePart
 from symlindley.laws.guards import transform_range
-from symlindley.laws.law import Law
+from symlindley.laws.law import Law, complex_parts
 from symlindley.laws.solution import Multiples, Solution
 from symlindley.numerics.balls import Ball, ball, precision
 from symlindley.numerics.enclosures import widened
@@ -76,20 +76,21 @@ class IntegerLaw(Law):
     def pgf(self, z: NumberLike | complex) -> Number | ComplexNumber:
         """E z^X, for real or complex z. It is infinite at a positive z where it diverges."""
         point = require_number(exact(z, "z"), "z")
-        real, imaginary = point.as_real_imag() if point.has(sympy.I) else (point, sympy.S.Zero)
-        is_real = decide.sign(exact_real(imaginary, "the imaginary part of z")) == 0
-        square = exact_real(real, "z") ** 2 + imaginary**2
-        if decide.sign(square) == 0:
+        real, imaginary, is_real = complex_parts(point, "z")
+        modulus_squared = exact_real(real, "z") ** 2 + imaginary**2
+        if decide.sign(modulus_squared) == 0:
             return self.atom()
         if self.solution.upper == 0 or (is_real and decide.sign(real - 1) == 0):
             return self.mass()
-        if decide.sign(square - 1) > 0 and self._diverges(-sympy.log(square) / 2):
-            if is_real and decide.sign(real) > 0:
+        is_positive = is_real and decide.sign(real) > 0
+        side = decide.sign(1 - modulus_squared)  # the sign of Re s, where z = e^(−s)
+        if side < 0 and self._diverges(-sympy.log(modulus_squared) / 2):
+            if is_positive:
                 return self._exactly(sympy.oo, accuracy=self.solution.accuracy("decay rate"))
             raise InvalidInputError("the generating function diverges there. Take a smaller |z|.")
-        side, is_positive = decide.sign(1 - square), is_real and decide.sign(real) > 0
         low, high = transform_range(side, is_positive)
-        if is_real:
-            within = (low if is_positive else -high), high
-            return self._number("lst", lambda: self.solution.pgf(ball(real)).real, within)
-        return self._number("lst", lambda: acb(self.solution.pgf(ball(point))), (low, high))
+        if not is_real:
+            return self._number("lst", lambda: acb(self.solution.pgf(ball(point))), (low, high))
+        if not is_positive:
+            low = -high
+        return self._number("lst", lambda: self.solution.pgf(ball(real)).real, (low, high))

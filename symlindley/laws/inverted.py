@@ -1,11 +1,11 @@
 """The law whose cdf, tail and density come from its transform by numerical inversion."""
 
-from typing import Any
+import functools
 
 import sympy
 from flint import arb
 
-from symlindley.laws.capabilities import Form, Inversion
+from symlindley.laws.capabilities import Form, InputTime, Inversion
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.inversion import MOST_TERMS, Transform, inverse
@@ -19,8 +19,8 @@ class InvertedSolution(Form, Solution):
 
     most_terms = MOST_TERMS
     # The distributions B and A, which tell where the function may have a ripple.
-    service: Any
-    arrivals: Any = None
+    service: InputTime
+    arrivals: InputTime | None = None
 
     def accuracy(self, quantity: str) -> Accuracy:
         return Accuracy.ESTIMATED
@@ -44,10 +44,14 @@ class InvertedSolution(Form, Solution):
     def pdf(self, x: sympy.Expr) -> arb:
         return self._inverted("pdf", lambda s: self.transform(s) - self.atom(), x, self.abscissa())
 
+    @functools.cached_property
+    def _unsettled(self) -> dict[tuple[str, sympy.Expr], arb]:
+        """Inversions that did not settle. A higher precision would not improve them."""
+        return {}
+
     def _inverted(self, name: str, transform: Transform, x: sympy.Expr, abscissa: arb) -> arb:
-        unsettled = vars(self).setdefault("_balls", {})
-        if (name, x) in unsettled:
-            return unsettled[name, x]
+        if (name, x) in self._unsettled:
+            return self._unsettled[name, x]
         with working_precision(2 * precision()):
             point = ball(x)
         result = inverse(
@@ -58,7 +62,7 @@ class InvertedSolution(Form, Solution):
             most_terms=self.most_terms,
         )
         if not result.settled:
-            unsettled[name, x] = result.value
+            self._unsettled[name, x] = result.value
         return result.value
 
     def ripples(self, x: arb) -> list[arb]:

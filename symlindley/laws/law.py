@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
@@ -16,11 +17,7 @@ from symlindley.laws.arrays import elementwise
 from symlindley.laws.choice import Choice
 from symlindley.laws.decisions import ROUGH_BITS, Decisions
 from symlindley.laws.far_cdf import far_cdf, is_far
-from symlindley.laws.guards import (
-    NONNEGATIVE,
-    PROBABILITY,
-    transform_range,
-)
+from symlindley.laws.guards import NONNEGATIVE, PROBABILITY, transform_range
 from symlindley.laws.quantile import LEVEL, QuantileSearch, checked_level
 from symlindley.laws.solution import Solution
 from symlindley.numerics.balls import Cached, NeedsPrecision, ball, integer_power, working_precision
@@ -51,6 +48,14 @@ SUMMARY = ("atom", "mean", "std", "quantile(1/2)", "quantile(0.95)", "quantile(0
 _OWN_ATTRIBUTES = ("model", "digits", "method", "of", "choice", "_is_chosen")
 
 
+class _Place(Enum):
+    """Of an argument, against the range lower ≤ x < upper in which a solution answers."""
+
+    BELOW = auto()
+    INSIDE = auto()
+    ABOVE = auto()
+
+
 class Law(Answers, Cached):
     """A probability law whose every answer has ``digits`` correct significant digits.
 
@@ -63,6 +68,7 @@ class Law(Answers, Cached):
     (0.3333333333, 0.9500000000)
     """
 
+    model: Model
     _is_chosen = False  # the model picked its method, so the model and the choice determine it
 
     def __init__(self, model: Model, solution: Solution, digits: int, method: str, of: str) -> None:
@@ -108,8 +114,9 @@ class Law(Answers, Cached):
         """The queries that describe this law best."""
         if self.solution.approximation.offered:
             return self.solution.approximation.offered
-        is_quick = self.solution.costs.has_quick_quantiles()
-        usual = (query for query in SUMMARY if is_quick or not query.startswith("quantile"))
+        usual = list(SUMMARY)
+        if not self.solution.costs.has_quick_quantiles():
+            usual = [query for query in usual if not query.startswith("quantile")]
         return (*usual, *self.model.bounds(self))
 
     def atom(self) -> Number:
@@ -132,8 +139,10 @@ class Law(Answers, Cached):
     def cdf(self, x: NumberLike) -> Number:
         """P(W ≤ x)."""
         point, place = self._located(x)
-        if place:
-            return self.mass() if place > 0 else self._exactly(sympy.S.Zero)
+        if place is _Place.BELOW:
+            return self._exactly(sympy.S.Zero)
+        if place is _Place.ABOVE:
+            return self.mass()
         if sign(point) == 0:
             return self.atom()
         if is_far(self.solution, point) and (value := far_cdf(self.solution, point, self.digits)):
@@ -149,11 +158,13 @@ class Law(Answers, Cached):
     def sf(self, x: NumberLike) -> Number:
         """P(W > x), with all its digits however small it is."""
         point, place = self._located(x)
-        if place > 0 and self.solution.known.exact_mass != 1:
-            return self._number("mass", lambda: 1 - self.solution.mass(), PROBABILITY)
-        if place:
-            return self._exactly(sympy.S(int(place < 0)))
-        return self._at("sf", self.solution.sf, point)
+        if place is _Place.INSIDE:
+            return self._at("sf", self.solution.sf, point)
+        if place is _Place.BELOW:
+            return self._exactly(sympy.S.One)
+        if self.solution.known.exact_mass == 1:
+            return self._exactly(sympy.S.Zero)
+        return self._number("mass", lambda: 1 - self.solution.mass(), PROBABILITY)
 
     @elementwise
     def pdf(self, x: NumberLike) -> Number:
@@ -162,11 +173,11 @@ class Law(Answers, Cached):
             raise InvalidInputError("this law is discrete, so it has no density. Ask for pmf.")
         point, place = self._located(x)
         upper = self.solution.upper
-        if place > 0 and upper not in (0, sympy.oo) and compare(point, upper) == 0:
-            point, place = upper, 0
-        if place:
-            return self._exactly(sympy.S.Zero)
-        return self._at("pdf", self.solution.pdf, point)
+        if place is _Place.INSIDE:
+            return self._at("pdf", self.solution.pdf, point)
+        if place is _Place.ABOVE and upper not in (0, sympy.oo) and compare(point, upper) == 0:
+            return self._at("pdf", self.solution.pdf, upper)
+        return self._exactly(sympy.S.Zero)
 
     @elementwise
     def pmf(self, x: NumberLike) -> Number:
@@ -174,36 +185,26 @@ class Law(Answers, Cached):
         point = self._argument(x, "x")
         if sign(point) == 0:
             return self.atom()
-        if (
-            sign(point) < 0
-            or point is sympy.oo
-            or not self.solution.discrete_part.atoms_between(point, point)
-        ):
+        discrete_part = self.solution.discrete_part
+        if sign(point) < 0 or point is sympy.oo or not discrete_part.atoms_between(point, point):
             return self._exactly(sympy.S.Zero)
-        return self._at("pmf", self.solution.discrete_part.pmf, point)
+        return self._at("pmf", discrete_part.pmf, point)
 
     @elementwise
     def quantile(self, q: NumberLike) -> Number:
         """The least x with P(W ≤ x) ≥ q."""
         level = checked_level(self._argument(q, LEVEL))
-        if compare(level, sympy.S.One) == 0 or sign(level) == 0:
-            return self.support()[sign(level)]
+        if sign(level) == 0:
+            return self._exactly(self.solution.lower)
+        if compare(level, sympy.S.One) == 0:
+            return self._exactly(self.solution.upper)
         if self._decisions.is_past_the_mass(level):
             return self._exactly(self.solution.upper, accuracy=self.solution.accuracy("mass"))
-        if self._decisions.reaches(sympy.S.Zero, level):
+        if self._decisions.cdf_is_at_least(sympy.S.Zero, level):
             return self._exactly(self.solution.lower, accuracy=self.solution.accuracy("atom"))
         if (start := self._decisions.plateau_at(level)) is not None:
             return self._exactly(start)
-        with working_precision(64):
-            search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
-        end = self._decisions.decided(search.upper_end, "the range of the quantile")
-        if (step := self._decisions.step_over(level, end)) is not None:
-            return self._exactly(step, self._powers(1), self.solution.accuracy_at("quantile", step))
-        search.accuracy = self.solution.accuracy_at("quantile", end)
-        if search.accuracy is not Accuracy.PROVED:
-            with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
-                search()  # a cheap start for the costly steps
-        return self._number("quantile", search, self._powers(1), search.accuracy)
+        return self._searched_quantile(level)
 
     ppf = quantile
 
@@ -221,26 +222,30 @@ class Law(Answers, Cached):
         order = exact_integer(k, "the order of a moment", 0, limits.MOMENT)
         if not order:
             return self.mass()
+        within = self._support_to_the(order)
         if (known := self.solution.known.exact_moment(order)) is not None:
-            return self._exactly(known, self._powers(order))
-        return self._number("moment", lambda: self.solution.moment(order), self._powers(order))
+            return self._exactly(known, within)
+        return self._number("moment", lambda: self.solution.moment(order), within)
 
     def mean(self) -> Number:
+        """E W."""
         return self.moment(1)
 
     def var(self) -> Number:
+        """The variance."""
         within = sympy.S.Zero, self._half_width**2
         if (known := self._exact_variance()) is not None:
             return self._exactly(known, within)
         return self._number("moment", self._variance, within)
 
     def std(self) -> Number:
+        """The standard deviation."""
         within = sympy.S.Zero, self._half_width
         if (known := self._exact_variance()) is not None:
             return self._number(
-                "moment", lambda: self._root(ball(known)), within, self.solution.facts
+                "moment", lambda: self._standard_deviation(ball(known)), within, self.solution.facts
             )
-        return self._number("moment", lambda: self._root(self._variance()), within)
+        return self._number("moment", lambda: self._standard_deviation(self._variance()), within)
 
     def decay_rate(self) -> Number:
         """The θ for which the tail falls like e^(−θx): 0 if it is heavy, infinite if it ends."""
@@ -251,8 +256,7 @@ class Law(Answers, Cached):
         """E e^(−sW), for real or complex s. It is infinite at a real s where it diverges."""
         warn_if_rough(rough_floats(s), self.digits)
         point = require_number(exact(s, "s"), "s")
-        real, imaginary = point.as_real_imag() if point.has(sympy.I) else (point, sympy.S.Zero)
-        is_real = sign(exact_real(imaginary, "the imaginary part of s")) == 0
+        real, _, is_real = complex_parts(point, "s")
         real = exact_real(real, "s", infinite=is_real)
         if is_real and (sign(real) == 0 or self.solution.upper == 0):
             return self.mass()
@@ -286,16 +290,15 @@ class Law(Answers, Cached):
         """A bound on the absolute error of the cdf that comes from a fit or a grid, rounded up."""
         accuracy = self.solution.accuracy("cdf")
         with working_precision(ROUGH_BITS):
-            bound = (
-                arb(0) if accuracy is Accuracy.PROVED else self.solution.approximation.error_bound()
-            )
+            bound: arb | None = arb(0)
+            if accuracy is not Accuracy.PROVED:
+                bound = self.solution.approximation.error_bound()
             if bound is None:
                 raise InvalidInputError(
                     "this law has no one bound on its cdf. Read the error of each value."
                 )
-            return Number.from_ball(
-                arb(decimal_text(bound.min(1).upper(), 2, up=True)), 2, accuracy
-            )
+            rounded_up = decimal_text(bound.min(1).upper(), 2, up=True)
+            return Number.from_ball(arb(rounded_up), 2, accuracy)
 
     def plot(
         self,
@@ -324,6 +327,20 @@ class Law(Answers, Cached):
     def _decisions(self) -> Decisions:
         return Decisions(self.solution, self.digits)
 
+    def _searched_quantile(self, level: sympy.Expr) -> Number:
+        """Above the atom at zero and below the mass: at a later atom, or else by a search."""
+        within = self._support_to_the(1)
+        with working_precision(ROUGH_BITS):
+            search = QuantileSearch(self.solution, level, bits_for(self.digits) + GUARD_BITS + 4)
+        end = self._decisions.decided(search.upper_end, "the range of the quantile")
+        if (atom := self._decisions.atom_at(level, end)) is not None:
+            return self._exactly(atom, within, self.solution.accuracy_at("quantile", atom))
+        search.accuracy = self.solution.accuracy_at("quantile", end)
+        if search.accuracy is not Accuracy.PROVED:
+            with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
+                search()  # a cheap start for the costly steps
+        return self._number("quantile", search, within, search.accuracy)
+
     def _variance(self) -> arb:
         second = self.solution.moment(2)
         if second == arb.pos_inf():
@@ -340,6 +357,7 @@ class Law(Answers, Cached):
         return None if mean is None else second - mean**2
 
     def _diverges(self, s: sympy.Expr) -> bool:
+        """Whether E e^(−sW) is infinite, for s < 0."""
         with working_precision(ROUGH_BITS), suppress(NeedsPrecision):
             is_close = ball(-s).overlaps(self.solution.decay_rate())
             if is_close and self.model.diverges_from(-s, self.of):  # balls cannot show a tie
@@ -353,12 +371,19 @@ class Law(Answers, Cached):
         warn_if_rough(rough_floats(value), self.digits)
         return point
 
-    def _located(self, x: NumberLike) -> tuple[sympy.Expr, int]:
-        """The exact x, and −1, 0 or 1 as it lies below, in or above [0, upper)."""
+    def _located(self, x: NumberLike) -> tuple[sympy.Expr, _Place]:
         point = self._argument(x, "x")
         if compare(point, self.solution.lower) < 0:
-            return point, -1
-        return point, int(compare(point, self.solution.upper) >= 0)
+            return point, _Place.BELOW
+        if compare(point, self.solution.upper) >= 0:
+            return point, _Place.ABOVE
+        return point, _Place.INSIDE
+
+
+def complex_parts(point: sympy.Expr, name: str) -> tuple[sympy.Expr, sympy.Expr, bool]:
+    """The real and the imaginary part of an argument, and whether the latter is zero."""
+    real, imaginary = point.as_real_imag() if point.has(sympy.I) else (point, sympy.S.Zero)
+    return real, imaginary, sign(exact_real(imaginary, f"the imaginary part of {name}")) == 0
 
 
 def restored_law(version: int, model: Model, options: dict[str, Any], digits: int) -> Law:
@@ -366,8 +391,8 @@ def restored_law(version: int, model: Model, options: dict[str, Any], digits: in
     migration.require_known(version)
     choice = Choice(**options)
     method = model.chosen(choice)
-    kind = method.law_class or model.law_class()
-    law = kind.__new__(kind)
+    law_class = method.law_class or model.law_class()
+    law = law_class.__new__(law_class)
     law.model, law.choice, law.digits = model, choice, digits
     law.method, law.of, law._is_chosen = method.name, choice.of, True
     return law

@@ -11,9 +11,9 @@ from symlindley.numerics.exact.source import source
 from symlindley.numerics.number import Accuracy
 
 LEVEL = "the level of a quantile"
-_FIRST_BITS = 16
-_SCALE_BITS = 4
-_WIDENINGS = 4
+_SPARE_BITS = 16  # of the precision, which an estimated quantile never claims
+_SCALE_BITS = 4  # of the law's typical size, which are enough to start from
+_WIDENINGS = 4  # tries to enclose an estimated quantile
 
 
 def checked_level(level: sympy.Expr) -> sympy.Expr:
@@ -47,8 +47,8 @@ class QuantileSearch:
         # Ask for more than the digits need when the precision allows, so that rounding settles.
         for bits in (max(self.bits, precision() * 3 // 4), self.bits):
             radius = (x * arb(2) ** -bits).mid()
-            low, high = (midpoint(x) + side * midpoint(radius) for side in (-1, 1))
-            if self._excess(low) < 0 and (ball(self.high - high) < 0 or self._excess(high) > 0):
+            low, high = _ends(x, radius)
+            if self._excess(low) < 0 and self._is_above(high):
                 return x + arb(0, radius)
         raise NeedsPrecision
 
@@ -59,17 +59,24 @@ class QuantileSearch:
         return self.high
 
     def _estimated(self, x: arb) -> arb:
-        """An estimated cdf is too dear, and may be too wide, to be certified at a fixed radius."""
-        least = x * arb(2) ** (_FIRST_BITS - precision())
+        """An estimated cdf is too slow, and may be too wide, to be certified at a fixed radius."""
+        least = x * arb(2) ** (_SPARE_BITS - precision())
         radius = (self.uncertainty * 4).max(least).abs_upper()
-        for _ in range(_WIDENINGS if radius.is_finite() else 0):
-            low, high = (midpoint(x) + side * midpoint(radius) for side in (-1, 1))
-            if (ball(low - self.low) < 0 or self._excess(low) < 0) and (
-                ball(self.high - high) < 0 or self._excess(high) > 0
-            ):
-                return x + arb(0, radius)
-            radius *= 16
+        if radius.is_finite():
+            for _ in range(_WIDENINGS):
+                low, high = _ends(x, radius)
+                if self._is_below(low) and self._is_above(high):
+                    return x + arb(0, radius)
+                radius *= 16
         return ball(self.low).union(ball(self.high))
+
+    def _is_below(self, x: sympy.Expr) -> bool:
+        """Whether x is shown to lie below the quantile."""
+        return ball(x - self.low) < 0 or self._excess(x) < 0
+
+    def _is_above(self, x: sympy.Expr) -> bool:
+        """Whether x is shown to lie above the quantile."""
+        return ball(self.high - x) < 0 or self._excess(x) > 0
 
     def _excess(self, x: sympy.Expr) -> arb:
         """cdf(x) − q, from the side that keeps its digits."""
@@ -78,31 +85,33 @@ class QuantileSearch:
         return self.solution.cdf(x) - ball(self.q)
 
     def _find_upper_end(self) -> None:
+        """Step up from the typical size, by factors that double."""
         scale = typical_size(self.solution)
         if not scale.rel_accuracy_bits() > _SCALE_BITS:
             raise NeedsPrecision
         x, growth = self.low + midpoint(scale), 2
         furthest = largest_argument(self.solution)
         while True:
-            beyond = furthest is not sympy.oo and not ball(x - furthest) < 0
-            x = furthest if beyond else x
+            is_last = furthest is not sympy.oo and not ball(x - furthest) < 0
+            if is_last:
+                x = furthest
             excess = self._excess(x)
             if excess > 0:
                 self.high = x
                 return
             if excess < 0:
-                if beyond:
+                if is_last:
                     raise LimitExceededError(
                         "this quantile lies past the largest x that the method accepts. "
                         "Ask for a lower one."
                     )
                 self.low = x
-            elif beyond or not excess.rad() < ball(1 - self.q) / 16:
+            elif is_last or not excess.rad() < ball(1 - self.q) / 16:
                 raise NeedsPrecision
             x, growth = x * growth, growth * 2
 
     def _newton(self) -> arb:
-        """Newton's method inside the bracket; on the logarithm of the tail, which is straighter."""
+        """Newton's method inside the bracket, which is halved where a step is too long."""
         x = ball(self.guess if self.guess is not None else (self.low + self.high) / 2).mid()
         last_step = ball(self.high - self.low)
         for _ in range(4 * precision()):
@@ -112,29 +121,39 @@ class QuantileSearch:
                 self.low = point
             elif excess > 0:
                 self.high = point
-            density = (
-                self.solution.pdf(point) if self.solution.costs.has_quick_density() else arb(0)
-            )
+            density = arb(0)  # with which no step is finite, so that the bracket is halved
+            if self.solution.costs.has_quick_density():
+                density = self.solution.pdf(point)
             self.uncertainty = abs(excess).abs_upper() / abs(density.mid())
             if not (excess < 0 or excess > 0):
                 break
-            step = excess / density
-            if self.in_tail:
-                tail = ball(1 - self.q) - excess
-                step = (-excess / ball(1 - self.q)).log1p() * -tail / density
+            step = self._newton_step(excess, density)
             low, high = ball(self.low), ball(self.high)
             if abs(step) < x * arb(2) ** (8 - precision()):
                 break
             after = (x - step).mid()
             if not (low < after < high and abs(step) < last_step * 0.75):
-                after = self._split(low, high)
+                after = _halved(low, high)
                 if not low < after < high:
                     break
             last_step, x = abs(after - x), after
         return x
 
-    def _split(self, low: arb, high: arb) -> arb:
-        """Halve the bracket; halve its exponent where it spans many orders of magnitude."""
-        if low > 0 and high > 16 * low:
-            return (low * high).sqrt().mid()
-        return ((low + high) / 2).mid()
+    def _newton_step(self, excess: arb, density: arb) -> arb:
+        """In the tail it is the step for the tail's logarithm, which is straighter."""
+        if not self.in_tail:
+            return excess / density
+        wanted = ball(1 - self.q)
+        tail = wanted - excess
+        return (-excess / wanted).log1p() * -tail / density
+
+
+def _ends(x: arb, radius: arb) -> tuple[sympy.Expr, sympy.Expr]:
+    return midpoint(x) - midpoint(radius), midpoint(x) + midpoint(radius)
+
+
+def _halved(low: arb, high: arb) -> arb:
+    """The middle of a bracket; that of its exponents where it spans many orders of magnitude."""
+    if low > 0 and high > 16 * low:
+        return (low * high).sqrt().mid()
+    return ((low + high) / 2).mid()

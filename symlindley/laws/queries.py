@@ -1,7 +1,6 @@
 """Questions to a law, read from text such as ``cdf(7/2)``."""
 
 import ast
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +11,25 @@ from symlindley.numerics.exact.conversion import require_number
 from symlindley.numerics.exact.reader import Reader
 
 # Each query, with the name of its argument if it takes one.
-_QUERIES = {
-    **dict.fromkeys(("atom", "mean", "var", "std", "mass", "support")),
-    **dict.fromkeys(("decay_rate", "mean_in_queue", "mean_in_system", "kingman_bound")),
-    **dict.fromkeys(("cdf", "sf", "pdf", "pmf"), "x"),
-    **dict.fromkeys(("quantile", "ppf"), "q"),
-    **dict.fromkeys(("error_bound", "fit_error")),
+_QUERIES: dict[str, str | None] = {
+    "atom": None,
+    "mean": None,
+    "var": None,
+    "std": None,
+    "mass": None,
+    "support": None,
+    "decay_rate": None,
+    "mean_in_queue": None,
+    "mean_in_system": None,
+    "kingman_bound": None,
+    "cdf": "x",
+    "sf": "x",
+    "pdf": "x",
+    "pmf": "x",
+    "quantile": "q",
+    "ppf": "q",
+    "error_bound": None,
+    "fit_error": None,
     "mean_delay": None,
     "mean_queue": "slot",
     "sampling_bound": "level",
@@ -25,6 +37,7 @@ _QUERIES = {
     "lst": "s",
     "pgf": "z",
 }
+_WITH_DEFAULT = ("sampling_bound",)  # their argument may be left out
 
 
 @dataclass(frozen=True)
@@ -34,24 +47,28 @@ class Query:
     name: str
     arguments: tuple[sympy.Expr, ...]
 
-    def __call__(self, law: Any) -> Any:
+    def __call__(self, law: object) -> Any:
+        """The answer of a law, or of anything with its names, such as a simulation."""
         if not hasattr(law, self.name):
             offered = ", ".join(name for name in _QUERIES if hasattr(law, name))
             raise InvalidInputError(f"{self.name} does not apply here. Choose from: {offered}.")
-        ask: Callable[..., Any] = getattr(law, self.name)
-        return ask(*self.arguments)
+        return getattr(law, self.name)(*self.arguments)
 
 
 def read_query(text: str) -> Query:
     reader = Reader(text)
     root = reader.tree.root
-    call = root if isinstance(root, ast.Call) else None
-    name = reader.name_of(call.func if call else root) or text
+    head, nodes = root, []
+    if isinstance(root, ast.Call):
+        head, nodes = root.func, [*root.args, *(keyword.value for keyword in root.keywords)]
+    name = reader.name_of(head) or text
     if name not in _QUERIES:
         raise InvalidInputError(f"unknown query {abridged(name)}. {suggest(name, _QUERIES)}")
-    nodes = [*call.args, *(k.value for k in call.keywords)] if call else []
-    if len(nodes) != bool(_QUERIES[name]) and (nodes or name != "sampling_bound"):
-        usage = f'"{name}({_QUERIES[name]})" with a number' if _QUERIES[name] else name
+    argument = _QUERIES[name]
+    expected = 0 if argument is None else 1
+    uses_default = name in _WITH_DEFAULT and not nodes
+    if len(nodes) != expected and not uses_default:
+        usage = f'"{name}({argument})" with a number' if argument else name
         raise InvalidInputError(f"cannot read the query {abridged(text)}. Write {usage}.")
     what = f"the argument of {name}"
     return Query(name, tuple(require_number(reader.read(node), what) for node in nodes))

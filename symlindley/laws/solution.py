@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import overload
 
 import sympy
 from flint import arb
@@ -22,7 +22,10 @@ from symlindley.numerics.number import Accuracy
 
 @dataclass(frozen=True)
 class Multiples(Sequence[sympy.Expr]):
-    """Points of a lattice, made only when asked for."""
+    """Points of a lattice, made only when asked for.
+
+    In heavy traffic they may be more than ``len`` can count, so use :func:`how_many`.
+    """
 
     span: sympy.Expr
     counts: range
@@ -35,9 +38,30 @@ class Multiples(Sequence[sympy.Expr]):
     def __len__(self) -> int:
         return len(self.counts)
 
-    def __getitem__(self, index: Any) -> Any:
-        chosen = self.counts[index]
-        return Multiples(self.span, chosen) if isinstance(chosen, range) else self.span * chosen
+    def __bool__(self) -> bool:
+        return bool(self.counts)
+
+    @overload
+    def __getitem__(self, index: int) -> sympy.Expr: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Multiples": ...
+
+    def __getitem__(self, index: int | slice) -> "sympy.Expr | Multiples":
+        if isinstance(index, slice):
+            return Multiples(self.span, self.counts[index])
+        return self.span * self.counts[index]
+
+
+def how_many(points: Sequence[sympy.Expr]) -> int:
+    """As ``len``, which overflows at 2^63.
+
+    >>> how_many(Multiples(sympy.S.Half, range(1, 10**20)))
+    99999999999999999999
+    """
+    if isinstance(points, Multiples) and points:
+        return points.counts.index(points.counts[-1]) + 1
+    return len(points)
 
 
 class Solution(Cached):

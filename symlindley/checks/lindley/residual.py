@@ -16,6 +16,7 @@ from symlindley import progress
 from symlindley.checks.lindley.increment import Increment, distinct
 from symlindley.checks.lindley.tails import GOLDEN_RATIO, tail_after_step
 from symlindley.errors import LimitExceededError
+from symlindley.laws.solution import how_many
 from symlindley.models import Lindley
 from symlindley.numerics.balls import ball, midpoint
 from symlindley.numerics.exact.decide import known_sign
@@ -125,9 +126,9 @@ def _edges(
     further, far_value = _far_edges(tail, edges[-1], end, increment)
     edges += further
     if atoms := atoms_between(sympy.S.Zero, midpoint(edges[-1])):
-        known = [ball(atoms[k]) for k in range(min(len(atoms), _MOST_ATOMS))]
+        known = [ball(atom) for atom in atoms[:_MOST_ATOMS]]
         edges = distinct([*edges, *known], resolution)
-        if len(atoms) > _MOST_ATOMS:
+        if how_many(atoms) > _MOST_ATOMS:
             cutoff = min(cutoff, known[len(known) // 2].mid())
     if end.is_finite():
         return edges, edges[-1], far_value

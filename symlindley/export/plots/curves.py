@@ -11,6 +11,7 @@ from symlindley.errors import SymlindleyError
 from symlindley.export.plots.landmarks import possible_jumps, rounded
 from symlindley.export.plots.values import Point, TimeLimit, is_estimated, point, value_at
 from symlindley.laws.law import Law
+from symlindley.laws.solution import how_many
 
 MOST_ATOMS = 400
 _FIRST_POINTS, _MOST_POINTS = 16, 400
@@ -33,7 +34,7 @@ class Curve:
 def at_atoms(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
     """A discrete law at its atoms, and whether that is all of them or an even selection."""
     atoms, limit = law.solution.discrete_part.atoms_between(sympy.S.Zero, end), TimeLimit()
-    stride = max(1, math.ceil(len(atoms) / MOST_ATOMS))
+    stride = max(1, math.ceil(how_many(atoms) / MOST_ATOMS))
     points = []
     for x in reversed([sympy.S.Zero, *atoms[::stride]]):  # a method's longest table serves all
         limit.count_point()
@@ -44,7 +45,7 @@ def at_atoms(law: Law, name: str, end: sympy.Expr) -> tuple[list[Point], bool]:
 def atoms_of(law: Law, end: sympy.Expr) -> list[sympy.Expr] | None:
     """Where atoms above 0 may lie, unless they are not known or too many to draw."""
     atoms = law.solution.discrete_part.listed_atoms(sympy.S.Zero, end)
-    return list(atoms) if atoms is not None and len(atoms) <= MOST_ATOMS else None
+    return list(atoms) if atoms is not None and how_many(atoms) <= MOST_ATOMS else None
 
 
 def curve(law: Law, name: str, end: sympy.Expr, *, log: bool = False) -> Curve:
