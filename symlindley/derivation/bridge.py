@@ -21,7 +21,7 @@ def to_ball(value: Value) -> acb:
 def sampled(value: acb, context: mpmath.MPContext, noise: random.Random) -> Value:
     """A point at the scale of a ball's radius from its centre, so that no false digit settles."""
     if not value.is_finite():
-        raise ZeroDivisionError
+        raise ZeroDivisionError  # as mpmath would; the caller then raises the precision
 
     def part(enclosure: arb) -> Value:
         centre, radius = (context.convert(to_mpf(v)) for v in (enclosure, enclosure.rad()))

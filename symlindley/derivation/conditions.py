@@ -6,7 +6,7 @@ The conditions are evaluated as they are written, with a linear form in the plac
 import functools
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -70,9 +70,12 @@ def solved(system: DeterminedBy, givens: Givens) -> list[acb]:
 
 
 class _Compiler:
+    """Turns an expression into a function of its indices, so that it is walked only once."""
+
     def __init__(self, system: DeterminedBy, givens: Givens) -> None:
-        self.givens, self.definitions, length = givens, givens.definitions, len(system.symbols) + 1
-        self.known: dict[Any, Entry] = {
+        self.givens, self.definitions = givens, givens.definitions
+        length = len(system.symbols) + 1
+        self.known: dict[Hashable, Entry] = {
             symbol: LinearForm.unit(place, length) for place, symbol in enumerate(system.symbols)
         }
         self.compiled = functools.cache(self._compiled)
@@ -115,16 +118,23 @@ class _Compiler:
     def _called(self, name: str, order: int, argument: Entry) -> Entry:
         if name in self.definitions.sequences:
             return self._given(self.definitions.sequences[name][int(argument) - 1])
-        is_exact = isinstance(argument, fmpq)
-        place = argument if is_exact else (argument.real.mid().fmpq(), argument.imag.mid().fmpq())
-        if (key := (name, order, place)) not in self.known:
-            if general := self.definitions.of_any_order.get(name):
-                scope = dict(zip(general.variables, (argument, fmpq(order)), strict=True))
-                self.known[key] = self.compiled(general.expr)(scope)
-            else:
-                point = _fraction(argument) if is_exact else self.givens.sampled(argument)
-                self.known[key] = _entry(self.givens.derivative(name, order, point))
+        place: Hashable = argument
+        if not isinstance(argument, fmpq):  # a ball is no key
+            place = argument.real.mid().fmpq(), argument.imag.mid().fmpq()
+        key = name, order, place
+        if key not in self.known:
+            self.known[key] = self._derivative(name, order, argument)
         return self.known[key]
+
+    def _derivative(self, name: str, order: int, argument: Entry) -> Entry:
+        if general := self.definitions.of_any_order.get(name):
+            scope = dict(zip(general.variables, (argument, fmpq(order)), strict=True))
+            return self.compiled(general.expr)(scope)
+        if isinstance(argument, fmpq):
+            point = Fraction(int(argument.p), int(argument.q))
+        else:
+            point = self.givens.sampled(argument)
+        return _entry(self.givens.derivative(name, order, point))
 
 
 def _folded(operation: Callable[[Entry, Entry], Entry], entries: list[Entry]) -> Entry:
@@ -136,10 +146,6 @@ def _folded(operation: Callable[[Entry, Entry], Entry], entries: list[Entry]) ->
 
 
 def _entry(value: Value) -> Entry:
-    return (
-        fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else to_ball(value)
-    )
-
-
-def _fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    if isinstance(value, Fraction):
+        return fmpq(value.numerator, value.denominator)
+    return to_ball(value)

@@ -84,8 +84,10 @@ class Flow:
 
 Implicit: TypeAlias = RootsOf | ZerosOf | SolutionOf | DeterminedBy
 Meaning: TypeAlias = sympy.Expr | Implicit
-Computed: TypeAlias = Callable[[Values, acb, int], Sequence[acb]]  # Taylor coefficients, so many
-Solved: TypeAlias = Callable[[Any, acb], acb]  # from an evaluation and an argument to the value
+# From the model's values, a point and a count, to so many Taylor coefficients at that point.
+Computed: TypeAlias = Callable[[Values, acb, int], Sequence[acb]]
+# From an ``Evaluation``, whose module imports this one, and an argument, to the value there.
+Solved: TypeAlias = Callable[[Any, acb], acb]
 
 
 @dataclass
@@ -121,7 +123,10 @@ class Definitions:
         return formula
 
     def unrolled(self, formula: sympy.Basic, *, inside: bool = False) -> sympy.Basic:
-        """The formula with its sums and products over sequences written term by term."""
+        """The formula with its sums and products over sequences written term by term.
+
+        ``inside`` says that it is a term of such a sum, so that its own sums are written out too.
+        """
         if not self.sequences or not formula.has(sympy.Sum, sympy.Product):
             return formula
         indexed = self.sequences.keys() | self.of_any_order.keys()
@@ -143,6 +148,7 @@ class Definitions:
         return formula
 
     def _indexed(self, call: Named) -> sympy.Expr | None:
+        """The term of a sequence, or the derivative of a function of any order; else None."""
         if call.name in self.sequences and call.argument.is_Integer:
             return self.sequences[call.name][call.argument - 1]
         if call.name in self.of_any_order:
@@ -152,6 +158,7 @@ class Definitions:
         return None
 
     def _written_out(self, call: Named) -> sympy.Expr:
+        """By its definition as far as there is one, and else as SymPy's own derivative."""
         if (indexed := self._indexed(call)) is not None:
             return indexed
         if call.name in self.functions and call.order.is_Integer:
@@ -164,6 +171,7 @@ class Definitions:
         if is_variable and call.name not in self.functions:
             return sympy.Derivative(function(call.argument), (call.argument, call.order))
         point = sympy.Symbol("xi")
-        point = sympy.Dummy("xi") if point in call.free_symbols else point
+        if point in call.free_symbols:
+            point = sympy.Dummy("xi")
         slope = sympy.Derivative(function(point), (point, call.order))
         return sympy.Subs(slope, point, call.argument)

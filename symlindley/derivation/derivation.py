@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from symlindley import hooks, migration
-from symlindley.derivation.definitions import Definitions, Meaning
+from symlindley.derivation.definitions import Definitions, Meaning, Values
 from symlindley.derivation.evaluation import SingularCase
 from symlindley.derivation.notation import NestedSum, substituted
 from symlindley.derivation.rederived import without_routines
@@ -28,6 +28,7 @@ from symlindley.numerics.exact.conversion import (
 from symlindley.numerics.exact.decide import known_sign
 from symlindley.numerics.exact.reader import height
 from symlindley.numerics.exact.tokens import canonical_name
+from symlindley.numerics.number import ComplexNumber, Number
 
 if TYPE_CHECKING:
     from symlindley.hooks import Model, Report
@@ -58,7 +59,7 @@ class Derivation:
     of: str = "wait"
     options: tuple[tuple[str, Any], ...] = ()  # those of ``derive`` that chose its method
     _expanded: dict[str, sympy.Basic] = field(default_factory=dict, init=False)
-    _special: dict[Any, Derivation] = field(default_factory=dict, init=False)
+    _special: dict[Hashable, Derivation] = field(default_factory=dict, init=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**_stored(vars(self)), "format": migration.FORMAT}
@@ -89,7 +90,8 @@ class Derivation:
         if name not in self._expanded:
             step = self.step(name)
             formula = self.definitions.expanded(step.formula, step.keep)
-            nested = {s: NestedSum(*s.args) for s in formula.atoms(sympy.Sum) if s.limits[1:]}
+            sums = formula.atoms(sympy.Sum)
+            nested = {s: NestedSum(*s.args) for s in sums if len(s.limits) > 1}
             self._expanded[name] = substituted(formula, nested) if nested else formula
         return self._expanded[name]
 
@@ -112,38 +114,17 @@ class Derivation:
         parameters = {k: v for k, v in values.items() if k in self.model.free_symbols}
         special = self.model.subs(parameters)  # checks the values, as the model would have
         special.require_stable()
-        formula = self.evaluated_formula(name)
+        input_bits = max([special.input_bits, *map(height, values.values())])
         try:
-            for condition in self.nonzero:
-                if known_sign(self.definitions.expanded(condition).xreplace(values)) == 0:
-                    raise SingularCase
-            formulas = list(formula) if isinstance(formula, sympy.Tuple) else [formula]
-            if not all(isinstance(item, sympy.Expr) for item in formulas):
-                raise InvalidInputError(
-                    f"the step {name} is an equation, not a number. Evaluate one such as atom."
-                )
-            numbers = settled(
-                formulas,
-                self.definitions,
-                values,
-                digits,
-                input_bits=max([special.input_bits, *map(height, values.values())]),
-                analytic_in=self.approached(name),
-            )
+            return self._by_general_formula(name, values, digits, input_bits)
         except SingularCase:
-            others = {str(k): v for k, v in values.items() if k not in parameters}
-            key = frozenset(parameters.items())
-            if key not in self._special:
-                if len(self._special) >= _REMEMBERED:
-                    del self._special[next(iter(self._special))]
-                self._special[key] = special.derive(of=self.of)
-            steps = self._special[key]
-            if name not in steps:
-                raise UnknownStepError(
-                    f"{special!r} has formulas of its own, and no step {name}. Derive that model."
-                ) from None
-            return steps.evaluate(name, others, digits)
-        return tuple(numbers) if isinstance(formula, sympy.Tuple) else numbers[0]
+            steps = self._of_special_case(special, frozenset(parameters.items()))
+        if name not in steps:
+            raise UnknownStepError(
+                f"{special!r} has formulas of its own, and no step {name}. Derive that model."
+            )
+        variables = {str(k): v for k, v in values.items() if k not in parameters}
+        return steps.evaluate(name, variables, digits)
 
     def verify(self) -> Report:
         """A report on whether each step satisfies the one before, exactly."""
@@ -210,6 +191,37 @@ class Derivation:
             return letters[name]
         step = self.step(name)
         return step.formula if step.everywhere is None else step.everywhere
+
+    def _by_general_formula(
+        self, name: str, values: Values, digits: int, input_bits: int
+    ) -> Number | ComplexNumber | tuple[Number | ComplexNumber, ...]:
+        """It raises ``SingularCase`` at values for which other formulas hold."""
+        formula = self.evaluated_formula(name)
+        for condition in self.nonzero:
+            if known_sign(self.definitions.expanded(condition).xreplace(values)) == 0:
+                raise SingularCase
+        formulas = list(formula) if isinstance(formula, sympy.Tuple) else [formula]
+        if not all(isinstance(item, sympy.Expr) for item in formulas):
+            raise InvalidInputError(
+                f"the step {name} is an equation, not a number. Evaluate one such as atom."
+            )
+        numbers = settled(
+            formulas,
+            self.definitions,
+            values,
+            digits,
+            input_bits=input_bits,
+            analytic_in=self.approached(name),
+        )
+        return tuple(numbers) if isinstance(formula, sympy.Tuple) else numbers[0]
+
+    def _of_special_case(self, special: Model, key: Hashable) -> Derivation:
+        """The derivation for the model with values in it. The latest few are remembered."""
+        if key not in self._special:
+            if len(self._special) >= _REMEMBERED:
+                del self._special[next(iter(self._special))]
+            self._special[key] = special.derive(of=self.of)
+        return self._special[key]
 
     def _values(self, given: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:
         symbols = (*self.variables, *sorted(self.model.free_symbols, key=str))

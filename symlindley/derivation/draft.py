@@ -1,8 +1,10 @@
 """The builder that methods write their derivations with."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -17,7 +19,9 @@ from symlindley.numerics.balls import ball
 from symlindley.numerics.exact.reader import height
 from symlindley.numerics.exact.tokens import canonical_name
 from symlindley.numerics.precision import proved_digits
-from symlindley.specification import Specification
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model
 
 SHOWN_DIGITS = 12
 _SHORT_BITS = 10
@@ -30,7 +34,7 @@ class Draft:
     short value is shown in the letter's place, and a long one is stated once.
     """
 
-    def __init__(self, model: Specification) -> None:
+    def __init__(self, model: Model) -> None:
         self.model = model
         self.title = self.source = ""
         self.definitions = Definitions()
@@ -62,10 +66,11 @@ class Draft:
     def parameter(
         self, name: str, value: sympy.Expr, *, show_numbers: bool = True, **assumptions: bool
     ) -> sympy.Symbol:
+        """A letter for a value of the model. Without ``show_numbers`` no number replaces it."""
         letter = self.define(self.letter(name, **assumptions), value)
         coefficient, rest = value.as_coeff_Mul()
-        short = value.is_Rational or (coefficient.is_Integer and _is_letter(rest))
-        if _is_letter(value) or (show_numbers and short and height(value) <= _SHORT_BITS):
+        is_simple = value.is_Rational or (coefficient.is_Integer and _is_letter(rest))
+        if _is_letter(value) or (show_numbers and is_simple and height(value) <= _SHORT_BITS):
             self.shown_as[letter] = value
         return letter
 
@@ -84,6 +89,7 @@ class Draft:
         return Line(self.define(letter, formula), formula, self.value_of(formula))
 
     def function(self, name: str, variable: sympy.Symbol, body: sympy.Expr) -> NamedFunction:
+        """A function with a formula, which ``steps[name]`` writes out."""
         name = self.letter(name).name
         self.definitions.functions[name] = sympy.Lambda(variable, body)
         return named(name)
@@ -150,6 +156,7 @@ class Draft:
         self.steps.append(Step(name, self._shown(sentence), shown, formula, **details))
 
     def finished(self, of: str, **options: object) -> Derivation:
+        """The derivation, for the options that ``derive`` was given."""
         return Derivation(
             self.model,
             self.title,
@@ -164,6 +171,7 @@ class Draft:
         )
 
     def _shown(self, part: Any) -> Any:
+        """Any part of a step, with short values in the place of their letters."""
         if isinstance(part, tuple):
             return tuple(map(self._shown, part))
         if isinstance(part, Line):

@@ -8,16 +8,16 @@ would be 0 at both, and seem settled.
 import functools
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from fractions import Fraction
-from typing import Any
 
 import mpmath
 import sympy
 from flint import acb
 
 from symlindley import limits
-from symlindley.derivation import bridge, conditions
+from symlindley.derivation import bridge, conditions, functions
+from symlindley.derivation.bridge import Value
 from symlindley.derivation.definitions import (
     Definitions,
     DeterminedBy,
@@ -25,6 +25,7 @@ from symlindley.derivation.definitions import (
     SolutionOf,
     ZerosOf,
 )
+from symlindley.derivation.functions import whole
 from symlindley.derivation.notation import Named, Numeral
 from symlindley.errors import FreeSymbolError, InvalidInputError
 from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
@@ -32,17 +33,8 @@ from symlindley.numerics.exact import decide
 from symlindley.numerics.roots import floating
 from symlindley.numerics.roots.polynomials import ExactPolynomial
 
-Value = Any  # a Fraction, an mpf or an mpc
 Scope = dict[sympy.Symbol, Value]
 
-_MPMATH_NAMES = {
-    "Abs": "fabs",
-    "LambertW": "lambertw",
-    "conjugate": "conj",
-    "uppergamma": "gammainc",
-    "Ei": "ei",
-}
-_MPMATH_CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.I: "j", sympy.oo: "inf"}
 _DIFFERENTIATED = 2  # past this order, a function that is also known in balls is taken from there
 
 
@@ -72,8 +64,8 @@ class Evaluation:
         self.context = mpmath.MPContext()  # private, so that the caller's mp.dps is not touched
         self.context.prec = bits
         self.noise = random.Random(bits)
-        self.known: dict[Any, Value] = {}
-        self.terms = 0
+        self.known: dict[Hashable, Value] = {}
+        self.terms = 0  # of sums and products so far, which a limit caps
         self.stalled = False  # an input in balls has far fewer bits than were asked of it
 
     def value(self, expression: sympy.Expr, scope: Scope | None = None) -> Value:
@@ -90,9 +82,7 @@ class Evaluation:
         return self._compute(expression, scope)
 
     def rounded(self, value: Value) -> Value:
-        if isinstance(value, Fraction):
-            return self.context.mpf(value.numerator) / value.denominator
-        return value
+        return functions.rounded(value, self.context)
 
     def sampled(self, enclosure: acb) -> Value:
         return bridge.sampled(enclosure, self.context, self.noise)
@@ -100,50 +90,50 @@ class Evaluation:
     def _compute(self, expression: sympy.Expr, scope: Scope) -> Value:
         if expression.is_Symbol:
             return self._symbol(expression)
-        if expression in _MPMATH_CONSTANTS:
-            return +getattr(self.context, _MPMATH_CONSTANTS[expression])
+        if expression.is_Add:
+            return self._total([self.value(term, scope) for term in expression.args])
+        if expression.is_Mul:
+            return self._product([self.value(factor, scope) for factor in expression.args])
+        if expression in functions.CONSTANTS:
+            return +getattr(self.context, functions.CONSTANTS[expression])
         if hasattr(expression, "enclosure"):
             return self._enclosed(expression, scope)
-        kind = type(expression).__name__
-        if special := getattr(self, f"_{kind}", None):
-            return special(expression, scope)
+        match expression:
+            case sympy.Pow():
+                return self._power(expression, scope)
+            case Named():
+                return self._call(expression, scope)
+            case sympy.Sum():
+                return self._sum(expression, scope)
+            case sympy.Product():
+                return self._product(self._parts(expression, scope))
+            case sympy.Piecewise():
+                return self._by_cases(expression, scope)
+            case sympy.floor():
+                return Fraction(decide.floor(self._exactly(expression.args[0], scope)))
+            case sympy.hyper():
+                return self._hypergeometric(expression, scope)
+            case sympy.Determinant():
+                return floating.determinant(self._rows(expression.arg))
         values = [self.value(argument, scope) for argument in expression.args]
-        if expression.is_Add:
-            return self._total(values)
-        if expression.is_Mul:
-            return self._product(values)
-        if kind == "KroneckerDelta":
-            return Fraction(values[0] == values[1])
-        if kind == "binomial" and all(_is_exact(v) and v.denominator == 1 <= v + 1 for v in values):
-            return Fraction(math.comb(*map(int, values)))
-        if kind == "exp" and isinstance(values[0], Fraction) and values[0] == 0:
-            return Fraction(1)
-        if kind == "factorial":
-            return Fraction(math.factorial(self._whole(values[0])))
-        if kind == "betainc_regularized":
-            return self.context.betainc(*map(self.rounded, values), regularized=True)
-        if kind == "lowergamma":
-            return self.context.gammainc(self.rounded(values[0]), 0, self.rounded(values[1]))
-        if kind == "LambertW" and len(values) == 2:
-            return self.context.lambertw(self.rounded(values[0]), int(values[1]))
-        function = getattr(self.context, _MPMATH_NAMES.get(kind, kind), None)
-        if function is None:
-            raise InvalidInputError(f"this step holds {kind}, which has no numeric value.")
-        return function(*map(self.rounded, values))
+        return functions.applied(type(expression).__name__, values, self.context)
 
     def _product(self, values: list[Value]) -> Value:
         exact = math.prod((v for v in values if isinstance(v, Fraction)), start=Fraction(1))
         rest = [v for v in values if not isinstance(v, Fraction)]
-        return math.prod(rest, start=self.rounded(exact)) if rest and exact else exact
+        if not rest or exact == 0:
+            return exact
+        return math.prod(rest, start=self.rounded(exact))
 
     def _total(self, values: list[Value]) -> Value:
+        """The sum, with noise the size of its rounding error."""
         if all(isinstance(value, Fraction) for value in values):
             return sum(values, Fraction(0))
         context = self.context
         terms = [self.rounded(value) for value in values]
         total = context.fsum(terms)
         size = max(map(context.mag, terms))
-        if not isinstance(size, int):
+        if not isinstance(size, int):  # all the terms are zero, or one is not finite
             return total
         noise = [context.ldexp(self.noise.uniform(2, 8), size - context.prec) for _ in range(2)]
         return total + (context.mpc(*noise) if isinstance(total, context.mpc) else noise[0])
@@ -176,12 +166,7 @@ class Evaluation:
             self._symbol(symbol)  # raises the error that names it
         return result
 
-    def _whole(self, value: Value) -> int:
-        if not isinstance(value, Fraction) or value.denominator != 1 or value < 0:
-            raise InvalidInputError("an index or an order must be a whole number, 0 or more.")
-        return int(value)
-
-    def _Pow(self, power: sympy.Pow, scope: Scope) -> Value:
+    def _power(self, power: sympy.Pow, scope: Scope) -> Value:
         base, exponent = (self.value(argument, scope) for argument in power.args)
         if isinstance(exponent, Fraction) and exponent.denominator == 1:
             limits.require_at_most(abs(int(exponent)), limits.CELLS, "an exponent", "Use solve.")
@@ -192,10 +177,12 @@ class Evaluation:
                 self.known[key] = base ** int(exponent)
             return self.known[key]
         if exponent == Fraction(1, 2):
-            return base if _is_exact(base) and base == 0 else self.context.sqrt(self.rounded(base))
+            if _is_exact(base) and base == 0:
+                return base
+            return self.context.sqrt(self.rounded(base))
         return self.rounded(base) ** self.rounded(exponent)
 
-    def _hyper(self, call: sympy.hyper, scope: Scope) -> Value:
+    def _hypergeometric(self, call: sympy.hyper, scope: Scope) -> Value:
         rows = [[self.rounded(self.value(a, scope)) for a in row] for row in (call.ap, call.bq)]
         return self.context.hyper(*rows, self.rounded(self.value(call.argument, scope)))
 
@@ -208,10 +195,7 @@ class Evaluation:
             noisy = value.mid() + value.rad() * self.noise.uniform(0.5, 1)
             return self.context.mpf(tuple(map(int, noisy.mid().man_exp())))
 
-    def _floor(self, floor: sympy.floor, scope: Scope) -> Value:
-        return Fraction(decide.floor(self._exactly(floor.args[0], scope)))
-
-    def _Piecewise(self, cases: sympy.Piecewise, scope: Scope) -> Value:
+    def _by_cases(self, cases: sympy.Piecewise, scope: Scope) -> Value:
         for formula, condition in cases.args:
             if condition is sympy.true:
                 return self.value(formula, scope)
@@ -220,8 +204,9 @@ class Evaluation:
                 return self.value(formula, scope)
         raise InvalidInputError("this step is not defined at these values.")
 
-    def _Sum(self, total: sympy.Sum, scope: Scope) -> Value:
-        if total.limits[-1][2] is sympy.oo:
+    def _sum(self, total: sympy.Sum, scope: Scope) -> Value:
+        _, _, last = total.limits[-1]
+        if last is sympy.oo:
             return self._total(self._leading_terms(total, scope))
         return self._total(self._parts(total, scope))
 
@@ -239,27 +224,27 @@ class Evaluation:
             peak = max(peak, abs(terms[-1]))
         return terms
 
-    def _Product(self, product: sympy.Product, scope: Scope) -> Value:
-        return self._product(self._parts(product, scope))
-
     def _parts(self, total: sympy.Sum | sympy.Product, scope: Scope) -> list[Value]:
+        """The terms or factors over its outermost index."""
         *inner, (index, first, last) = total.limits
         body = total.func(total.function, *inner) if inner else total.function
-        start, stop = (self._whole(self.value(end, scope) + 1) for end in (first, last))
-        self.terms += max(stop - start + 1, 0)
+        start = whole(self.value(first, scope) + 1) - 1  # a limit may be −1
+        stop = whole(self.value(last, scope) + 1)
+        self.terms += max(stop - start, 0)
+        # A double sum is refused at once, by the size of its triangle.
+        inner_terms = (stop - start - 1) ** 2 // 2 if body.has(sympy.Sum) else 0
         limits.require_at_most(
-            max(self.terms, (stop - start) ** 2 // 2 if body.has(sympy.Sum) else 0),
+            max(self.terms, inner_terms),
             limits.FORMULA_TERMS,
             "the number of terms in this formula",
             "Use solve, which reaches further.",
         )
-        indices = range(start - 1, stop)
-        return [self.value(body, {**scope, index: Fraction(k)}) for k in indices]
+        return [self.value(body, {**scope, index: Fraction(k)}) for k in range(start, stop)]
 
-    def _Named(self, call: Named, scope: Scope) -> Value:
+    def _call(self, call: Named, scope: Scope) -> Value:
         name, defined = call.name, self.definitions
         if name in defined.sequences:
-            place = self._whole(self.value(call.argument, scope) - 1)
+            place = whole(self.value(call.argument, scope) - 1)
             return self.value(defined.sequences[name][place])
         if name in defined.solved and call.order == 0:
             point = self.value(call.argument, scope)
@@ -267,7 +252,7 @@ class Evaluation:
                 return self.sampled(defined.solved[name](self, bridge.to_ball(point)))
         if not any(name in d for d in (defined.functions, defined.of_any_order, defined.computed)):
             raise InvalidInputError(f"this step holds the unknown function {name}.")
-        order = self._whole(self.value(call.order, scope))
+        order = whole(self.value(call.order, scope))
         limits.require_at_most(order, limits.FORMULA_ORDER, "the order", "Use solve.")
         argument = self.value(call.argument, scope)
         key = (name, order, type(argument), argument)
@@ -292,9 +277,6 @@ class Evaluation:
             self.stalled |= self.known[key][0].rel_accuracy_bits() < bits // 2
         return math.factorial(order) * self.sampled(self.known[key][order])
 
-    def _Determinant(self, determinant: sympy.Determinant, scope: Scope) -> Value:
-        return floating.determinant(self._rows(determinant.arg))
-
     def _solved(self, system: SolutionOf) -> list[Value]:
         right_side = [self.rounded(self.value(entry)) for entry in system.right_side]
         return floating.solve(self._rows(system.matrix), right_side)
@@ -310,26 +292,33 @@ class Evaluation:
             with working_precision(self.context.prec):
                 located = zeros.locate(self.at)
         except NeedsPrecision:
-            raise ZeroDivisionError from None
+            raise ZeroDivisionError from None  # at which the caller raises the precision
         if tuple(multiplicity for _, multiplicity in located) != zeros.multiplicities:
             raise SingularCase
         (s,) = zeros.function.variables
+        derivative = functools.cache(lambda order: zeros.function.expr.diff(s, order))
         found: list[Value] = []
-        slope = functools.cache(lambda order: zeros.function.expr.diff(s, order))
         for start, multiplicity in located:
             if start.imag < 0:  # it follows its conjugate
                 found.append(self.context.conj(found[-1]))
-                continue
-            point, size = self.sampled(start), self.context.inf
-            for _ in range(self.context.prec.bit_length()):
-                value, rise = (self.value(slope(multiplicity - k), {s: point}) for k in (1, 0))
-                step = self.rounded(value) / self.rounded(rise)
-                point -= step
-                if abs(step) > size / 4 or abs(step) <= 256 * self.context.eps * abs(point):
-                    break
-                size = abs(step)
-            found.append(point)
+            else:  # a zero of multiplicity m is a simple one of the derivative of order m − 1
+                function, slope = derivative(multiplicity - 1), derivative(multiplicity)
+                found.append(self._newton(function, slope, s, self.sampled(start)))
         return found
+
+    def _newton(
+        self, function: sympy.Expr, slope: sympy.Expr, s: sympy.Symbol, point: Value
+    ) -> Value:
+        """Newton's method in s from a point, until the steps are tiny or stop shrinking."""
+        last_size = self.context.inf
+        for _ in range(self.context.prec.bit_length()):
+            value, rise = self.value(function, {s: point}), self.value(slope, {s: point})
+            step = self.rounded(value) / self.rounded(rise)
+            point -= step
+            if abs(step) > last_size / 4 or abs(step) <= 256 * self.context.eps * abs(point):
+                break
+            last_size = abs(step)
+        return point
 
     def _rows(self, matrix: sympy.ImmutableMatrix) -> list[list[Value]]:
         limits.require_at_most(

@@ -1,7 +1,7 @@
 """SymPy objects for the notation that papers use and SymPy lacks."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy
@@ -21,17 +21,27 @@ class Named(sympy.Expr):
     is_commutative = True
     is_number = False
 
-    def __new__(cls, name: Any, order: Any, argument: Any) -> "Named":
+    def __new__(
+        cls, name: str | Str, order: sympy.Expr | int, argument: sympy.Expr | int
+    ) -> "Named":
         return sympy.Expr.__new__(cls, Str(str(name)), sympy.S(order), sympy.S(argument))
 
-    name = property(lambda self: self.args[0].name)
-    order = property(lambda self: self.args[1])
-    argument = property(lambda self: self.args[2])
+    @property
+    def name(self) -> str:
+        return self.args[0].name
+
+    @property
+    def order(self) -> sympy.Expr:
+        return self.args[1]
+
+    @property
+    def argument(self) -> sympy.Expr:
+        return self.args[2]
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return Named(self.name, self.order + 1, self.argument) * self.argument.diff(symbol)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: sympy.StrPrinter) -> str:
         order = f"^({self.order})" if self.order else ""
         return f"{self.name}{order}({printer._print(self.argument)})"
 
@@ -44,7 +54,7 @@ def named(name: str) -> NamedFunction:
     return functools.partial(_called, name)
 
 
-def _called(name: str, argument: Any, order: Any = 0) -> Named:
+def _called(name: str, argument: sympy.Expr | int, order: sympy.Expr | int = 0) -> Named:
     return Named(name, order, argument)
 
 
@@ -54,7 +64,7 @@ def rewritten(expression: sympy.Basic, rule: Callable[[Named], sympy.Expr | None
     return substituted(expression, {old: new for old, new in changes.items() if new is not None})
 
 
-def substituted(expression: sympy.Basic, changes: dict[Any, Any]) -> sympy.Basic:
+def substituted(expression: sympy.Basic, changes: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Basic:
     """``xreplace`` that leaves an equation an equation, even if its sides become equal."""
     if isinstance(expression, sympy.Tuple):
         return sympy.Tuple(*(substituted(item, changes) for item in expression))
@@ -65,7 +75,7 @@ def substituted(expression: sympy.Basic, changes: dict[Any, Any]) -> sympy.Basic
     return expression.xreplace(changes)
 
 
-def equation(left: Any, right: Any) -> sympy.Eq:
+def equation(left: sympy.Expr | int, right: sympy.Expr | int) -> sympy.Eq:
     return sympy.Eq(left, right, evaluate=False)
 
 
@@ -93,8 +103,10 @@ class Numeral(sympy.Symbol):
 
 def numeral(number: object) -> sympy.Expr:
     text = str(number)
-    if text in ("0", "inf"):
-        return sympy.S.Zero if text == "0" else sympy.oo
+    if text == "0":
+        return sympy.S.Zero
+    if text == "inf":
+        return sympy.oo
     return -Numeral(text[1:]) if text.startswith("-") else Numeral(text)
 
 
@@ -126,7 +138,7 @@ class Operator(sympy.Expr):
 
     is_commutative = True
 
-    def __new__(cls, letter: Any, body: sympy.Basic) -> "Operator":
+    def __new__(cls, letter: str | Str, body: sympy.Basic) -> "Operator":
         return sympy.Expr.__new__(cls, Str(str(letter)), body)
 
 

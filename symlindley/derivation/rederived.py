@@ -27,7 +27,9 @@ class Rederived:
     def __call__(self, *arguments: Any) -> Any:
         fresh = _definitions(self.model, self.options)
         if isinstance(self.key, str):
-            return {**fresh.computed, **fresh.solved}[self.key](*arguments)
+            if self.key in fresh.solved:
+                return fresh.solved[self.key](*arguments)
+            return fresh.computed[self.key](*arguments)
         zeros = fresh.constants[self.key]
         assert isinstance(zeros, ZerosOf)
         return zeros.locate(*arguments)
@@ -45,9 +47,12 @@ def without_routines(definitions: Definitions, model: Model, options: Options) -
         symbol: zeros[meaning.symbols[0]] if isinstance(meaning, ZerosOf) else meaning
         for symbol, meaning in definitions.constants.items()
     }
-    computed = {name: stand_in(name) for name in definitions.computed}
-    solved = {name: stand_in(name) for name in definitions.solved}
-    return replace(definitions, constants=constants, computed={**computed}, solved={**solved})
+    return replace(
+        definitions,
+        constants=constants,
+        computed={name: stand_in(name) for name in definitions.computed},
+        solved={name: stand_in(name) for name in definitions.solved},
+    )
 
 
 @functools.lru_cache(maxsize=16)

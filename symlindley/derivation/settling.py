@@ -6,14 +6,15 @@ radius, so the error is estimated from two successive precisions and not read of
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import islice
 
 import sympy
 from flint import arb
 
 from symlindley import progress
+from symlindley.derivation.bridge import Value
 from symlindley.derivation.definitions import Definitions, DeterminedBy
-from symlindley.derivation.evaluation import Evaluation, Value
+from symlindley.derivation.evaluation import Evaluation
 from symlindley.errors import UndecidedError
 from symlindley.numerics.balls import ball
 from symlindley.numerics.decimals import bits_for
@@ -33,7 +34,7 @@ def settled(
     input_bits: int,
     analytic_in: sympy.Symbol | None,
     earlier: dict[int, Evaluation] | None = None,
-) -> list[Any]:
+) -> list[Number | ComplexNumber]:
     """The formulas' values, once two precisions agree on all their digits.
 
     ``analytic_in`` is approached as a limit, since a transform has removable singularities.
@@ -42,7 +43,7 @@ def settled(
     before: list[Value] | None = None
     unknowns = sum(isinstance(m, DeterminedBy) for m in definitions.constants.values())
     least = first_precision(digits, input_bits + _BITS_PER_UNKNOWN * unknowns)
-    for _, bits in zip(range(_RISES + 1), ladder(least), strict=False):
+    for bits in islice(ladder(least), _RISES + 1):
         progress.report("evaluating in mpmath at %d bits", bits)
         point = dict(at)
         moved = analytic_in in point
@@ -54,14 +55,15 @@ def settled(
             evaluation.terms = 0
         try:
             values = [evaluation.value(formula) for formula in formulas]
-        except ZeroDivisionError:
+        except ZeroDivisionError:  # a divisor or a ball that this precision does not resolve
             before = None
             continue
         if moved:
             values = [evaluation.rounded(value) for value in values]
         if before is not None:
-            numbers = [_agreed(a, b, digits) for a, b in zip(before, values, strict=True)]
-            if all(number is not None for number in numbers):
+            agreed = (_agreed(a, b, digits) for a, b in zip(before, values, strict=True))
+            numbers = [number for number in agreed if number is not None]
+            if len(numbers) == len(values):
                 return numbers
         if evaluation.stalled and before is not None:
             raise UndecidedError(
@@ -76,6 +78,7 @@ def settled(
 
 
 def _agreed(coarse: Value, fine: Value, digits: int) -> Number | ComplexNumber | None:
+    """The number, if its values at two precisions agree on its digits."""
     if isinstance(fine, Fraction):
         return proved_digits(lambda: ball(sympy.Rational(fine)), digits, "an exact value")
     if fine == coarse == fine.context.inf:  # a moment that does not exist
