@@ -9,7 +9,7 @@ from symlindley.errors import ImpossibleValueError, abridged
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.decimals import bits_for
 from symlindley.numerics.exact.source import source
-from symlindley.numerics.number import ComplexNumber, Number, to_arb
+from symlindley.numerics.number import ComplexNumber, Number, enclosure_of
 
 Range = tuple[sympy.Expr, sympy.Expr]
 Answer = TypeVar("Answer", bound=Number | ComplexNumber)
@@ -29,7 +29,7 @@ def guarded(number: Answer, what: str, within: Range, law: object) -> Answer:
     """The number, unless it lies outside the range by more than its error."""
     low, high = within
     with working_precision(bits_for(number.digits) + 64):
-        value = _modulus(number) if isinstance(number, ComplexNumber) else _enclosure(number)
+        value = _modulus(number) if isinstance(number, ComplexNumber) else enclosure_of(number)
         if not (value < ball(low) or value > ball(high)):
             return number
     raise impossible(f"{what} came out as {abridged(number)}", within, law)
@@ -43,10 +43,6 @@ def impossible(finding: str, within: Range, law: object) -> ImpossibleValueError
     )
 
 
-def _enclosure(number: Number) -> arb:
-    return to_arb(number) + arb(0, to_arb(number.error))
-
-
 def _modulus(number: ComplexNumber) -> arb:
-    real, imaginary = (_enclosure(part).abs_lower() for part in number.parts)
+    real, imaginary = (enclosure_of(part).abs_lower() for part in number.parts)
     return (real**2 + imaginary**2).sqrt()

@@ -18,6 +18,7 @@ from symlindley.laws.law import Law
 from symlindley.methods.slotted import ErlangMethod, GeometricTailMethod, LadderMethod
 from symlindley.models.base import Model
 from symlindley.numerics.balls import Ball
+from symlindley.numerics.enclosures import real_if_on_axis
 from symlindley.numerics.exact.conversion import NumberLike, checked_digits, exact_integer
 from symlindley.numerics.exact.decide import is_zero, known_sign
 from symlindley.numerics.number import Accuracy, ComplexNumber, Number
@@ -53,7 +54,7 @@ class ChainModel(Model):
         def root(index: int) -> Ball:
             distinct = self.structure.inner_roots()
             z = [z for z, multiplicity in distinct for _ in range(multiplicity)][index]
-            return z.real if z.imag.is_zero() else z
+            return real_if_on_axis(z)
 
         return tuple(
             to_digits(functools.partial(root, k), digits, "a root", accuracy=self.root_accuracy())
