@@ -28,7 +28,7 @@ from symlindley import (
 from symlindley.checks.steps import step_checks
 from symlindley.cli.language import read_model
 from symlindley.methods.shared import ladder
-from symlindley.methods.slotted.chain.solution import exact_solution
+from symlindley.methods.slotted.chain.solution import ChainSolution
 from symlindley.methods.slotted.chain.structure import Structure
 from symlindley.numerics.balls import NeedsPrecision, working_precision
 from tests.support import ROOT
@@ -110,6 +110,15 @@ def test_repeated_roots():
     assert float(bent.derive().evaluate("mean")) == pytest.approx(float(bent.solve().mean()))
 
 
+@pytest.mark.parametrize("up", [2, 3])
+def test_the_roots_of_a_walk_with_period_two(up):
+    # z^(2·up) = 1/8 + (7/8)·z^(2·up + 2), whose roots are the square roots of those in z².
+    found = [complex(z) for z in Chain({2 * up: F(1, 8), -2: F(7, 8)}).roots()]
+    roots = np.roots([7, 0, -8, *[0] * (2 * up - 1), 1])
+    expected = roots[abs(roots) < 0.999]
+    assert np.sort_complex(np.round(found, 9)) == pytest.approx(np.sort_complex(expected.round(9)))
+
+
 class GeometricRises(Structure):
     """Steps of G − 1 with P(G = k) = (2/3)/3^k, whose law is geometric with ratio 1/2."""
 
@@ -136,7 +145,7 @@ class GeometricRises(Structure):
 
 @pytest.mark.parametrize("free_rows", [0, 1])
 def test_unbounded_steps(free_rows):
-    solution = exact_solution(GeometricRises(free_rows))
+    solution = ChainSolution(GeometricRises(free_rows))
     with working_precision(160):
         scale = arb(1) / (2 - free_rows)  # P(X > j) is this times 2^−(j + 1)
         pairs = [

@@ -13,8 +13,6 @@ from symlindley import Discrete, PeriodicService, TrafficLight, read_model
 from symlindley.errors import LimitExceededError
 from symlindley.methods.slotted.chain import censored
 from symlindley.methods.slotted.periodic import structure
-from symlindley.methods.slotted.periodic.cycle import Cycle
-from symlindley.methods.slotted.periodic.support import Support
 from symlindley.methods.slotted.traffic_light import spitzer
 from symlindley.numerics.balls import working_precision
 from tests.methods.slotted.test_periodic import MODELS, Brute
@@ -24,10 +22,9 @@ WIDE = PeriodicService([(14, Discrete({0: F(1, 8), 5: F(1, 8), 12: F(3, 4)}))], 
 
 @pytest.mark.parametrize("model", [*MODELS, WIDE], ids=str)
 def test_rows_in_doubles_are_the_rows_in_balls(model):
-    cycle = Cycle(model.timetable)
-    chain, count = structure.TimetableChain(cycle, Support(cycle)), 340 if model is WIDE else 40
+    chain, count = structure.chain_of(model.timetable), 340 if model is WIDE else 40
     with working_precision(64):
-        rough = chain.rough_rows(count)
+        rough = chain.rows_in_doubles(count)
         rows = [list(map(float, chain.row(i, count))) for i in range(chain.free_rows)]
     assert np.pad(rough, ((0, 0), (0, count - rough.shape[1]))) == pytest.approx(np.array(rows))
 

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,6 +14,8 @@ from symlindley import Discrete, PeriodicService, Phases, Poisson, TrafficLight
 from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.errors import InvalidInputError
+from symlindley.methods.slotted.periodic.structure import chain_of
+from symlindley.numerics.balls import working_precision
 
 SIZE = 130
 STATES = np.arange(SIZE)
@@ -161,6 +164,29 @@ def test_overtime_with_any_threshold(chances, stock, overtime, threshold):
     assert_agrees(model.solve(12, of="sojourn"), Brute(model).sojourn(200))
 
 
+def test_a_threshold_for_overtime_with_unbounded_arrivals():
+    options = {"overtime": 2, "overtime_from": 4, "batches": {2: Poisson(F(1, 2))}}
+    model = PeriodicService([(3, 2)], F(1, 8), EITHER, **options)
+    brute = Brute(model)
+    assert_agrees(model.solve(12, of="phases"), brute.start)
+    assert_agrees(model.solve(12, of="sojourn"), brute.sojourn(120))
+    # The bound on what a row leaves off rests on its whole generating function.
+    [(_, on)] = brute.patterns
+    rows = brute.walk(np.eye(SIZE), on)[-1] @ 1.25 ** np.where(STATES >= 4, STATES - 2, STATES)
+    with working_precision(64):
+        found = [float(row[0]) for row in chain_of(model.timetable).row_series(arb(1.25), 1)]
+    assert found == pytest.approx(rows[:6], rel=1e-12)
+
+
+def test_bounded_phases_make_unbounded_work():
+    # Everyone passes through, so a slot holds one geometric phase or none: P(work > k) = 3^(−k)/2.
+    model = PeriodicService([(3, 3)], F(1, 2), Phases(1, beta=F(1, 3)), pass_through=True)
+    law = model.solve(12, slot="any")
+    assert float(law.decay_rate()) == pytest.approx(np.log(3))
+    assert float(law.pgf(2)) == pytest.approx(1 / 2 + 2)
+    assert [law.quantile(1 - F(1, 2 * 3**k)) for k in (1, 2)] == [1, 2]
+
+
 def test_work_is_a_sum_of_geometric_phases():
     model, expected = MODELS[0], np.zeros(SIZE)
     phase, law = adding([0, *(2 / 3 * 3.0 ** -STATES[:-1])]), np.eye(SIZE)[0]
@@ -230,6 +256,25 @@ def test_extra_capacity():
     assert float(mean) == pytest.approx(expected @ np.arange(31))
     with pytest.raises(InvalidInputError, match="Give regular"):
         MODELS[0].solve(of="extra_capacity")
+
+
+def test_extra_capacity_for_bounded_regular_work():
+    # (R, A) = (1, 0) and (3, 2) leave 1, with probability 3/16 + 1/16. (3, 0) leaves 3, with 1/16.
+    law = PeriodicService([(4, MAYBE)], F(1, 100), regular=EITHER).solve(of="extra_capacity")
+    assert law.support() == (0, 3)
+    assert (float(law.mean()), float(law.moment(2))) == (7 / 16, 13 / 16)
+    assert [law.quantile(F(k, 16)) for k in (11, 12, 15)] == [0, 1, 1]
+
+
+def test_the_derivations_without_a_solution_form():
+    # Two slots of work arrive in the last slot with probability 1/2, and the next cycle ends them.
+    bounded = PeriodicService([(3, 2), (1, 0)], [0, 0, 0, F(1, 2)], 2).derive()
+    assert "at most 2 phases" in " ".join(bounded.text().split())
+    assert "characteristic_equation" not in bounded
+    # Every step is 0, 2, 4 or 6, less 2.
+    tail = PeriodicService([(3, 2)], F(1, 6), 2).derive(method="geometric_tail", tail_from=7)
+    assert "greatest common divisor 2" in " ".join(tail.text().split())
+    assert "solution_form" not in tail
 
 
 @pytest.mark.parametrize("index", [0, 4])

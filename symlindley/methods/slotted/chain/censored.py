@@ -1,14 +1,24 @@
-"""The chain watched only below the boundary, where it is finite and well conditioned."""
+"""The chain watched only below the boundary, where it is finite and well conditioned.
 
-from typing import Any
+From a state above the boundary the walk comes back by its descending ladder heights. So a row of
+the censored matrix S is the free row, with its mass above the boundary moved to where that lands.
+"""
 
-from flint import arb, arb_mat, arb_poly
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from flint import arb, arb_poly
 
 from symlindley import lazy, progress
-from symlindley.methods.shared.renewal import Renewal
+from symlindley.methods.shared.renewal import Renewal, mass
+from symlindley.methods.slotted.chain.balance import solve_balance
 from symlindley.methods.slotted.chain.boundary import Boundary
-from symlindley.numerics.balls import NeedsPrecision, precision
+from symlindley.numerics.balls import precision
 from symlindley.numerics.series.taylor import padded
+
+if TYPE_CHECKING:
+    from symlindley.distributions.doubles import Floats
 
 with lazy.imports():
     import numpy as np
@@ -22,13 +32,15 @@ class Censored:
 
     def __init__(self, boundary: Boundary, falls: Renewal | None) -> None:
         self.size, self.down, self.falls = boundary.size, boundary.down, falls
-        self.states = boundary.recurrent[0]
+        self.states = boundary.recurrent.states
         self.boundary, self.missing = boundary, boundary.missing()
 
     def weights(self) -> list[arb]:
         """A multiple of the stationary probabilities of all states below the boundary."""
-        found = self._refined() if len(self.states) > _DENSE_STATES else None
-        return self._spread(found or self._eliminated())
+        weights = self._by_refinement() if len(self.states) > _DENSE_STATES else None
+        if weights is None:
+            weights = self._by_elimination()
+        return self._spread(weights)
 
     def _spread(self, weights: list[arb]) -> list[arb]:
         """From the recurrent states to all below the boundary."""
@@ -40,23 +52,20 @@ class Censored:
         low = law.truncate(self.size)
         if self.falls is not None:
             landed = self.falls.remainder(law.right_shift(self.size).left_shift(self.down))
-            if (cut := self.down - self.size) > 0:
-                low += landed.right_shift(cut) + landed.truncate(cut)(arb(1))
+            # In `landed`, the power 0 stands for the state size − down, which may be negative.
+            if (negative := self.down - self.size) > 0:
+                low += landed.right_shift(negative) + mass(landed.truncate(negative))
             else:
-                low += landed.left_shift(-cut)
+                low += landed.left_shift(self.size - self.down)
         error = arb(0, (total * self.missing).abs_upper())
         return [low[j] + error for j in self.states]
 
-    def _eliminated(self) -> list[arb]:
-        count, rows = len(self.states), self.boundary.rows(self.boundary.width())
-        system = arb_mat([self._returned(rows[i], arb(1)) for i in self.states]).transpose()
-        for i in range(count):
-            system[i, i] -= 1
-            system[0, i] = 1
-        try:
-            return system.solve(arb_mat(count, 1, [1] + [0] * (count - 1))).entries()
-        except ZeroDivisionError:
-            raise NeedsPrecision from None
+    def _by_elimination(self) -> list[arb]:
+        rows = self.boundary.rows(self.boundary.width())
+        censored = [self._returned(rows[i], arb(1)) for i in self.states]
+        for i, row in enumerate(censored):
+            row[i] -= 1
+        return solve_balance([[row[j] for row in censored] for j in range(1, len(censored))])
 
     def _residual(self, weights: list[arb], pinned: int) -> list[arb]:
         """x·S − x, except at the pinned state."""
@@ -66,46 +75,59 @@ class Censored:
         gaps[pinned] = arb(0)
         return gaps
 
-    def _refined(self) -> list[arb] | None:
+    def _by_refinement(self) -> list[arb] | None:
         """Iterative refinement from an inverse in doubles. None if that is too rough.
 
         Pin the likeliest state's weight at 1, and let T be the chain without it. If v ≥ 0 and
         v·(I − T) ≥ 1/2, the error is at most 2v times the largest residual.
         """
-        count = len(self.states)
-        system = np.eye(count) - self._in_doubles()
         try:
-            pinned = int(np.argmax(np.linalg.solve(system.T + 1, np.ones(count))))
-            system[pinned, :] = system[:, pinned] = 0
-            system[pinned, pinned] = 1
-            inverse = np.linalg.inv(system)
+            pinned, inverse = self._inverse_in_doubles()
         except np.linalg.LinAlgError:
             return None
-        inverse[pinned, :] = inverse[:, pinned] = 0
-        visits = [arb(abs(float(v))) for v in inverse.sum(axis=0)]
+        visits = [arb(abs(float(v))) for v in inverse.sum(axis=0)]  # v
         gaps = self._residual(visits, pinned)
         if not all(gap < -0.5 for i, gap in enumerate(gaps) if i != pinned):
             return None
-        weights, last = [arb(int(i == pinned)) for i in range(count)], arb.pos_inf()
-        while True:
-            gaps = self._residual(weights, pinned)
-            size = max(gap.abs_upper() for gap in gaps)
-            if not 0 < size < last * _LEAST_GAIN:
-                break
-            progress.report("the boundary's residual is %s", size.str(2, radius=False))
-            moves, last = np.array([float(gap.mid() / size) for gap in gaps]) @ inverse, size
-            weights = [(w + size * float(m)).mid() for w, m in zip(weights, moves, strict=True)]
-        if not size < arb(2) ** (-precision() // 2):
+        weights, residual = self._refined(pinned, inverse)
+        if not residual < arb(2) ** (-precision() // 2):
             return None
-        errors = (arb(0, (2 * size * v).abs_upper()) for v in visits)
+        errors = (arb(0, (2 * residual * v).abs_upper()) for v in visits)
         return [w + error for w, error in zip(weights, errors, strict=True)]
 
-    def _in_doubles(self) -> Any:
+    def _inverse_in_doubles(self) -> tuple[int, Floats]:
+        """The likeliest state, and (I − T)^(−1) with zeros in that state's row and column."""
+        count = len(self.states)
+        system = np.eye(count) - self._in_doubles()
+        pinned = int(np.argmax(np.linalg.solve(system.T + 1, np.ones(count))))
+        system[pinned, :] = system[:, pinned] = 0
+        system[pinned, pinned] = 1
+        inverse = np.asarray(np.linalg.inv(system), float)
+        inverse[pinned, :] = inverse[:, pinned] = 0
+        return pinned, inverse
+
+    def _refined(self, pinned: int, inverse: Floats) -> tuple[list[arb], arb]:
+        """Weights whose largest residual no longer shrinks, and a bound on that residual."""
+        weights, last = [arb(0)] * len(self.states), arb.pos_inf()
+        weights[pinned] = arb(1)
+        while True:
+            gaps = self._residual(weights, pinned)
+            residual = max(gap.abs_upper() for gap in gaps)
+            if not 0 < residual < last * _LEAST_GAIN:
+                return weights, residual
+            progress.report("the boundary's residual is %s", residual.str(2, radius=False))
+            moves = np.array([float(gap.mid() / residual) for gap in gaps]) @ inverse
+            weights = [(w + residual * float(m)).mid() for w, m in zip(weights, moves, strict=True)]
+            last = residual
+
+    def _in_doubles(self) -> Floats:
+        """S, on the recurrent states."""
         rows = self.boundary.in_doubles()[self.states]
         width = rows.shape[1]
         low = rows[:, : self.size]
         if self.falls is not None:
             first = np.array(list(map(float, padded(self.falls.landing, self.down))))
+            # Row n is where a mass at size + n lands, from size − down on.
             landings, landing = np.empty((width - self.size, self.down)), first
             for n in range(len(landings)):
                 landings[n] = landing

@@ -1,25 +1,38 @@
 """The closed classes of a finite graph. A set of nodes is the bits of an int."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from symlindley.errors import InvalidInputError
 
-Successors = Callable[[int], int]
+Successors = Callable[[int], int]  # from a node to the set of those that can follow it
+
+
+class ClosedClass(NamedTuple):
+    """The recurrent states of a chain."""
+
+    states: list[int]  # those below the boundary, rising
+    residues: set[int]  # mod d, of those from there on. There are none if the chain is finite.
+
+
+def contains(nodes: int, node: int) -> bool:
+    return bool((nodes >> node) & 1)
 
 
 def members(nodes: int) -> Iterator[int]:
+    """The nodes of a set, rising."""
     return (j for j, bit in enumerate(f"{nodes:b}"[::-1]) if bit == "1")
 
 
 def class_from_zero(successors: Successors, remedy: str) -> int:
     """The closed class that node 0 runs into. It is an error if chance decides among several."""
     reached, node = _reached(successors, 0)
-    while True:
+    while True:  # move on to a node that does not lead back, until there is none
         ahead, last = _reached(successors, node)
-        gone = ahead & ~leading_to(successors, 1 << node, ahead)
-        if not gone:
+        no_return = ahead & ~leading_to(successors, 1 << node, ahead)
+        if not no_return:
             break
-        node = last if gone >> last & 1 else gone.bit_length() - 1
+        node = last if contains(no_return, last) else no_return.bit_length() - 1
     if leading_to(successors, ahead, reached) != reached:
         raise InvalidInputError(
             "several closed classes of states can be reached from an empty system, so the long "
@@ -49,5 +62,6 @@ def _reached(successors: Successors, start: int) -> tuple[int, int]:
     while waiting:
         node = waiting.bit_length() - 1
         new = successors(node) & ~reached
-        reached, waiting = reached | new, waiting ^ 1 << node | new
+        reached |= new
+        waiting = (waiting & ~(1 << node)) | new
     return reached, node

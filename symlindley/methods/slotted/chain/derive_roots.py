@@ -1,15 +1,23 @@
 """The opening steps of a chain's derivation: its steps, its characteristic equation, its roots."""
 
+import functools
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
+from flint import acb
 
 from symlindley import limits
 from symlindley.derivation.definitions import Values, ZerosOf
 from symlindley.derivation.draft import SHOWN_DIGITS, Draft
-from symlindley.derivation.notation import InOrder, equation, expectation, named, numeral
-from symlindley.derivation.steps import Line, say
+from symlindley.derivation.notation import (
+    InOrder,
+    NamedFunction,
+    equation,
+    expectation,
+    named,
+    numeral,
+)
+from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.errors import InvalidInputError
 from symlindley.methods.shared.transforms import stated_transform, values_for
 from symlindley.methods.slotted.chain.erlang import ErlangStructure
@@ -17,43 +25,48 @@ from symlindley.methods.slotted.chain.table import TableStructure
 from symlindley.numerics.precision import rising, to_digits
 from symlindley.numerics.roots.zeros import Zero
 
-SOURCE = "van Eenige (1996)"
 _LISTED = 8  # the most roots whose values are shown
 
 
 @dataclass(frozen=True)
-class _Locator:
+class _InnerRoots:
+    """Encloses the roots at given values of the model's symbols."""
+
     structure: TableStructure | ErlangStructure
     symbols: frozenset[sympy.Symbol]
-    expected: tuple[int, ...]
+    multiplicities: tuple[int, ...]  # that the derivation took them to have
 
     def __call__(self, at: Values) -> list[Zero]:
         values = values_for(set(self.symbols), at)
-        found = (self.structure.substituted(values) if values else self.structure).inner_roots()
-        if values and tuple(m for _, m in found) != self.expected:
+        if not values:
+            return self.structure.inner_roots()
+        found = self.structure.substituted(values).inner_roots()
+        if tuple(m for _, m in found) != self.multiplicities:
             raise InvalidInputError(
                 "these values change the number of distinct roots. Put them in the model first."
             )
         return found
 
 
-class Opening:
+class OpeningSteps:
     """Holds the letters, and writes the steps that every method begins with."""
 
     def __init__(self, draft: Draft, structure: TableStructure | ErlangStructure) -> None:
         self.draft, self.structure = draft, structure
-        draft.W, draft.source = draft.letter("X"), SOURCE
+        draft.W, draft.source = draft.letter("X"), "van Eenige (1996)"
         self.z, self.j = draft.variable("z"), draft.variable("j")
         self.i, self.k, self.h = map(draft.letter, "ikh")
         self.pi, self.q = (named(draft.letter(name).name) for name in ("pi_", "q_"))
         self.P = sympy.Function(draft.letter("P").name)
         self.Pi = named(draft.letter("G").name)
-        # Σ q_h z^(H − h)
-        self.kernel = self._phases() if isinstance(structure, ErlangStructure) else self._table()
+        # The right side of the characteristic equation, Σ q_h z^(T_H − h).
+        if isinstance(structure, ErlangStructure):
+            self.kernel = self._erlang_increments(structure)
+        else:
+            self.kernel = self._table_increments(structure)
 
-    def _table(self) -> sympy.Expr:
-        draft, structure, z, h = self.draft, self.structure, self.z, self.h
-        assert isinstance(structure, TableStructure)
+    def _table_increments(self, structure: TableStructure) -> sympy.Expr:
+        draft, z, h = self.draft, self.z, self.h
         masses, count = structure.masses, structure.free_rows
         generating = sympy.Add(*(q * z**step for step, q in masses.items()))
         sentence = say(
@@ -74,9 +87,8 @@ class Opening:
             draft.step("boundary", sentence, lines, formula=sympy.Tuple(*rows))
         return sympy.Add(*(q * z ** (structure.up - step) for step, q in masses.items()))
 
-    def _phases(self) -> sympy.Expr:
-        draft, structure, z, h = self.draft, self.structure, self.z, self.h
-        assert isinstance(structure, ErlangStructure)
+    def _erlang_increments(self, structure: ErlangStructure) -> sympy.Expr:
+        draft, z, h = self.draft, self.z, self.h
         A, r = draft.letter("A"), structure.up
         mu = draft.parameter("mu", structure.rate, positive=True)
         alpha, lines = stated_transform(draft, "alpha", A, structure.A)
@@ -116,37 +128,25 @@ class Opening:
         formula = equation(left, self.kernel)
         self.draft.step("characteristic", sentence, Line(left, self.kernel), formula=formula)
 
-    def roots(self) -> tuple[Any, list[tuple[sympy.Symbol, int]]]:
+    def roots(self) -> tuple[NamedFunction, list[tuple[sympy.Symbol, int]]]:
         """Write the step ``roots``. Give z_k as a function of k, and the distinct roots."""
         draft, structure, count = self.draft, self.structure, self.structure.up
+        are_known = draft.is_numeric and count <= limits.FORMULA_UNKNOWNS
         orders = (1,) * count
-        if draft.is_numeric and count <= limits.FORMULA_UNKNOWNS:
+        if are_known:
             orders = tuple(m for _, m in rising(structure.inner_roots, 256, "the roots"))
         root, letters = draft.sequence("z", len(orders))
-        sentence = say(
-            "As the mean step is negative, Rouché's theorem puts exactly {} "
-            + ("root" if count == 1 else "roots")
-            + " inside the unit circle",
-            count,
-        )
-        if max(orders) > 1:
-            for letter, m in zip(letters, orders, strict=True):
-                sentence += say("; {} counts {} times", letter, m) if m > 1 else ()
-        elif count > 1:
-            is_known = draft.is_numeric and count <= limits.FORMULA_UNKNOWNS
-            sentence += say(". They are simple" if is_known else ". We take them to be simple")
-            sentence += say(", and we number them by falling modulus")
+        distinct = list(zip(letters, orders, strict=True))
         if (closed := self._single_root()) is not None:
             lines = [draft.defined(letters[0], closed)]
         else:
             function = sympy.Lambda(self.z, self.z**count - self.kernel)
-            locator = _Locator(structure, frozenset(draft.model.free_symbols), orders)
+            locator = _InnerRoots(structure, frozenset(draft.model.free_symbols), orders)
             draft.constants(ZerosOf(letters, orders, function, locator))
             lines = self._values(letters) or [self._defining(root(self.k if count > 1 else 1))]
-        draft.step(
-            "roots", sentence + say(":"), lines, formula=sympy.Tuple(*letters), source="Lemma 3.3.1"
-        )
-        return root, list(zip(letters, orders, strict=True))
+        sentence = _about_roots(count, distinct, are_known)
+        draft.step("roots", sentence, lines, formula=sympy.Tuple(*letters), source="Lemma 3.3.1")
+        return root, distinct
 
     def _defining(self, root: sympy.Expr) -> Line:
         inside = say("{}", sympy.Lt(sympy.Abs(root, evaluate=False), 1, evaluate=False))
@@ -163,14 +163,30 @@ class Opening:
     def _values(self, letters: tuple[sympy.Symbol, ...]) -> list[Line]:
         if not self.draft.is_numeric or self.structure.up > _LISTED:
             return []
-        accuracy, lines = self.draft.model.root_accuracy(), []  # type: ignore[attr-defined]
+        accuracy, lines = self.structure.root_accuracy(), []
         for k, letter in enumerate(letters):
-            z = to_digits(
-                lambda k=k: self.structure.inner_roots()[k][0],  # type: ignore[misc]
-                *(SHOWN_DIGITS, "a root"),
-                accuracy=accuracy,
-            )
+            enclosed = functools.partial(self._enclosed, k)
+            z = to_digits(enclosed, SHOWN_DIGITS, "a root", accuracy=accuracy)
             parts = [numeral(z.real), numeral(z.imag) * sympy.I]
             shown = InOrder(*parts) if all(part != 0 for part in parts) else sympy.Add(*parts)
             lines.append(Line(letter, value=shown))
         return lines
+
+    def _enclosed(self, k: int) -> acb:
+        return self.structure.inner_roots()[k][0]
+
+
+def _about_roots(count: int, distinct: list[tuple[sympy.Symbol, int]], are_known: bool) -> Sentence:
+    noun = "root" if count == 1 else "roots"
+    sentence = say(
+        "As the mean step is negative, Rouché's theorem puts exactly {} "
+        f"{noun} inside the unit circle",
+        count,
+    )
+    repeated = [(letter, m) for letter, m in distinct if m > 1]
+    for letter, m in repeated:
+        sentence += say("; {} counts {} times", letter, m)
+    if count > 1 and not repeated:
+        sentence += say(". They are simple" if are_known else ". We take them to be simple")
+        sentence += say(", and we number them by falling modulus")
+    return sentence + say(":")

@@ -46,6 +46,9 @@ class ErlangStructure(Structure):
             raise NeedsPrecision
         return by_falling_modulus(roots)
 
+    def root_accuracy(self) -> Accuracy:
+        return self.A.transform_accuracy()
+
     def decay_rate(self) -> arb:
         largest = arb(0)
         for z, _ in self.inner_roots():
@@ -56,13 +59,13 @@ class ErlangStructure(Structure):
         """For Poisson arrivals or rational roots, where it has rational coefficients."""
         arrivals = self.A.exponential_rate()
         if arrivals is not None and (share := arrivals / self.rate).is_Rational:
-            bottom = fmpq_poly([1] + [-to_fmpq(share)] * self.up)
+            denominator = fmpq_poly([1] + [-to_fmpq(share)] * self.up)
         elif self.rate.is_Rational and (zeros := self._kernel.rational_zeros()):
             factors = (fmpq_poly([1, -to_fmpq(1 + s / self.rate)]) ** m for s, m in zeros)
-            bottom = math.prod(factors, start=fmpq_poly([1]))
+            denominator = math.prod(factors, start=fmpq_poly([1]))
         else:
             return None
-        return fmpq_poly([bottom(1)]), bottom
+        return fmpq_poly([denominator(1)]), denominator
 
     def substituted(self, values: dict[sympy.Symbol, sympy.Expr]) -> "ErlangStructure":
         own = {symbol: values[symbol] for symbol in self.A.free_symbols}
@@ -79,7 +82,7 @@ class ErlangSolution(KnownValues, IntegerSolution):
         self.expected_loss = 16 + structure.up
 
     def accuracy(self, quantity: str) -> Accuracy:
-        return self.structure.A.transform_accuracy()
+        return self.structure.root_accuracy()
 
     @cached_property
     def exact_atom(self) -> sympy.Expr | None:  # type: ignore[override]
@@ -113,5 +116,6 @@ class ErlangSolution(KnownValues, IntegerSolution):
     def _law(self) -> RationalLaw:
         roots = [z for z, m in self.structure.inner_roots() for _ in range(m)]
         product = acb_poly.from_roots(roots)
-        rises = arb_poly([0, *(-c.real for c in product.coeffs()[-2::-1])])
+        _, *reflected = reversed(product.coeffs())  # those of ∏ (1 − z_k·z), after the 1
+        rises = arb_poly([0, *(-c.real for c in reflected)])
         return RationalLaw([], arb_poly([product(acb(1)).real]), rises)

@@ -12,21 +12,25 @@ from symlindley.methods.slotted.chain.table import TableStructure
 from symlindley.numerics import series
 from symlindley.numerics.balls import from_fmpq, per_precision, to_fmpq, working_precision
 from symlindley.numerics.exact import decide
+from symlindley.numerics.roots.zeros import Zero
 
-_UNKNOWNS = 40
-_STATES = 200
+_MOST_UNKNOWNS = 40
+_MOST_STATES = 200
 
-Ratio = tuple[fmpq_poly, fmpq_poly]  # a generating function
+Ratio = tuple[fmpq_poly, fmpq_poly]  # the numerator and denominator of a generating function
 
 
 def exact_cdf(pgf: Ratio | None, x: sympy.Expr) -> sympy.Expr | None:
-    if pgf is None or (j := decide.floor(x)) > _STATES:
+    if pgf is None or (j := decide.floor(x)) > _MOST_STATES:
         return None
-    masses = series.quotient([pgf[0][k] for k in range(j + 1)], pgf[1].coeffs())
+    numerator, denominator = pgf
+    masses = series.quotient([numerator[k] for k in range(j + 1)], denominator.coeffs())
     return from_fmpq(sum(masses, fmpq(0)))
 
 
 class TableSolution(KnownValues, ChainSolution):
+    """The law of a chain that is given by its probabilities, exactly where that is quick."""
+
     structure: TableStructure
 
     @cached_property
@@ -40,43 +44,55 @@ class TableSolution(KnownValues, ChainSolution):
     def _pgf(self) -> Ratio | None:
         """A polynomial over ∏ (1 − z_k·z), from the balance of the lowest states."""
         structure = self.structure
-        count = self.boundary.width() if self.upper is sympy.oo else int(self.upper) + 1
+        is_finite = self.upper is not sympy.oo
+        count = int(self.upper) + 1 if is_finite else self.boundary.width()
         given = (q for part in (structure.masses, *structure.boundary) for q in part.values())
-        if count + structure.down > _UNKNOWNS or not all(q.is_Rational for q in given):
+        if count + structure.down > _MOST_UNKNOWNS or not all(q.is_Rational for q in given):
             return None
-        if (bottom := self._denominator() if self.upper is sympy.oo else fmpq_poly([1])) is None:
+        denominator = fmpq_poly([1]) if is_finite else self._denominator()
+        if denominator is None:
             return None
-        length = count + structure.down
-        unit = series.quotient([fmpq(1)] + [fmpq(0)] * length, bottom.coeffs())
-        # Column n of `masses` is the series of z^n/bottom.
-        masses = fmpq_mat(
-            [[unit[i - n] if i >= n else 0 for n in range(count)] for i in range(length)]
-        )
-        rows = [structure.row(i) for i in range(length)]
-        balance = [
-            [to_fmpq(sympy.S(row.get(j, 0))) - (i == j) for i, row in enumerate(rows)]
-            for j in range(count)
-        ]
-        system = fmpq_mat(balance) * masses
-        for n in range(count):
-            system[0, n] = 1 / bottom(1)
         try:
-            top = system.solve(fmpq_mat(count, 1, [1] + [0] * (count - 1)))
+            return self._numerator(denominator, count), denominator
         except ZeroDivisionError:
             return None
-        return fmpq_poly(top.entries()), bottom
+
+    def _numerator(self, denominator: fmpq_poly, count: int) -> fmpq_poly:
+        """Its ``count`` coefficients balance the states 1, …, count − 1, and give the mass 1."""
+        length = count + self.structure.down  # the states that lead to those
+        reciprocal = series.quotient([fmpq(1)] + [fmpq(0)] * length, denominator.coeffs())
+        # Column n of `masses` is the series of z^n/denominator.
+        masses = fmpq_mat(
+            [[reciprocal[i - n] if i >= n else 0 for n in range(count)] for i in range(length)]
+        )
+        balance = fmpq_mat(count, length)
+        for i in range(length):
+            for j, p in self.structure.row(i).items():
+                if j < count:
+                    balance[j, i] = to_fmpq(p)
+        for j in range(count):
+            balance[j, j] -= 1
+        system = balance * masses
+        for n in range(count):
+            system[0, n] = 1 / denominator(1)
+        return fmpq_poly(system.solve(fmpq_mat(count, 1, [1] + [0] * (count - 1))).entries())
 
     def _denominator(self) -> fmpq_poly | None:
-        """The factors of z^L − Q(z) whose zeros lie outside the unit circle, if they are all."""
+        """The rational factors of z^down·(1 − Σ q_h z^h) with no zero in the closed unit disc.
+
+        None unless they hold all the zeros outside it.
+        """
         structure = self.structure
         kernel = fmpq_poly([0] * structure.down + [1])
         for h, q in structure.masses.items():
             kernel -= fmpq_poly([to_fmpq(q)]).left_shift(h + structure.down)
         with working_precision(256):
-            outer = [
-                factor**power
-                for factor, power in kernel.factor()[1]
-                if all(abs(z) > 1 for z, _ in factor.numer().complex_roots())
-            ]
+            outer = [factor**power for factor, power in kernel.factor()[1] if _is_outer(factor)]
         product = math.prod(outer, start=fmpq_poly([1]))
         return product if product.degree() == structure.up else None
+
+
+def _is_outer(factor: fmpq_poly) -> bool:
+    """Whether all its roots are seen to lie outside the unit circle."""
+    roots: list[Zero] = factor.numer().complex_roots()  # type: ignore[assignment]  # wrong stub
+    return all(abs(z) > 1 for z, _ in roots)

@@ -28,12 +28,9 @@ from symlindley.numerics.enclosures import widened
 _TOLERATED_LOSS = 48  # bits that a cut may cost a far probability before it is moved out
 
 
-def exact_solution(structure: Structure) -> IntegerSolution:
-    """The stationary law. ``down`` must be finite."""
-    return ChainSolution(structure)
-
-
 class ChainSolution(Proved, IntegerSolution):
+    """The largest downward step must be finite."""
+
     expected_loss = 32
 
     def __init__(self, structure: Structure) -> None:
@@ -41,7 +38,7 @@ class ChainSolution(Proved, IntegerSolution):
 
     @cached_property
     def lower(self) -> sympy.Expr:
-        return sympy.Integer(self.boundary.recurrent[0][0])
+        return sympy.Integer(self.boundary.recurrent.states[0])
 
     @cached_property
     def upper(self) -> sympy.Expr:
@@ -69,8 +66,9 @@ class ChainSolution(Proved, IntegerSolution):
         return self._far(RationalLaw.mass_above, self.whole(x))
 
     def cdf(self, x: sympy.Expr) -> arb:
-        is_near = self.whole(x) < 2 * self.boundary.width()
-        return super().cdf(x) if is_near else 1 - self.sf(x)
+        if self.whole(x) < 2 * self.boundary.width():
+            return super().cdf(x)
+        return 1 - self.sf(x)
 
     @per_precision
     def moment(self, k: int) -> arb:
@@ -91,6 +89,7 @@ class ChainSolution(Proved, IntegerSolution):
 
     @per_precision
     def falls(self) -> Renewal:
+        """The walk's descending ladder heights, which give M."""
         structure, steps = self.structure, self.boundary.steps(self.boundary.width())
 
         def left_off(z: arb) -> arb:
@@ -102,7 +101,10 @@ class ChainSolution(Proved, IntegerSolution):
 
     @per_precision
     def weights(self) -> list[arb]:
-        return Censored(self.boundary, self.falls() if self.upper is sympy.oo else None).weights()
+        """A multiple of the π_i below the boundary."""
+        if self.upper is not sympy.oo:
+            return Censored(self.boundary, None).weights()
+        return Censored(self.boundary, self.falls()).weights()
 
     @per_precision
     def law(self, width: int) -> RationalLaw:
@@ -114,29 +116,35 @@ class ChainSolution(Proved, IntegerSolution):
         entries = self.falls().quotient(sent.left_shift(boundary.down))
         rises, period = self.falls().quotient(boundary.steps(width)), self.structure.period
         # What the period rules out is exactly zero, though its ball is not.
+        states, steps = enumerate(entries.coeffs(), boundary.size), enumerate(rises.coeffs())
         return RationalLaw(
             weights,
-            arb_poly([c * self._occurs(j) for j, c in enumerate(entries.coeffs(), boundary.size)]),
-            arb_poly([c * (k % period == 0) for k, c in enumerate(rises.coeffs())]),
+            arb_poly([c if self._occurs(j) else arb(0) for j, c in states]),
+            arb_poly([c if k % period == 0 else arb(0) for k, c in steps]),
         )
 
     @property
     def _is_cut(self) -> bool:
+        """Whether unbounded steps were cut off, so that Δ is not zero."""
         return self.structure.up is None and self.upper is sympy.oo
 
     def _occurs(self, j: int) -> bool:
         """False for the states above the boundary that the chain leaves for good."""
-        return j < self.boundary.size or j % self.structure.period in self.boundary.recurrent[1]
+        return (
+            j < self.boundary.size or j % self.structure.period in self.boundary.recurrent.residues
+        )
 
     @per_precision
     def _total(self) -> arb:
         width = self.boundary.width()
         total = mass(self.law(width).head) + self.law(width).upper_mass
-        return widened(total, self._loss(width, self._near_one())) if self._is_cut else total
+        if not self._is_cut:
+            return total
+        return widened(total, self._loss(width, self._near_one()))
 
     def _far(self, quantity: Callable[[RationalLaw, int], arb], j: int) -> arb:
         """A mass at j or above it. Far out, the bound needs r near the pole and longer rows."""
-        first = width = self.boundary.width()
+        first_width = width = self.boundary.width()
         value = quantity(self.law(width), j)
         if not self._is_cut:
             return value / self._total()
@@ -149,9 +157,10 @@ class ChainSolution(Proved, IntegerSolution):
             last = arb.pos_inf()
             while True:
                 bound = (self._loss(width, r) / r**j).abs_upper()
-                error = bound if bound < error else error
+                if bound < error:  # a longer row loses less, so every earlier bound still holds
+                    error = bound
                 has_stalled = bound.is_finite() and not bound < last / 2
-                if error < value * tolerance or has_stalled or width > j + first:
+                if error < value * tolerance or has_stalled or width > j + first_width:
                     break
                 width, last = 2 * width, bound
                 value = quantity(self.law(width), j)
@@ -173,10 +182,12 @@ class ChainSolution(Proved, IntegerSolution):
         """A mass at n visits each lower state at most once as it falls: Σ r^k < r^n·r/(r − 1)."""
         r, boundary, law = arb(point), self.boundary, self.law(width)
         spread = r / (r - 1)
-        steps = self.structure.step_series(r, 1)[0].real - boundary.steps(width)(r)
-        rises = (spread * steps / r**boundary.down).abs_upper()
-        entries = (spread * boundary.left_off(law.head.coeffs(), width, r)).abs_upper()
+        lost_steps = self.structure.step_series(r, 1)[0].real - boundary.steps(width)(r)
+        # Bounds on what A(r) and r^D·B(r) lose.
+        lost_rises = (spread * lost_steps / r**boundary.down).abs_upper()
+        lost_entries = (spread * boundary.left_off(law.head.coeffs(), width, r)).abs_upper()
         gap = 1 - law.rises(r)
-        if not gap > rises:
+        if not gap > lost_rises:
             return arb.pos_inf()
-        return (entries + rises * r**boundary.size * law.entries(r) / gap) / (gap - rises)
+        through_rises = lost_rises * r**boundary.size * law.entries(r) / gap
+        return (lost_entries + through_rises) / (gap - lost_rises)

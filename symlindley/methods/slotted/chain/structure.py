@@ -1,13 +1,38 @@
 """What the solvers ask of a chain."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Protocol
 
 from flint import arb, arb_poly
 
 from symlindley.methods.shared.lundberg import lattice_root
+from symlindley.methods.slotted.chain.classes import ClosedClass
 from symlindley.numerics.balls import Ball, Cached, per_precision
 from symlindley.numerics.series import taylor
+
+if TYPE_CHECKING:
+    from symlindley.distributions.doubles import Floats
+
+
+class ImplicitRows(Protocol):
+    """Many free rows that need not be built, since a mixture of them costs no more than one."""
+
+    def mixed_rows(self, weights: arb_poly, count: int) -> arb_poly:
+        """Σ weights[i]·P(i, j) for j < ``count``."""
+
+    def mixed_value(self, weights: arb_poly, z: arb) -> arb:
+        """The generating function of such a mixture, with nothing left off."""
+
+    def rows_in_doubles(self, count: int) -> Floats:
+        """The first ``count`` columns. It may leave off negligible ones."""
+
+    def successors(self, state: int) -> Iterable[int]:
+        """Where a row leads. From D on, one state of each residue mod d is enough."""
+
+    def closed_class(self) -> ClosedClass | None:
+        """The closed class, if it is known to be the only one."""
 
 
 class Structure(Cached):
@@ -21,7 +46,6 @@ class Structure(Cached):
     up: int | None  # T_H, the largest step; None if there is none
     down: int | None  # T_L; if None, only the geometric tail applies, by ``steps_between``
     period: int  # d, the greatest common divisor of the steps
-    mixes_rows = False  # whether it has ``mixed_rows`` and the four methods after it
 
     def steps(self, count: int | None = None) -> list[arb]:
         """q_h for h = −down, −down + 1, …: at most ``count`` of them."""
@@ -31,24 +55,8 @@ class Structure(Cached):
         """P(i, j) for i < D and j < ``count``. A row may leave off its last zeros."""
         raise NotImplementedError
 
-    def mixed_rows(self, weights: arb_poly, count: int) -> arb_poly:
-        """Σ weights[i]·P(i, j) for j < ``count``, at about the cost of one row."""
-        raise NotImplementedError
-
-    def mixed_value(self, weights: arb_poly, z: arb) -> arb:
-        """The generating function of such a mixture, with nothing left off."""
-        raise NotImplementedError
-
-    def rough_rows(self, count: int) -> Any:
-        """The free rows as an array of doubles. It may leave off negligible columns."""
-        raise NotImplementedError
-
-    def successors(self, state: int) -> Iterable[int]:
-        """Where a free row leads. From D on, one state of each residue mod d is enough."""
-        raise NotImplementedError
-
-    def closed_class(self) -> tuple[list[int], set[int]] | None:
-        """Its states below D and its residues from there on, if it is known to be the only one."""
+    def implicit_rows(self) -> ImplicitRows | None:
+        """A way to do without ``rows``, if that is quicker."""
         return None
 
     def row_width(self) -> int:
@@ -68,8 +76,8 @@ class Structure(Cached):
         return taylor.shifted(self._step_polynomial(), z, length)
 
     def row_series(self, z: Ball, length: int) -> list[list[Ball]]:
-        """The same for each free row. The solvers ask only if ``up`` is None, for length 1."""
-        return [taylor.shifted(arb_poly(row), z, length) for row in self.rows(self.row_width())]
+        """Where ``up`` is None: Taylor coefficients at z of each free row's generating function."""
+        raise NotImplementedError
 
     def steps_between(self, low: int, high: int) -> list[arb]:
         """q_h for low ≤ h < high."""

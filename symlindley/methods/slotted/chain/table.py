@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import sympy
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from symlindley import limits
 from symlindley.methods.slotted.chain.structure import Structure
-from symlindley.numerics.balls import NeedsPrecision, ball, per_precision, to_fmpq
+from symlindley.numerics.balls import NeedsPrecision, ball, per_precision
+from symlindley.numerics.number import Accuracy
 from symlindley.numerics.roots.polynomials import ExactPolynomial
 from symlindley.numerics.roots.zeros import Zero
 
@@ -17,6 +17,8 @@ Masses = dict[int, sympy.Expr]  # without zeros
 
 
 class TableStructure(Structure):
+    """``masses`` is the law of a step, and ``boundary`` has the free rows."""
+
     up: int
     down: int
 
@@ -43,12 +45,15 @@ class TableStructure(Structure):
             row[max(i + h, 0)] = row.get(max(i + h, 0), 0) + q
         return row
 
-    def substituted(self, values: Any) -> "TableStructure":
+    def substituted(self, values: dict[sympy.Symbol, sympy.Expr]) -> "TableStructure":
         steps, *rows = (
             {key: q.xreplace(values) for key, q in part.items()}
             for part in (self.masses, *self.boundary)
         )
         return TableStructure(steps, rows)
+
+    def root_accuracy(self) -> Accuracy:
+        return Accuracy.PROVED
 
     @per_precision
     def inner_roots(self) -> list[Zero]:
@@ -74,7 +79,9 @@ class TableStructure(Structure):
         )
         total, coefficients = sympy.S.Zero, []
         for h in range(self.up, -self.down, -d):
-            total += self.masses.get(h, 0) - int(h == 0)
+            total += self.masses.get(h, 0)
+            if h == 0:
+                total -= 1
             coefficients.append(total)
         return ExactPolynomial(coefficients)
 
@@ -95,8 +102,9 @@ def _roots_of(w: acb, d: int) -> list[acb]:
         return [w]
     size = abs(w).root(d)
     if w.imag.is_zero():
-        turns = (sympy.Rational(2 * k + int(w.real < 0), d) for k in range(d))
-        return [size * acb(*arb.sin_cos_pi_fmpq(to_fmpq(t))[::-1]) for t in turns]
+        angle = 1 if w.real < 0 else 0  # in multiples of π
+        parts = (arb.sin_cos_pi_fmpq(fmpq(2 * k + angle, d)) for k in range(d))
+        return [size * acb(cosine, sine) for sine, cosine in parts]
     return [size * acb((w.arg() / arb.pi() + 2 * k) / d).exp_pi_i() for k in range(d)]
 
 

@@ -1,114 +1,30 @@
-"""One cycle of a timetable, as an operator on laws: van Eenige (1996), section 4.3."""
+"""One cycle of a timetable, as an operator on laws: van Eenige (1996), section 4.3.
+
+Slots count from 0 here. A slot with ``remaining`` slots to the end of its subcycle, itself
+included, is on exactly if that subcycle's on-period has at least ``remaining`` slots.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import accumulate
 
 import sympy
 from flint import arb, arb_poly
 
 from symlindley.distributions.counts import Count
+from symlindley.methods.shared.renewal import mass
 from symlindley.methods.shared.timetable import Slot, Subcycle, Timetable
-from symlindley.methods.slotted.periodic.polynomials import total
-from symlindley.numerics.balls import Ball, Cached, ball, per_precision
-from symlindley.numerics.series.taylor import padded
-from symlindley.numerics.series.truncated import Poly, composed, geometric, polynomial, power
+from symlindley.methods.slotted.periodic.truncation import (
+    NO_MASS,
+    PartialLaw,
+    Truncation,
+    head_of,
+    terms_from,
+)
+from symlindley.numerics.balls import Cached, ball, per_precision
+from symlindley.numerics.series.truncated import Poly, polynomial, power
 
-
-@dataclass(frozen=True)
-class Mass:
-    """Part of a law: its first probabilities, and a Taylor series of its generating function."""
-
-    head: arb_poly
-    series: Poly
-
-    def __add__(self, other: "Mass") -> "Mass":
-        return Mass(self.head + other.head, self.series + other.series)
-
-    def scaled(self, factor: arb) -> "Mass":
-        return Mass(self.head * factor, self.series * factor)
-
-
-NOTHING = Mass(arb_poly([]), arb_poly([]))
-
-
-class View:
-    """What is kept of a law: ``count`` probabilities, and ``length`` coefficients at ``point``."""
-
-    def __init__(self, count: int, length: int = 0, point: Ball | None = None) -> None:
-        self.count, self.length = count, length
-        self.point = arb(1) if point is None else point
-        self.is_at_one = point is None
-        self._arrivals: dict[int, Mass] = {}
-
-    def cut(self, mass: Mass) -> Mass:
-        return Mass(mass.head.truncate(self.count), mass.series.truncate(self.length))
-
-    def product(self, first: Mass, second: Mass) -> Mass:
-        return self.cut(Mass(first.head * second.head, first.series * second.series))
-
-    def of(self, law: Count) -> Mass:
-        series = law.pgf_series(self.point, self.length) if self.length else []
-        return Mass(arb_poly(head_of(law, self.count)), polynomial(series))
-
-    def arrivals(self, slot: Slot) -> Mass:
-        """The phases that a slot brings."""
-        if id(slot) not in self._arrivals:
-            outer = head_of(slot.customers, self.count)
-            self._arrivals[id(slot)] = self._compound(slot, outer, slot.customers.pgf_series)
-        return self._arrivals[id(slot)]
-
-    def own(self, slot: Slot) -> Mass:
-        """The slot's phases up to and including a customer's, summed over its customers.
-
-        A j-th customer exists with probability P(N ≥ j), which gives s(N(s) − 1)/(s − 1).
-        """
-        customers = slot.customers
-
-        def series(s: Ball, length: int) -> list[Ball]:
-            if (most := customers.largest()) is not None:
-                return padded(
-                    composed(at_least(customers, most + 1), polynomial([s, 1]), length), length
-                )
-            values = polynomial(customers.pgf_series(s, length + 1))
-            if self.is_at_one:
-                ratio = values.right_shift(1)
-            else:
-                ratio = (1 - values) * geometric(polynomial([s, 1]), length)
-            return padded(ratio * polynomial([s, 1]), length)
-
-        return self._compound(slot, at_least(customers, self.count), series)
-
-    def _compound(self, slot: Slot, outer: list[arb], outer_series: Poly) -> Mass:
-        service = self.of(slot.service)
-        is_single = slot.service.largest() == 1
-        head = arb_poly(outer) if is_single else composed(outer, service.head, self.count)
-        series = service.series
-        if self.length:
-            centre = arb(1) if self.is_at_one else series[0]
-            rest = series.right_shift(1).left_shift(1)
-            series = composed(outer_series(centre, self.length), rest, self.length)
-        mass = Mass(head, series)
-        return mass if slot.batch is None else self.product(mass, self.of(slot.batch))
-
-
-def head_of(law: Count, count: int) -> list[arb]:
-    """The first probabilities, without the zeros past the law's end."""
-    most = law.largest()
-    count = count if most is None else min(count, most + 1)
-    if count and hasattr(law, "polynomial"):
-        return padded(law.polynomial(), count)
-    return law.probabilities(count) if count else []
-
-
-def at_least(law: Count, count: int) -> list[arb]:
-    """0, and then P(N ≥ j) for j from 1."""
-    if (most := law.largest()) is None:
-        tails = [1 - below for below in accumulate(head_of(law, count))]
-    else:
-        tails = list(accumulate(head_of(law, most + 1)[:0:-1]))[::-1]
-    return [arb(0), *tails][:count]
+OffAndOn = tuple[PartialLaw, PartialLaw]  # a law jointly with a slot's being off, and on
 
 
 class Cycle(Cached):
@@ -116,109 +32,151 @@ class Cycle(Cached):
 
     def __init__(self, timetable: Timetable) -> None:
         self.timetable, self.length = timetable, timetable.cycle
+        # The first slot of each subcycle, and then the cycle's length.
         self.starts = [0, *accumulate(part.length for part in timetable.subcycles)]
         self.most_on = sum(part.on.largest() or 0 for part in timetable.subcycles)
-        self.lingers = timetable.beta != 0
-        self.kinds = Counter(timetable.slots)
+        self.has_geometric_phases = timetable.beta != 0
+        self.distinct_slots = Counter(timetable.slots)
 
-    def parts(self) -> Iterator[tuple[int, Subcycle, tuple[Slot, ...]]]:
+    def subcycles(self) -> Iterator[tuple[int, Subcycle, tuple[Slot, ...]]]:
+        """Each subcycle with its index and its slots."""
         for index, part in enumerate(self.timetable.subcycles):
             yield index, part, self.timetable.slots[self.starts[index] : self.starts[index + 1]]
 
-    def radius(self, slots: Iterable[Slot] | None = None) -> sympy.Expr:
-        """Where the generating function of some slot's phases first diverges.
-
-        Of a slot's number of customers and their service, one is always 1 at most.
-        """
-        laws = (
-            law
-            for slot in slots or self.kinds
-            for law in (slot.batch, slot.customers, slot.customers.largest() != 0 and slot.service)
-        )
-        return sympy.Min(*{law.radius() for law in laws if law})
-
     @per_precision
     def completion(self) -> arb_poly:
-        """The law of the phases that an on-slot can end."""
+        """The law of the phases that an on-slot can end: β + (1 − β)z."""
         return arb_poly([ball(self.timetable.beta), ball(1 - self.timetable.beta)])
 
     @per_precision
     def completions(self, slots: int) -> arb_poly:
+        """The law of the phases that so many on-slots can end."""
         return power(self.completion(), slots, slots + 1)
-
-    @per_precision
-    def on_law(self, index: int) -> dict[int, arb]:
-        """The possible lengths of a subcycle's on-period, with their probabilities."""
-        head = head_of(self.timetable.subcycles[index].on, self.length + 1)
-        return {length: q for length, q in enumerate(head) if not q.is_zero()}
-
-    @per_precision
-    def shorter(self, index: int, than: int) -> arb:
-        return sum((q for length, q in self.on_law(index).items() if length < than), arb(0))
 
     @per_precision
     def capacity(self) -> arb_poly:
         """The law of the phases that a cycle can end, without overtime."""
         result = arb_poly([1])
         for index in range(len(self.timetable.subcycles)):
-            terms = (self.completions(length) * q for length, q in self.on_law(index).items())
+            terms = (self.completions(length) * q for length, q in self.on_period(index).items())
             result *= sum(terms, arb_poly([]))
         return result
 
-    def served(self, head: Poly) -> Poly:
-        """The head after an on-slot, without what was at 0 and ended a phase."""
-        if not self.lingers:
-            return head.right_shift(1)
-        return (head * arb_poly(self.completion().coeffs()[::-1])).right_shift(1)
+    def capacity_with_overtime(self) -> arb_poly:
+        return self.capacity().left_shift(self.timetable.overtime)
 
-    def on_head(self, head: arb_poly, arrivals: arb_poly) -> tuple[arb_poly, arb]:
-        """The head after an on-slot, and the probability that the slot is idle."""
+    @per_precision
+    def on_period(self, index: int) -> dict[int, arb]:
+        """The possible lengths of a subcycle's on-period, with their probabilities."""
+        head = head_of(self.timetable.subcycles[index].on, self.length + 1)
+        return {length: q for length, q in enumerate(head) if not q.is_zero()}
+
+    @per_precision
+    def chance_off(self, index: int, remaining: int) -> arb:
+        """The chance that a subcycle's on-period has fewer than ``remaining`` slots."""
+        return sum((q for length, q in self.on_period(index).items() if length < remaining), arb(0))
+
+    def after_service(self, head: Poly) -> Poly:
+        """Moves each term down by one power with probability 1 − β. What falls below 0 is lost."""
+        if not self.has_geometric_phases:
+            return head.right_shift(1)
+        beta, ends = self.completion().coeffs()
+        return (head * arb_poly([ends, beta])).right_shift(1)
+
+    def after_on_slot(self, head: arb_poly, arrivals: arb_poly) -> tuple[arb_poly, arb]:
+        """The head after an on-slot, and the probability that the server is idle in it."""
         if self.timetable.pass_through:
             idle, busy = head[0], (head.right_shift(1) * arrivals).left_shift(1)
         else:
             busy = head * arrivals
             idle = busy[0]
             busy[0] = 0
-        after = self.served(busy)
+        after = self.after_service(busy)
         after[0] += idle
         return after, idle
 
-    def on_factor(self, view: View) -> Poly:
-        """The series of β + (1 − β)/z."""
-        if not view.length:
+    def after_overtime(self, head: arb_poly) -> arb_poly:
+        overtime, threshold = self.timetable.overtime, self.timetable.overtime_from
+        if not overtime:
+            return head
+        worked = terms_from(head, threshold)
+        emptied = mass(worked.truncate(overtime))
+        return head.truncate(threshold) + worked.right_shift(overtime) + emptied
+
+    def on_slot_factor(self, truncation: Truncation) -> Poly:
+        """The Taylor series of β + (1 − β)/z."""
+        if not truncation.length:
             return arb_poly([])
-        inverse = 1 / view.point
-        terms = accumulate([-inverse] * (view.length - 1), lambda a, b: a * b, initial=inverse)
-        return polynomial(list(terms)) * self.completion()[1] + self.completion()[0]
+        inverse = 1 / truncation.point
+        reciprocal = [inverse]  # the series of 1/z
+        for _ in range(1, truncation.length):
+            reciprocal.append(reciprocal[-1] * -inverse)
+        beta, ends = self.completion().coeffs()
+        return polynomial(reciprocal) * ends + beta
 
-    def walk(self, mass: Mass, view: View) -> list[tuple[Mass, Mass]]:
-        """For each slot, the law at its opening boundary jointly with its being off, and on.
+    def laws_at_slots(self, law: PartialLaw, truncation: Truncation) -> list[OffAndOn]:
+        """From the law of X at the cycle's start, that at each slot's opening boundary.
 
-        The last ``most_on`` probabilities are spoiled: each on-slot draws on one more.
+        The last ``most_on`` probabilities are wrong: each on-slot draws on one more.
         """
-        result, factor = [], self.on_factor(view)
-        for index, part, slots in self.parts():
-            waiting, on, lengths = mass, NOTHING, self.on_law(index)
-            for left, slot in zip(range(part.length, 0, -1), slots, strict=True):
-                if left in lengths:
-                    on += waiting.scaled(lengths[left])
-                off = self.shorter(index, left)
-                waiting = NOTHING if off.is_zero() else waiting
-                result.append((waiting.scaled(off), on))
-                arrivals = view.arrivals(slot)
-                waiting = view.product(waiting, arrivals)
-                head, idle = self.on_head(on.head, arrivals.head)
-                if self.timetable.pass_through:
-                    busy = (on.series - idle) * arrivals.series
-                else:
-                    busy = on.series * arrivals.series - idle
-                on = view.cut(Mass(head, busy * factor + idle))
-            mass = on + waiting.scaled(lengths[0]) if 0 in lengths else on
+        result, factor = [], self.on_slot_factor(truncation)
+        for index, part, slots in self.subcycles():
+            lengths = self.on_period(index)
+            # `unserved` is the law given that the on-period has not begun. `on` is the law jointly
+            # with its having begun.
+            unserved, on = law, NO_MASS
+            for remaining, slot in zip(range(part.length, 0, -1), slots, strict=True):
+                if remaining in lengths:
+                    on += unserved.scaled(lengths[remaining])
+                chance_off = self.chance_off(index, remaining)
+                if chance_off.is_zero():
+                    unserved = NO_MASS
+                result.append((unserved.scaled(chance_off), on))
+                arrivals = truncation.arrivals(slot)
+                unserved = truncation.convolved(unserved, arrivals)
+                on = truncation.cut(self._law_after_on_slot(on, arrivals, factor))
+            law = on
+            if 0 in lengths:
+                law += unserved.scaled(lengths[0])
         return result
 
-    def after_overtime(self, head: arb_poly) -> arb_poly:
-        extra, threshold = self.timetable.overtime, self.timetable.overtime_from
-        if not extra:
-            return head
-        worked = head.right_shift(threshold).left_shift(threshold)
-        return head.truncate(threshold) + worked.right_shift(extra) + total(worked.truncate(extra))
+    def _law_after_on_slot(self, law: PartialLaw, arrivals: PartialLaw, factor: Poly) -> PartialLaw:
+        head, idle = self.after_on_slot(law.head, arrivals.head)
+        if self.timetable.pass_through:
+            busy = (law.series - idle) * arrivals.series
+        else:
+            busy = law.series * arrivals.series - idle
+        return PartialLaw(head, busy * factor + idle)
+
+
+def arrivals_radius(slots: Iterable[Slot]) -> sympy.Expr:
+    """The least radius of convergence of the generating function of a slot's phases.
+
+    Of a slot's number of customers and their service, one is always 1 at most. So composing the
+    two gives no new radius.
+    """
+    laws: list[Count] = []
+    for slot in slots:
+        laws.append(slot.customers)
+        if slot.customers.largest() != 0:
+            laws.append(slot.service)
+        if slot.batch is not None:
+            laws.append(slot.batch)
+    return sympy.Min(*{law.radius() for law in laws})
+
+
+def fewest_phases(slot: Slot) -> int:
+    """The fewest phases that a slot brings."""
+    batch = 0 if slot.batch is None else slot.batch.smallest()
+    return batch + slot.customers.smallest() * slot.service.smallest()
+
+
+def most_phases(slot: Slot) -> int | None:
+    """The most phases that a slot brings, or None if there is no bound."""
+    batch = 0 if slot.batch is None else slot.batch.largest()
+    customers, service = slot.customers.largest(), slot.service.largest()
+    if customers == 0:
+        return batch
+    if batch is None or customers is None or service is None:
+        return None
+    return batch + customers * service

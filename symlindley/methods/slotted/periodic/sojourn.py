@@ -1,24 +1,34 @@
-"""The sojourn time of a customer. ``tagged`` has the formula; this bounds what it leaves out."""
+"""The sojourn time S: its support, far tail, moments and generating function, with proved digits.
 
-import dataclasses
+``sojourn_sums`` and ``tail_series`` are exact for the customers with W − V up to a *size*, where W
+is the phases up to and including the customer's own, and V the stock. This module chooses the
+size, and bounds what the other customers add:
+
+    to P(S > s)   at most P(W > size) ≤ E y^W/y^size, for any y ≥ 1, by Markov's inequality;
+    to E S^k      at most a constant times E[binom(W, k); W − V > size];
+    to E z^S      at most a constant times E[y^W; W − V > size], for a y that depends on |z|.
+
+Each of these expectations is known: it is a Taylor coefficient of E z^W, less its first terms.
+They fall geometrically with the size, since P(W > w) falls like e^(−θw).
+"""
+
 import functools
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 
 import sympy
-from flint import arb, arb_poly
+from flint import arb
 
 from symlindley import limits
-from symlindley.distributions.counts import FiniteCount
 from symlindley.errors import InvalidInputError
-from symlindley.methods.slotted.periodic.at_slot import FromStart, ratio_of
-from symlindley.methods.slotted.periodic.boundaries import ROUGH_BITS, Boundaries, power_moment
-from symlindley.methods.slotted.periodic.cycle import NOTHING, Mass
-from symlindley.methods.slotted.periodic.denominators import arrivals_denominator, cycle_denominator
-from symlindley.methods.slotted.periodic.departures import Departures, Waiting
-from symlindley.methods.slotted.periodic.polynomials import rounded_up, total
-from symlindley.methods.slotted.periodic.support import most_phases
-from symlindley.methods.slotted.periodic.tagged import Tagged
+from symlindley.methods.shared.renewal import mass
+from symlindley.methods.slotted.binomial_moments import power_moment
+from symlindley.methods.slotted.periodic.cycle import arrivals_radius, most_phases
+from symlindley.methods.slotted.periodic.slot_laws import SlotLaws, tail_ratio
+from symlindley.methods.slotted.periodic.sojourn_sums import AtArrival, SojournSums
+from symlindley.methods.slotted.periodic.tail_series import tail_series
+from symlindley.methods.slotted.periodic.truncation import ROUGH_BITS, next_multiple, rounded_up
 from symlindley.numerics.balls import (
     Ball,
     NeedsPrecision,
@@ -28,264 +38,220 @@ from symlindley.numerics.balls import (
     working_precision,
 )
 from symlindley.numerics.enclosures import widened
-from symlindley.numerics.series.taylor import flipped
+
+_SIZE_STEP = 32  # sizes are multiples of this, so that similar requests share their work
+_STEEPEST_RATE = 8  # the first guess of a size trusts no faster decay
+_TOLERATED_LOSS = 32  # bits that the remainder may cost
 
 
-@dataclasses.dataclass(frozen=True)
-class Found:
-    """What customers find. W counts the phases up to and including their own."""
-
-    at_once: arb  # the share that passes through, or is served from stock
-    waiting: list[tuple[arb_poly, arb_poly]]  # for each slot, off and on: W − stock − 1
-    whole: Mass  # W over all slots, without those who pass through
-
-
-class Customers(FromStart):
-    """P(S = s) and P(S ≤ s), which are finite sums."""
-
-    def __init__(self, boundaries: Boundaries) -> None:
-        super().__init__(boundaries)
-        self.tagged, self.stock = Tagged(self.cycle), self.cycle.timetable.stock
-        kinds = {id(slot): slot for slot in self.cycle.timetable.slots}
-        if all(slot.customers.largest() == 0 for slot in kinds.values()):
-            # The limit of rare arrivals: one customer, in a slot drawn at random.
-            lone = FiniteCount({1: 1})
-            kinds = {key: dataclasses.replace(slot, customers=lone) for key, slot in kinds.items()}
-        self.kinds = kinds
-        self.slots = [kinds[id(slot)] for slot in self.cycle.timetable.slots]
-        self.customers = sum((slot.customers.mean() for slot in self.slots), sympy.S.Zero)
-
-    def found(self, size: int, length: int = 0, point: Ball | None = None) -> Found:
-        """With W − stock up to ``size``, and ``length`` coefficients of its series."""
-        count = size + self.stock + 1
-        view, pairs = self.boundaries.walked(count, length, point)
-        share = 1 / ball(self.customers)
-        own = {id(slot): view.own(slot).scaled(share) for slot in self.kinds.values()}
-        at_once, waiting, whole = arb(0), [], NOTHING
-        for slot, (off, on) in zip(self.slots, pairs, strict=True):
-            if self.cycle.timetable.pass_through:
-                at_once += on.head[0] * ball(slot.customers.mean()) * share
-                on = Mass(on.head.right_shift(1).left_shift(1), on.series - on.head[0])
-            off, on = (view.product(mass, own[id(slot)]) for mass in (off, on))
-            whole = whole + off + on
-            waiting.append((off.head.right_shift(count - size), on.head.right_shift(count - size)))
-        return Found(at_once + total(whole.head.truncate(self.stock + 1)), waiting, whole)
-
-    @per_precision
-    def _flipped(self, size: int) -> tuple[arb, Waiting]:
-        found = self.found(size)
-        return found.at_once, [
-            (slot, bool(is_on), flipped(law, size))
-            for slot, laws in enumerate(found.waiting)
-            for is_on, law in enumerate(laws)
-            if law.length()
-        ]
-
-    @per_precision
-    def split(self, slots: int, least: int = 0) -> tuple[arb, arb, arb]:
-        """P(S < slots), P(S = slots), and P(S > slots) among those with W up to a size."""
-        size = rounded_up(max(least, self.tagged.most_ended(slots)))
-        at_once, laws = self._flipped(size)
-        if not slots:
-            return arb(0), at_once, sum((total(law) for _, _, law in laws), arb(0))
-        if self.tagged.levels == 1 and slots > self.cycle.length:
-            cycles = (slots - 1) // self.cycle.length - 1
-            departures = self._departures(size, slots - cycles * self.cycle.length)
-            before, now, after = departures.split(self.tagged.whole_cycles(cycles, size))
-        else:
-            parts = [self.tagged.follow(*customers, size, slots) for customers in laws]
-            before, now, after = (sum((part[k] for part in parts), arb(0)) for k in range(3))
-        return at_once + before, now, after
-
-    @per_precision
-    def _departures(self, size: int, slots: int) -> Departures:
-        return Departures.of(self.tagged, self._flipped(size)[1], size, slots)
-
-    def further_denominator(self, x: int) -> int:
-        own, each = arrivals_denominator(self.slots), cycle_denominator(self.cycle.timetable)
-        return own and own * self.customers.p * each ** (x // self.cycle.length + 2)
-
-    def atom(self) -> arb:
-        return self.split(0)[1]
-
-    def pmf(self, x: sympy.Expr) -> arb:
-        return self.split(self.whole(x))[1]
-
-    def cdf(self, x: sympy.Expr) -> arb:
-        before, now, _ = self.split(self.whole(x))
-        return before + now
-
-    def probabilities(self, count: int) -> list[arb]:
-        # With one size for all, sojourns that differ by whole cycles share their work.
-        shared = self.tagged.most_ended(count) if self.tagged.levels == 1 else 0
-        near = self.cycle.length if count > 4 * self.cycle.length else count
-        return [self.split(slots, shared if slots > near else 0)[1] for slots in range(count)]
-
-
-class Sojourn(Customers):
+class Sojourn(SojournSums):
     """Slots from a customer's arrival to its departure, both included."""
 
-    def __init__(self, boundaries: Boundaries) -> None:
-        super().__init__(boundaries)
+    def __init__(self, slot_laws: SlotLaws) -> None:
+        super().__init__(slot_laws)
         with working_precision(ROUGH_BITS):
-            if self._progress().is_zero():
+            if self._chance_of_progress().is_zero():
                 raise InvalidInputError(
                     "a customer might never be served, so there is no sojourn time. "
                     "Give an on-period."
                 )
-            self._find_support(Customers(boundaries.pattern))
+            self._find_support(SojournSums(slot_laws.possible))
 
-    def _find_support(self, pattern: Customers) -> None:
-        def is_reached(slots: int) -> bool:
-            return not pattern.cdf(sympy.Integer(slots)).is_zero()
+    # The support
 
-        end = 1
-        while not is_reached(end - 1):
-            end *= 2
-        self.lower = sympy.Integer(bisect_left(range(end - 1), True, key=is_reached))
+    def _find_support(self, possible: SojournSums) -> None:
+        """Set ``lower``, ``upper`` and ``exact_atom``. ``possible`` is zero where this law is."""
+
+        def can_leave_within(slots: int) -> bool:
+            return not possible.cdf(sympy.Integer(slots)).is_zero()
+
+        self.lower = sympy.Integer(_least(can_leave_within))
         self.exact_atom = sympy.S.Zero if self.lower else self.exact_cdf(sympy.S.Zero)
-        if (most := self._most_found) is None:
+        if (most := self._most_phases_ahead) is None:
             return
 
-        def is_over(slots: int) -> bool:
-            return pattern.split(slots, most)[2].is_zero()
+        def all_leave_within(slots: int) -> bool:
+            return possible.split(slots, most).after.is_zero()
 
+        # Who stays longer has seen a cycle without progress, and that can repeat without end.
         longest = self.cycle.length * (most + 2 * self.tagged.levels + 1)
-        if is_over(0):
+        if all_leave_within(0):
             self.upper, self.exact_atom = sympy.S.Zero, sympy.S.One
-        elif not self.cycle.lingers and is_over(longest):
-            while not is_over(end):
-                end *= 2
-            self.upper = sympy.Integer(bisect_left(range(end), True, key=is_over))
+        elif not self.cycle.has_geometric_phases and all_leave_within(longest):
+            self.upper = sympy.Integer(_least(all_leave_within))
 
     @functools.cached_property
-    def _most_found(self) -> int | None:
+    def _most_phases_ahead(self) -> int | None:
         """A bound on W, if there is one."""
         if not self.support.is_finite:
             return None
-        sizes = [most_phases(slot) for slot in self.slots]
-        table = self.cycle.timetable
-        stops = any(
-            size is None and not (table.pass_through and off.head.length() == 0)
-            for size, (off, _) in zip(
-                sizes, self.boundaries.pattern.walked(self.support.width)[1], strict=True
-            )
-        )
-        return None if stops else self.support.recurrent.bit_length() + sum(k or 0 for k in sizes)
+        bound = self.support.recurrent.bit_length()
+        _, laws = self.slot_laws.possible.at_slots(self.support.width)
+        for slot, (off, _) in zip(self.slots, laws, strict=True):
+            is_always_on = off.head.length() == 0
+            if (most := most_phases(slot)) is not None:
+                bound += most
+            elif not (self.cycle.timetable.pass_through and is_always_on):
+                return None
+        return bound
+
+    # The tail
 
     def sf(self, x: sympy.Expr) -> arb:
         """Far out, 1 − cdf cancels. There the tail is summed, and Markov bounds a large W."""
         slots = self.whole(x)
-        if self._most_found is not None:
-            return self.split(slots, self._most_found)[2]
+        if self._most_phases_ahead is not None:
+            return self.split(slots, self._most_phases_ahead).after
         if self.support.up is None or self.support.is_finite:
             return super().sf(x)
-        rate, ended = self._found_decay().lower(), self.tagged.most_ended(slots)
-        margin = precision() * arb(2).log() / rate
-        if not 0 < margin < 2 * ended:
+        rate, least_size = self._decay_of_phases_ahead().lower(), self.tagged.size_for(slots)
+        margin = precision() * arb(2).log() / rate  # over so many phases, W's tail loses all bits
+        if not 0 < margin < 2 * least_size:  # x is not far out
             return super().sf(x)
-        size = rounded_up(ended + math.ceil(float(margin)))
-        point = (rate * (1 - arb(1) / size)).exp().lower()
-        rest = self.found(1, 1, point).whole.series[0] / point**size
-        return widened(self.split(slots, size)[2], rest.abs_upper())
+        size = rounded_up(least_size + math.ceil(float(margin)))
+        y = (rate * (1 - arb(1) / size)).exp().lower()
+        remainder = self.at_arrival(1, 1, y).overall.series[0] / y**size
+        return widened(self.split(slots, size).after, remainder.abs_upper())
 
-    def _stalled(self) -> arb:
+    def decay_rate(self) -> arb:
+        """P(S > mC) falls like the chance that m cycles end fewer phases than a customer finds.
+
+        That is K(e^(−θ))^m, with K the generating function of the phases that a cycle can end.
+        Below the overtime's threshold, m cycles in which nothing happens may be likelier.
+        """
+        if self.upper is not sympy.oo:
+            return arb.pos_inf()
+        capacity = self.cycle.capacity_with_overtime()
+        ratio = capacity(tail_ratio(self._decay_of_phases_ahead())).max(self._chance_of_stall())
+        if ratio.is_zero():
+            return arb.pos_inf()
+        return -ratio.log() / self.cycle.length
+
+    def _decay_of_phases_ahead(self) -> arb:
+        """θ, the decay rate of the tail of W."""
+        if self._most_phases_ahead is not None:
+            return arb.pos_inf()
+        if self.support.is_finite:  # X_1 is bounded, so the tail is that of the arrivals
+            return ball(sympy.log(arrivals_radius(self.distinct_slots)))
+        return self.slot_laws.start.decay_rate()
+
+    def _chance_of_stall(self) -> arb:
         """The chance that a cycle ends no phase and brings none, below the overtime's threshold."""
         if self.tagged.levels == 1:
             return arb(0)
-        return self.cycle.capacity()[0] * self.tagged.behind(0, self.cycle.length)[0]
+        return self.cycle.capacity()[0] * self.tagged.arrivals_behind(0, self.cycle.length)[0]
 
-    def _progress(self) -> arb:
+    def _chance_of_progress(self) -> arb:
         """The least chance that a cycle ends a phase or brings the threshold nearer."""
         if self.tagged.overtime:
-            return 1 - self._stalled()
-        return total(self.cycle.capacity().right_shift(1))
+            return 1 - self._chance_of_stall()
+        return mass(self.cycle.capacity().right_shift(1))
 
-    def _cut(self, length: int, point: arb | None, rate: arb) -> tuple[int, Found, arb]:
-        """A size past which the last coefficient of W's series has next to nothing left."""
-        least = 2 * (length + self.tagged.levels)
-        if self._most_found is not None:
-            size = max(least, self._most_found)
-            return size, self.found(size), arb(0)
-        bits = self.boundaries.useful_bits()
-        if not (rate > 0):
+    def size_hint(self) -> arb:
+        """The cycles that the mean queue takes, and half a cycle more."""
+        table = self.cycle.timetable
+        phases_per_cycle = ball(table.capacity() * (1 - table.beta))
+        return self.cycle.length * (self.slot_laws.start.moment(1) / phases_per_cycle + 0.5)
+
+    # Moments and the generating function
+
+    @per_precision
+    def moment(self, k: int) -> arb:
+        size, found, remainder = self._truncated(k, None, self._decay_of_phases_ahead())
+        # Σ binom(s, j)·P(S > s) is E binom(S, j + 1).
+        binomial = [arb(0), *tail_series(self.tagged, found.delayed, size, arb(1), k)]
+        # Given W, S is at most C times a sum of W + 2·levels geometric counts, each with a k-th
+        # moment below k!/progress^k. Past the size, (W + 2·levels)^k ≤ 4^k·k!·binom(W, k).
+        factor = (4 * self.cycle.length / self._chance_of_progress()) ** k * math.factorial(k) ** 2
+        return widened(power_moment(binomial, k), remainder * factor)
+
+    def pgf(self, z: Ball) -> Ball:
+        """E z^S = 1 − (1 − z)·Σ z^s·P(S > s)."""
+        y, factor = self._bound_given_phases_ahead(abs(z).upper())
+        rate = self._decay_of_phases_ahead()
+        if y is not None and rate != arb.pos_inf():
+            rate -= y.log()  # that of y^w·P(W = w)
+        size, found, remainder = self._truncated(0, y, rate)
+        [tails] = tail_series(self.tagged, found.delayed, size, z, 1)
+        included = found.no_delay + sum(mass(off) + mass(on) for off, on in found.delayed)
+        return widened(included - (1 - z) * tails, remainder * factor)
+
+    def _truncated(self, k: int, y: arb | None, rate: arb) -> tuple[int, AtArrival, arb]:
+        """A size, the law of W up to it, and a bound on a remainder that is next to nothing.
+
+        The remainder is E[binom(W, k); W − V > size], or with a ``y`` and k = 0 it is
+        E[y^W; W − V > size]. Its terms fall at this ``rate``.
+        """
+        least_size = 2 * (k + 1 + self.tagged.levels)  # for the inequality in ``moment``
+        if self._most_phases_ahead is not None:
+            size = max(least_size, self._most_phases_ahead)
+            return size, self.at_arrival(size), arb(0)
+        bits = self.slot_laws.useful_bits()
+        if not rate > 0:
             raise NeedsPrecision
-        size = least + int(float(bits * arb(2).log() / rate.min(8).lower()))
+        size = least_size + int(float(bits * arb(2).log() / rate.min(_STEEPEST_RATE).lower()))
         while True:
-            size = -(-size // 32) * 32
+            size = next_multiple(size, _SIZE_STEP)
             limits.require_at_most(
                 size * self.cycle.length,
                 limits.SOJOURN_TERMS,
                 "the number of terms in the sojourn time's sum",
                 "Ask for fewer digits, or for the cdf or a quantile.",
             )
-            found = self.found(size, length, point)
-            head, whole = found.whole.head.coeffs(), found.whole.series[length - 1]
-            if point is None:
-                held = sum((q * math.comb(w, length - 1) for w, q in enumerate(head)), arb(0))
+            found = self.at_arrival(size, k + 1, y)
+            head, expectation = found.overall.head, found.overall.series[k]
+            if y is None:
+                included = sum((q * math.comb(w, k) for w, q in enumerate(head.coeffs())), arb(0))
             else:
-                held = found.whole.head(point)
-            rest = whole - held
-            if not rest > abs(whole) * arb(2) ** (32 - bits) or not rest > 0:
-                return size, found, rest.abs_upper()
+                included = head(y)
+            remainder = expectation - included
+            tolerance = abs(expectation) * arb(2) ** (_TOLERATED_LOSS - bits)
+            if not (remainder > tolerance and remainder > 0):
+                return size, found, remainder.abs_upper()
             size += size // 2
 
-    def _found_decay(self) -> arb:
-        if self._most_found is not None:
-            return arb.pos_inf()
-        if self.support.is_finite:
-            return ball(sympy.log(self.cycle.radius(self.kinds.values())))
-        return self.boundaries.start.decay_rate()
+    def _bound_given_phases_ahead(self, modulus: arb) -> tuple[arb | None, arb]:
+        """A y and a c with E[modulus^S | W] ≤ c·y^W. None stands for y = 1, or for a bounded W.
 
-    @per_precision
-    def moment(self, k: int) -> arb:
-        size, found, rest = self._cut(k + 1, None, self._found_decay())
-        # Σ binom(s, j)·P(S > s) is E binom(S, j + 1).
-        held = power_moment([0, *self.tagged.tail_series(found.waiting, size, arb(1), k)], k)
-        # Given W, S is at most C times a sum of W + 2·levels geometric counts, each with a k-th
-        # moment below k!/progress^k. Past the size, (W + 2·levels)^k ≤ 4^k·k!·binom(W, k).
-        factor = (4 * self.cycle.length / self._progress()) ** k * math.factorial(k) ** 2
-        return widened(held, rest * factor)
-
-    def pgf(self, z: Ball) -> Ball:
-        growth, factor = self._growth(abs(z).upper())
-        rate = self._found_decay()
-        rate = rate if growth is None or rate == arb.pos_inf() else rate - growth.log()
-        size, found, rest = self._cut(1, growth, rate)
-        tails = self.tagged.tail_series(found.waiting, size, z, 1)[0]
-        mass = found.at_once + sum(total(off) + total(on) for off, on in found.waiting)
-        return widened(mass - (1 - z) * tails, rest * factor)
-
-    def _growth(self, modulus: arb) -> tuple[arb | None, arb]:
-        """A y and a c with E[modulus^S | W] ≤ c·y^W, by optional stopping. None stands for 1."""
-        if modulus <= 1 or self._most_found is not None:
+        Let H_m be the phases that m cycles can end, with the generating function K^m. If
+        modulus^C·K(r) < 1, then modulus^(mC)·r^(H_m) is a supermartingale. Stop it when H_m reaches
+        W, which it overshoots by less than the degree of K. That gives y = 1/r.
+        """
+        if modulus <= 1 or self._most_phases_ahead is not None:
             return None, arb(1)
-        aged = modulus**self.cycle.length
-        ends = self.cycle.capacity().left_shift(self.tagged.overtime)
-        low, high = ratio_of(self._found_decay()).upper(), arb(1)
-        if not aged * ends(low) < 1:
-            raise NeedsPrecision
-        floor = low
-        while not high - low < (low - floor) / 64:
-            middle = ((low + high) / 2).mid()
-            if not low < middle < high:
-                raise NeedsPrecision
-            low, high = (middle, high) if aged * ends(middle) < 1 else (low, middle)
-        factor = aged * (1 / low) ** ends.degree()
+        per_cycle, capacity = modulus**self.cycle.length, self.cycle.capacity_with_overtime()
+        # E y^W is finite only for r above e^(−θ).
+        least_ratio = tail_ratio(self._decay_of_phases_ahead()).upper()
+        r = _nearly_largest(lambda r: per_cycle * capacity(r) < 1, least_ratio)
+        factor = per_cycle * (1 / r) ** capacity.degree()
         if self.tagged.levels > 1:
-            if not aged * self._stalled() < 1:
+            # Below the threshold, at most 2·levels cycles make progress, each after some stalls.
+            stalling = per_cycle * self._chance_of_stall()
+            if not stalling < 1:
                 raise NeedsPrecision
-            factor *= (aged / (1 - aged * self._stalled())) ** (2 * self.tagged.levels)
-        return 1 / low, factor
+            factor *= (per_cycle / (1 - stalling)) ** (2 * self.tagged.levels)
+        return 1 / r, factor
 
-    def decay_rate(self) -> arb:
-        """P(S > mC) falls like the chance that m cycles end fewer phases than a customer finds."""
-        if self.upper is not sympy.oo:
-            return arb.pos_inf()
-        ends = self.cycle.capacity().left_shift(self.tagged.overtime)
-        ratio = ends(ratio_of(self._found_decay())).max(self._stalled())
-        return arb.pos_inf() if ratio.is_zero() else -ratio.log() / self.cycle.length
 
-    def size_hint(self) -> arb | None:
-        pace = ball(self.cycle.timetable.capacity() * (1 - self.cycle.timetable.beta))
-        return self.cycle.length * (self.boundaries.start.moment(1) / pace + 0.5)
+def _least(holds: Callable[[int], bool]) -> int:
+    """The least whole number with a property that some number has, and all after it."""
+    end = 1
+    while not holds(end - 1):
+        end *= 2
+    return bisect_left(range(end - 1), True, key=holds)
+
+
+def _nearly_largest(holds: Callable[[arb], bool], start: arb) -> arb:
+    """By bisection, a point in (start, 1) at which a condition holds, near where it ceases to."""
+    if not holds(start):
+        raise NeedsPrecision
+    low, high = start, arb(1)
+    while not high - low < (low - start) / 64:
+        middle = ((low + high) / 2).mid()
+        if not low < middle < high:
+            raise NeedsPrecision
+        if holds(middle):
+            low = middle
+        else:
+            high = middle
+    return low

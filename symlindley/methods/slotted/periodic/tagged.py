@@ -1,249 +1,192 @@
-"""A tagged customer's way to the front: van Eenige (1996), sections 4.4 and 6.3.
+"""One customer's way to the front of the queue: van Eenige (1996), sections 4.4 and 6.3.
 
-This is the home of the sojourn time's formula. A customer who arrives in slot n with W phases up
-to and including its own has left within s slots if and only if those slots, with their overtime,
-end W − stock phases. Given whether slot n is on, W and those slots are independent.
+A tagged customer arrives in slot n. Let W be the phases present up to and including its own, and V
+the stock. Let H be the phases that the s slots n, …, n + s − 1 can end, with the overtime of every
+cycle that ends in them. Service is in order of arrival, so the sojourn time has
 
-Overtime with a threshold also depends on the j products behind the customer. So a law is a list
-of polynomials, one for each j up to the *level* from which overtime is certain.
+    S ≤ s  if and only if  H ≥ W − V.
+
+Given whether slot n is on, W is independent of all later on-slots, completions and arrivals.
+
+Overtime with a threshold L makes H depend on the queue, also on those who come later. So the
+customer's *state* is a pair:
+
+    i   the phases to go: at first W − V. The customer leaves when i ≤ 0.
+    j   the phases that have arrived behind it.
+
+At a cycle's end overtime is worked if i + j ≥ L − V. As i ≥ 1, that is certain once j ≥ L − V − 1.
+So j is counted only up to there, and is then called the *level*. Without a threshold there is one.
+
+A law of the state is a list with one polynomial for each level. It holds only i ≤ ``size``, and is
+*reversed*: the probability of i stands at the power size − i. Ending a random number of phases is
+then a product with that number's generating function, and the powers from ``size`` on have left.
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from symlindley.methods.slotted.periodic.cycle import Cycle, View
-from symlindley.methods.slotted.periodic.polynomials import total
-from symlindley.methods.slotted.periodic.support import most_phases
-from symlindley.numerics.balls import Ball, Cached, per_precision
-from symlindley.numerics.series.taylor import flipped, padded
-from symlindley.numerics.series.truncated import Poly, geometric, polynomial, power
+from symlindley.methods.shared.renewal import mass
+from symlindley.methods.slotted.periodic.cycle import Cycle, most_phases
+from symlindley.methods.slotted.periodic.truncation import Truncation, terms_from
+from symlindley.numerics.balls import Cached, per_precision
+from symlindley.numerics.series.truncated import Poly
 
-Levels = list[Poly]
-Arrivals = Sequence[tuple[arb_poly, arb_poly]]  # for each slot, off and on: W − stock − 1
+Levels = list[Poly]  # a law of the state
 
 
-class Tagged(Cached):
-    """In a *flipped* polynomial of some size, i phases to go have the power size − i."""
+class Arrival(NamedTuple):
+    """Customers who arrive in one slot, jointly with that slot's being on, or off."""
+
+    slot: int  # from 0
+    is_on: bool
+    to_go: arb_poly  # the law of i, reversed
+
+
+class Split(NamedTuple):
+    """A mass of customers, by when they leave."""
+
+    before: arb  # S < s
+    at: arb  # S = s
+    after: arb  # S > s
+
+
+class TaggedCustomer(Cached):
+    """What slots, later arrivals and overtime do to a law of the state (i, j)."""
 
     def __init__(self, cycle: Cycle) -> None:
-        self.cycle, table = cycle, cycle.timetable
-        self.overtime = table.overtime
+        table = cycle.timetable
+        self.cycle, self.overtime = cycle, table.overtime
         self.levels = max(1, table.overtime_from - table.stock)
+        self.top_level = self.levels - 1
 
-    def most_ended(self, slots: int) -> int:
-        """A bound on the phases that so many slots can end."""
+    def size_for(self, slots: int) -> int:
+        """A size that holds everyone who can leave within so many slots. It is at least H."""
         cycles = slots // self.cycle.length + 1
-        return max(self.levels, min(slots, cycles * self.cycle.most_on) + cycles * self.overtime)
+        most_ended = min(slots, cycles * self.cycle.most_on) + cycles * self.overtime
+        return max(self.levels, most_ended)
 
-    @per_precision
-    def behind(self, first: int, end: int) -> arb_poly:
-        """The phases that arrive in a range of slots, counted up to the last level."""
-        if self.levels == 1 or first >= end:
-            return arb_poly([1])
-        if end - first > 1:
-            middle = (first + end) // 2
-            return self._capped(self.behind(first, middle) * self.behind(middle, end))
-        slot, top = self.cycle.timetable.slots[first], self.levels - 1
-        if (most := most_phases(slot)) is not None:
-            return self._capped(View(most + 1).arrivals(slot).head)
-        head = View(top).arrivals(slot).head
-        return head + arb_poly([1 - total(head)]).left_shift(top)
+    def split(self, arrival: Arrival, size: int, slots: int) -> Split:
+        """When these customers leave, for s = ``slots`` ≥ 1."""
+        before, on, off = self.until_last_slot(arrival, size, slots)
+        served, at = _departed([law * self.cycle.completion() for law in on], size)
+        state = [a + b for a, b in zip(served, off, strict=True)]
+        if self.overtime and self.ends_cycle(arrival, slots):
+            first = self.cycle.starts[-2]  # of the last subcycle, whose arrivals have yet to join
+            if slots <= self.cycle.length:  # the customer arrived in this very cycle
+                first = max(first, arrival.slot + 1)
+            state = self.joined(state, self.arrivals_behind(first, self.cycle.length))
+            state, in_overtime = self._after_overtime(state, size)
+            at += in_overtime
+        return Split(before, at, sum(map(mass, state), arb(0)))
 
-    def _capped(self, law: arb_poly) -> arb_poly:
-        top = self.levels - 1
-        return law.truncate(top) + arb_poly([total(law.right_shift(top))]).left_shift(top)
+    def ends_cycle(self, arrival: Arrival, slots: int) -> bool:
+        """Whether the last of so many slots is the last of a cycle."""
+        return (arrival.slot + slots) % self.cycle.length == 0
 
-    def joined(self, state: Levels, behind: arb_poly) -> Levels:
-        """The law after more phases have joined behind the customer."""
-        if self.levels == 1:
-            return state
-        result = [arb_poly([]) for _ in state]
-        for j, part in enumerate(state):
-            for more, q in enumerate(self._capped(behind.left_shift(j)).coeffs()):
-                if part.length() and not q.is_zero():
-                    result[more] = result[more] + part * q
-        return result
-
-    def _worked(self, part: Poly, level: int, size: int) -> Poly:
-        """A flipped polynomial after overtime, for which i + level must reach the threshold."""
-        edge = size - (self.levels - 1 - level)
-        spared = part.right_shift(edge).left_shift(edge)
-        return part.truncate(edge).left_shift(self.overtime) + spared
-
-    @per_precision
-    def whole_cycles(self, count: int, size: int) -> list[tuple[int, arb]]:
-        """The possible numbers of phases that whole cycles end, with their probabilities."""
-        law = self._whole_cycles(count, size).coeffs() if count else [arb(1)]
-        return [(ended, q) for ended, q in enumerate(law) if not q.is_zero()]
-
-    @per_precision
-    def _whole_cycles(self, count: int, size: int) -> arb_poly:
-        """The phases that whole cycles end, with all from ``size`` on counted as ``size``."""
-        if count == 1:
-            law = self.cycle.capacity().left_shift(self.overtime)
-        else:
-            law = self._whole_cycles(count // 2, size) * self._whole_cycles(-(-count // 2), size)
-        return law.truncate(size) + arb_poly([total(law.right_shift(size))]).left_shift(size)
-
-    @per_precision
-    def _stretch(
-        self, index: int, left: int, is_on: bool | None, stop: int
-    ) -> tuple[arb_poly, arb]:
-        """From ``left`` slots before a subcycle's end to ``stop`` slots before it.
-
-        Gives the law of the phases ended jointly with the next slot's being on, and the chance
-        that it is off. ``is_on`` is what is known of the first slot.
-        """
-        lengths = self.cycle.on_law(index).items()
-        known = [(a, q) for a, q in lengths if is_on is None or (a >= left) == is_on]
-        scale = 1 / sum(q for _, q in known)
-        weights: dict[int, arb] = {}
-        for a, q in known:
-            weights[min(a, left) - stop] = weights.get(min(a, left) - stop, 0) + q * scale
-        terms = (self.cycle.completions(slots) * q for slots, q in weights.items() if slots >= 0)
-        return sum(terms, arb_poly([])), sum((q for k, q in weights.items() if k < 0), arb(0))
-
-    def follow(
-        self, slot: int, is_on: bool, start: arb_poly, size: int, slots: int
-    ) -> tuple[arb, arb, arb]:
-        """Of a flipped law: what leaves before the last of so many slots, in it, and after it."""
-        gone, on, off = self._until_last(slot, is_on, start, size, slots)
-        on, now = _leave([part * self.cycle.completion() for part in on], size)
-        state = [served + part for served, part in zip(on, off, strict=True)]
-        if self.overtime and (slot + slots) % self.cycle.length == 0:
-            first = slot + 1 if slots <= self.cycle.length else 0
-            first = max(first, self.cycle.starts[-2])
-            behind = self.behind(first, self.cycle.length)
-            state, left = self._overtime(self.joined(state, behind), size)
-            now += left
-        return gone, now, sum(map(total, state), arb(0))
-
-    def ended(self, slot: int, is_on: bool, slots: int) -> list[tuple[int, arb_poly]]:
-        """For one level: the phases that the last slot ends, with the law of those before it."""
-        room = self.most_ended(slots + self.cycle.length) + 1
-        _, (on,), (off,) = self._until_last(slot, is_on, arb_poly([1]), room, slots)
-        extra = 0 if (slot + slots) % self.cycle.length else self.overtime
-        lingers, ends = self.cycle.completion().coeffs()
-        laws = (extra, off + on * lingers), (extra + 1, on * ends)
-        return [(last, law) for last, law in laws if law.length()]
-
-    def _until_last(
-        self, slot: int, is_on: bool, start: arb_poly, size: int, slots: int
+    def until_last_slot(
+        self, arrival: Arrival, size: int, slots: int
     ) -> tuple[arb, Levels, Levels]:
-        """What leaves before the last slot, and the rest jointly with its being on, and off.
+        """Follow the customers through all but the last of so many slots, a subcycle at a time.
 
-        The arrivals of the last subcycle have not joined yet.
+        Gives the mass that has left, and the state of the others jointly with the last slot's being
+        on, and off. The arrivals in that slot's subcycle have not joined yet.
         """
-        cycle, length = self.cycle, self.cycle.length
-        state: Levels = [start, *[arb_poly([])] * (self.levels - 1)]
-        gone, first, last = arb(0), slot + 1, slot + slots - 1
-        status: bool | None = is_on
+        cycle, departed = self.cycle, arb(0)
+        state: Levels = [arrival.to_go, *[arb_poly([])] * self.top_level]
+        # These three count from the start of the current cycle.
+        slot, first_behind, last = arrival.slot, arrival.slot + 1, arrival.slot + slots - 1
+        is_on: bool | None = arrival.is_on
         while True:
             index = bisect_right(cycle.starts, slot) - 1
             end = cycle.starts[index + 1]
-            ended, off = self._stretch(index, end - slot, status, max(0, end - last))
-            on, left = _leave([part * ended for part in state], size)
-            gone += left
-            if last < end:
-                return gone, on, [part * off for part in state]
-            state = self.joined(on, self.behind(first, end))
-            slot, status, first = end, None, end
-            if end == length:
-                state, left = self._overtime(state, size)
-                slot, first, last, gone = 0, 0, last - length, gone + left
+            ended, chance_off = self._within_subcycle(index, end - slot, is_on, max(0, end - last))
+            on, leaving = _departed([law * ended for law in state], size)
+            departed += leaving
+            if last < end:  # if the last slot is off, so were those before it in this subcycle
+                return departed, on, [law * chance_off for law in state]
+            state = self.joined(on, self.arrivals_behind(first_behind, end))
+            slot, first_behind, is_on = end, end, None
+            if end == cycle.length:
+                state, leaving = self._after_overtime(state, size)
+                departed += leaving
+                slot, first_behind, last = 0, 0, last - cycle.length
 
-    def _overtime(self, state: Levels, size: int) -> tuple[Levels, arb]:
-        return _leave([self._worked(part, j, size) for j, part in enumerate(state)], size)
+    @per_precision
+    def _within_subcycle(
+        self, index: int, remaining: int, is_on: bool | None, stop: int
+    ) -> tuple[arb_poly, arb]:
+        """Service in a subcycle, from when ``remaining`` slots are left of it until ``stop`` are.
 
-    def tail_series(self, arrivals: Arrivals, size: int, u: Ball, length: int) -> list[Ball]:
-        """The Taylor coefficients at u of Σ u^s·P(S > s), over arrivals with ``size`` at most.
-
-        The customers still present when a cycle begins, of every age, solve a renewal equation.
+        ``is_on`` is what is known of the first of these slots. Gives the law of the phases ended
+        jointly with the next slot's being on, and the chance that the next slot is off. With
+        ``stop`` = 0 the former is the whole law.
         """
-        empty = [[arb_poly([])] * self.levels for _ in range(length)]
-        first, carried = self._through_cycle(empty, arrivals, u)
-        ends = [[flipped(part, size) for part in order] for order in carried]
-        present = [[flipped(part, size) for part in row] for row in self._renewed(ends, size, u)]
-        later, _ = self._through_cycle(present, None, u)
-        return [a + b for a, b in zip(first, later, strict=True)]
+        lengths = self.cycle.on_period(index)
+        if is_on is not None:
+            lengths = {a: q for a, q in lengths.items() if (a >= remaining) == is_on}
+        scale = 1 / sum(lengths.values(), arb(0))
+        chance_off = arb(0)
+        on_slots: dict[int, arb] = {}  # the law of their number
+        for length, q in lengths.items():
+            if length < stop:
+                chance_off += q * scale
+            else:
+                number = min(length, remaining) - stop
+                on_slots[number] = on_slots.get(number, arb(0)) + q * scale
+        terms = (self.cycle.completions(number) * q for number, q in on_slots.items())
+        return sum(terms, arb_poly([])), chance_off
 
-    def _through_cycle(
-        self, state: list[Levels], arrivals: Arrivals | None, u: Ball
-    ) -> tuple[list[Ball], list[Levels]]:
-        """Age a law by one cycle, and add up its mass in each slot. Here i has the power i − 1."""
-        cycle, nothing = self.cycle, arb_poly([])
-        sums = [nothing] * len(state)
-        for index in range(len(cycle.timetable.subcycles)):
-            off, on = state, [[nothing] * self.levels for _ in state]
-            for slot in range(cycle.starts[index], cycle.starts[index + 1]):
-                left = cycle.starts[index + 1] - slot
-                if left in cycle.on_law(index):
-                    still_off = cycle.shorter(index, left + 1)
-                    on = _mixed(on, off, cycle.on_law(index)[left] / still_off)
-                    stays = cycle.shorter(index, left) / still_off
-                    off = [[part * stays for part in order] for order in off]
-                behind = self.behind(slot, slot + 1)
-                off, on = ([[*self.joined(row, behind)] for row in side] for side in (off, on))
-                if arrivals is not None:
-                    off[0][0], on[0][0] = (
-                        off[0][0] + arrivals[slot][0],
-                        on[0][0] + arrivals[slot][1],
-                    )
-                sums = [sum((*a, *b), so_far) for so_far, a, b in zip(sums, off, on, strict=True)]
-                on = [[cycle.served(part) for part in order] for order in on]
-                off, on = _aged(off, u), _aged(on, u)
-            state = _mixed(on, off, arb(1))
-        return [total(part) for part in sums], state
+    @per_precision
+    def arrivals_behind(self, first: int, end: int) -> arb_poly:
+        """The law of the phases that the slots first ≤ n < end bring, capped at the top level."""
+        top = self.top_level
+        if top == 0 or first >= end:
+            return arb_poly([1])
+        if end - first > 1:  # by halves, which many ranges have in common
+            middle = (first + end) // 2
+            both = self.arrivals_behind(first, middle) * self.arrivals_behind(middle, end)
+            return capped(both, top)
+        slot = self.cycle.timetable.slots[first]
+        if (most := most_phases(slot)) is not None:
+            return capped(Truncation(most + 1).arrivals(slot).head, top)
+        head = Truncation(top).arrivals(slot).head
+        return head + arb_poly([1 - mass(head)]).left_shift(top)
 
-    def _renewed(self, ends: list[Levels], size: int, u: Ball) -> list[Levels]:
-        """Solve V = overtime(ends + u^C·cycle(V)), order by order and level by level."""
-        capacity, behind = self.cycle.capacity(), self.behind(0, self.cycle.length)
-        ages = padded(power(polynomial([u, 1]), self.cycle.length, len(ends)), len(ends))
-        solved: list[Levels] = []
-        cycled: list[Levels] = []
-        for order, known in enumerate(ends):
-            for lower, parts in enumerate(cycled):
-                known = _mixed([known], [parts], ages[order - lower])[0]
-            solved.append([])
-            cycled.append([arb_poly([])] * self.levels)
-            for level in range(self.levels):
-                stays = ages[0] * (behind[0] if level < self.levels - 1 else 1)
-                source = known[level] + cycled[-1][level] * ages[0]
-                part = self._level_solved(source, capacity * stays, level, size)
-                solved[-1].append(part)
-                alone = [arb_poly([])] * self.levels
-                alone[level] = (part * capacity).truncate(size)
-                cycled[-1] = _mixed([cycled[-1]], [self.joined(alone, behind)], arb(1))[0]
-        return solved
+    def joined(self, state: Levels, behind: arb_poly) -> Levels:
+        """The state after a number of phases, with the law ``behind``, has been added to j."""
+        if self.levels == 1:
+            return state
+        result = [arb_poly([]) for _ in state]
+        for level, law in enumerate(state):
+            if not law.length():
+                continue
+            reached = capped(behind.left_shift(level), self.top_level)
+            for new_level, q in enumerate(reached.coeffs()):
+                if not q.is_zero():
+                    result[new_level] = result[new_level] + law * q
+        return result
 
-    def _level_solved(self, source: Poly, step: Poly, level: int, size: int) -> Poly:
-        """Solve V = overtime(source + step·V): first where overtime is worked, then below."""
-        edge = size - (self.levels - 1 - level)
-        repeated = geometric(step.left_shift(self.overtime), edge)
-        worked = (source.truncate(edge) * repeated).truncate(edge).left_shift(self.overtime)
-        if edge < size:
-            rest = (source + step * worked).right_shift(edge).truncate(size - edge)
-            worked = worked + (rest * geometric(step, size - edge)).left_shift(edge)
-        return worked.truncate(size)
+    def first_without_overtime(self, level: int, size: int) -> int:
+        """The lowest power at which i + j is below the threshold: the size, at the top level."""
+        return size - (self.top_level - level)
+
+    def _after_overtime(self, state: Levels, size: int) -> tuple[Levels, arb]:
+        """The state after a cycle's end, and the mass that leaves in its overtime."""
+        after = []
+        for level, law in enumerate(state):
+            edge = self.first_without_overtime(level, size)
+            after.append(law.truncate(edge).left_shift(self.overtime) + terms_from(law, edge))
+        return _departed(after, size)
 
 
-def _leave(state: Levels, size: int) -> tuple[Levels, arb]:
-    """Those with phases to go, and the mass of the others."""
-    left = sum((total(part.right_shift(size)) for part in state), arb(0))
-    return [part.truncate(size) for part in state], left
+def capped(law: arb_poly, top: int) -> arb_poly:
+    """The law of the smaller of a count and ``top``."""
+    return law.truncate(top) + arb_poly([mass(law.right_shift(top))]).left_shift(top)
 
 
-def _mixed(first: list[Levels], second: list[Levels], weight: Ball) -> list[Levels]:
-    return [
-        [a + b * weight for a, b in zip(one, other, strict=True)]
-        for one, other in zip(first, second, strict=True)
-    ]
-
-
-def _aged(state: list[Levels], u: Ball) -> list[Levels]:
-    """The series times u + x."""
-    scaled = state if u == 1 else [[part * u for part in order] for order in state]
-    raised = zip(scaled[1:], state, strict=False)
-    return [scaled[0], *([a + b for a, b in zip(x, y, strict=True)] for x, y in raised)]
+def _departed(state: Levels, size: int) -> tuple[Levels, arb]:
+    """The state of those with phases to go, and the mass of the others."""
+    leaving = sum((mass(law.right_shift(size)) for law in state), arb(0))
+    return [law.truncate(size) for law in state], leaving

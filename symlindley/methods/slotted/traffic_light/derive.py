@@ -16,20 +16,21 @@ from symlindley.derivation.steps import Line, say
 from symlindley.distributions.counts import Count
 from symlindley.methods.slotted.traffic_light import formulas
 from symlindley.methods.slotted.traffic_light.derive_batches import BatchSteps
-from symlindley.methods.slotted.traffic_light.setting import Setting
+from symlindley.methods.slotted.traffic_light.derive_common import LightSteps
 
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
 
 
-def write(
+def derive_light(
     draft: Draft, cycle: sympy.Expr, green: sympy.Expr, count: Count, pass_through: bool
 ) -> None:
     draft.title = "The queue at a fixed-cycle traffic light"
-    is_single = count.largest() == 1
-    if count.largest() == 0 or (cycle == green and (pass_through or is_single)):
+    if formulas.is_always_empty(cycle, green, count, pass_through):
         _no_queue(draft)
+    elif count.largest() == 1:
+        BernoulliSteps(draft, cycle, green, count, pass_through).write()
     else:
-        (Steps if is_single else BatchSteps)(draft, cycle, green, count, pass_through).write()
+        BatchSteps(draft, cycle, green, count, pass_through).write()
 
 
 def _no_queue(draft: Draft) -> None:
@@ -41,7 +42,7 @@ def _no_queue(draft: Draft) -> None:
     draft.step("mean", say("and"), Line(expectation(X), _ZERO))
 
 
-class Steps(Setting):
+class BernoulliSteps(LightSteps):
     def write(self) -> None:
         draft = self.draft
         self.p = draft.parameter("p", self.count.pmf(1))
@@ -186,11 +187,9 @@ class Steps(Setting):
             ),
             Line(draft.pi_0, atom, self.value(lambda law: law.atom())),
         )
-        first, gap = z * self.factor.diff(z) / self.factor, 1 - self.root(self.k)
-        mean, variance = (
-            sympy.Sum(sympy.cancel(term.subs(z, 1) * gap**n) / gap**n, self.over_roots)
-            for n, term in ((1, first), (2, z * first.diff(z)))
-        )
+        # The cumulants of X come from applying z·d/dz to the logarithm of each factor.
+        first = z * self.factor.diff(z) / self.factor
+        mean, variance = self._cumulant(first, 1), self._cumulant(z * first.diff(z), 2)
         draft.step(
             "mean",
             say("The logarithm of @pgf is a sum. Its derivatives at {} give", Line(z, _ONE)),
@@ -198,3 +197,9 @@ class Steps(Setting):
         )
         spread = self.value(lambda law: law.moment(2) - law.moment(1) ** 2)
         draft.step("variance", say("and"), Line(Operator("Var", X), variance, spread))
+
+    def _cumulant(self, term: sympy.Expr, order: int) -> sympy.Expr:
+        """The sum over the roots of a term at z = 1, written over (1 − z_k)^order."""
+        denominator = (1 - self.root(self.k)) ** order
+        numerator = sympy.cancel(term.subs(self.z, 1) * denominator)
+        return sympy.Sum(numerator / denominator, self.over_roots)

@@ -6,12 +6,12 @@ from symlindley.derivation.draft import require_equal
 from symlindley.derivation.notation import InOrder, equation, expectation, named
 from symlindley.derivation.steps import Line, say
 from symlindley.methods.slotted.traffic_light import formulas
-from symlindley.methods.slotted.traffic_light.setting import Setting
+from symlindley.methods.slotted.traffic_light.derive_common import LightSteps
 
 _ONE, _ZERO = sympy.S.One, sympy.S.Zero
 
 
-class BatchSteps(Setting):
+class BatchSteps(LightSteps):
     def write(self) -> None:
         draft = self.draft
         self.Y = draft.function("Y", self.z, self.count.pgf(self.z))
@@ -32,11 +32,10 @@ class BatchSteps(Setting):
         from_empty = _ONE if self.pass_through else Y(0) + (Y(z) - Y(0)) / z
         after = (before - q) * Y(z) / z + q * from_empty
         self.idle = sympy.factor(sympy.expand(z * after).coeff(q))
-        rule = (
-            "Vehicles that meet an empty queue at green all pass without stopping."
-            if self.pass_through
-            else "The vehicle that leaves may have arrived in that slot."
-        )
+        if self.pass_through:
+            rule = "Vehicles that meet an empty queue at green all pass without stopping."
+        else:
+            rule = "The vehicle that leaves may have arrived in that slot."
         turned = InOrder(before * Y(z) / z, q * self.idle / z)
         require_equal(turned.doit(), after)
         draft.step(
@@ -129,8 +128,10 @@ class BatchSteps(Setting):
 
     def atom(self) -> None:
         draft, z = self.draft, self.z
-        front = self.front.xreplace({z**self.A: _ZERO} if self.green != 1 else {}).subs(z, 0)
-        atom = front * self._over_roots(sympy.Product, self.factor.subs(z, 0))
+        front = self.front
+        if self.green != 1:
+            front = front.xreplace({z**self.A: _ZERO})
+        atom = front.subs(z, 0) * self._over_roots(sympy.Product, self.factor.subs(z, 0))
         draft.define(draft.pi_0, atom)
         draft.step(
             "atom",

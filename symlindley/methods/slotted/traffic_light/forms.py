@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import acb, acb_poly, arb, arb_poly
 
 from symlindley.methods.slotted.traffic_light import formulas
-from symlindley.methods.slotted.traffic_light.roots import Roots, with_conjugates
+from symlindley.methods.slotted.traffic_light.roots import LightRoots, with_conjugates
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball
 from symlindley.numerics.series import taylor
@@ -15,7 +15,7 @@ from symlindley.numerics.series.truncated import composed, power
 class ProductForm:
     """Π (1 − z_k)/(1 − z_k·z) over the inner roots, for Bernoulli arrivals."""
 
-    def __init__(self, roots: Roots) -> None:
+    def __init__(self, roots: LightRoots) -> None:
         self.roots = roots.inner()
         self.denominator = arb_poly(_with_roots(self.roots).coeffs()[::-1])
         self.complex_denominator = acb_poly(self.denominator)
@@ -26,14 +26,16 @@ class ProductForm:
 
     def at_one(self, length: int) -> list[arb]:
         """The first Taylor coefficients at z = 1."""
-        top = [self.atom, *[arb(0)] * (length - 1)]
-        return series.quotient(top, taylor.shifted(self.denominator, arb(1), length))
+        numerator = [self.atom, *[arb(0)] * (length - 1)]
+        return series.quotient(numerator, taylor.shifted(self.denominator, arb(1), length))
 
     def far(self, j: int, *, tail: bool) -> arb:
         """P(X = j) or P(X > j): the term of z_1, with Cauchy's bound on the rest as radius."""
         first, others = self.roots[0].real, with_conjugates(self.roots[1:])
         weight = -self.atom * first / self.denominator.derivative()(1 / first)
-        term = weight * first**j * (first / (1 - first) if tail else 1)
+        term = weight * first**j
+        if tail:
+            term *= first / (1 - first)
         if not others:
             return term
         sizes = [abs(z) for z in others]
@@ -50,11 +52,12 @@ class ProductForm:
 class ZeroForm:
     """(A − Cμ)·b(z)·Y^(A − 1)·Q(z/Y)/(z^A − Y^C), for any arrivals.
 
-    Q has the zeros ζ/Y(ζ), for the zeros ζ ≠ 1 in the unit disc, and Q(1) = 1. Its coefficients are
-    in proportion to the chances that the green slots open with an empty queue.
+    Here b is ``formulas.idle_term``. Q has the zeros ζ/Y(ζ), for the zeros ζ ≠ 1 in the unit disc,
+    and Q(1) = 1. Its coefficients are in proportion to the chances that the green slots open with
+    an empty queue.
     """
 
-    def __init__(self, roots: Roots, pass_through: bool) -> None:
+    def __init__(self, roots: LightRoots, pass_through: bool) -> None:
         self.cycle, self.green, self.count = roots.cycle, roots.green, roots.count
         self.pass_through, self.mean = pass_through, ball(roots.count.mean())
         self.slack = ball(formulas.slack(self.cycle, self.green, self.count.mean()))
@@ -67,27 +70,32 @@ class ZeroForm:
 
     def __call__(self, z: acb) -> acb:
         Y = self.count.pgf_series(z, 1)[0]
-        top = formulas.idle_term(z, Y, self.mean, self.pass_through) * Y ** (self.green - 1)
-        bottom = formulas.kernel(z, Y, self.cycle, self.green)
-        return self.slack * top * self.complex_Q(z / Y) / bottom
+        numerator = formulas.idle_term(z, Y, self.mean, self.pass_through) * Y ** (self.green - 1)
+        denominator = formulas.kernel(z, Y, self.cycle, self.green)
+        return self.slack * numerator * self.complex_Q(z / Y) / denominator
 
     def at_one(self, length: int) -> list[arb]:
         """The first Taylor coefficients at z = 1, where the kernel's zero cancels."""
         size, z = length + 1, arb_poly([1, 1])
         arrivals = [arb(1), *self.count.pgf_series(arb(1), size)[1:]]
         Y = arb_poly(arrivals)
+        # z/Y − 1, at which the series of Q at 1 is taken.
         shift = arb_poly([0, *series.quotient([z[k] for k in range(size)], arrivals)[1:]])
-        top = composed(taylor.shifted(self.Q, arb(1), min(length, self.green)), shift, size)
-        top *= formulas.idle_term(z, Y, self.mean, self.pass_through)
-        top *= power(Y, self.green - 1, size) * self.slack
-        bottom = power(z, self.green, size) - power(Y, self.cycle, size)
-        return series.quotient(*([part[k] for k in range(1, size)] for part in (top, bottom)))
+        numerator = composed(taylor.shifted(self.Q, arb(1), min(length, self.green)), shift, size)
+        numerator *= formulas.idle_term(z, Y, self.mean, self.pass_through)
+        numerator *= power(Y, self.green - 1, size) * self.slack
+        denominator = power(z, self.green, size) - power(Y, self.cycle, size)
+        # Both vanish at 1, so their constant terms are dropped.
+        return series.quotient(
+            taylor.padded(numerator, size)[1:], taylor.padded(denominator, size)[1:]
+        )
 
     def unused(self) -> list[arb]:
         """For each green slot, the mean share of its service that goes unused."""
         return [self.slack * self.Q[k] for k in range(self.green)]
 
     def _ratio(self, z: acb) -> acb:
+        """z/Y(z), which is exactly real if z is."""
         ratio = z / self.count.pgf_series(z, 1)[0]
         return acb(ratio.real) if z.imag.is_zero() else ratio
 

@@ -1,20 +1,29 @@
 """The formulas of the traffic light, for SymPy expressions and balls alike."""
 
-from typing import Any
-
+from symlindley.distributions.counts import Count
 from symlindley.numerics.series import Scalar
 
 
-def idle_term(z: Any, arrivals: Any, mean: Scalar, pass_through: bool) -> Any:
+def is_always_empty(cycle: Scalar, green: Scalar, count: Count, pass_through: bool) -> bool:
+    """Whether nobody arrives, or the light is always green and holds nobody up."""
+    if count.largest() == 0:
+        return True
+    return cycle == green and (pass_through or count.largest() == 1)
+
+
+def idle_term(z: Scalar, arrivals: Scalar, mean: Scalar, pass_through: bool) -> Scalar:
     """What an empty queue adds to a green slot's pgf, times z, scaled to slope 1 at z = 1."""
-    return (z - arrivals) * (1 / (1 - mean)) if pass_through else z - 1
+    if pass_through:
+        return (z - arrivals) * (1 / (1 - mean))
+    return z - 1
 
 
-def kernel(z: Any, arrivals: Any, cycle: Any, green: Any) -> Any:
+def kernel(z: Scalar, arrivals: Scalar, cycle: Scalar, green: Scalar) -> Scalar:
+    """The denominator z^A − Y^C, where ``arrivals`` is the value of Y at z."""
     return z**green - arrivals**cycle
 
 
-def slack(cycle: Any, green: Any, mean: Scalar) -> Scalar:
+def slack(cycle: Scalar, green: Scalar, mean: Scalar) -> Scalar:
     """The mean number of green slots in a cycle that go unused."""
     return green - cycle * mean
 

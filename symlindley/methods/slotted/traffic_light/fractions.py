@@ -6,9 +6,10 @@ That decides a quantile at a tie.
 import sympy
 from flint import fmpq, fmpq_poly
 
+from symlindley.numerics import series
 from symlindley.numerics.balls import NeedsPrecision, from_fmpq, to_fmpq
 from symlindley.numerics.precision import rising
-from symlindley.numerics.roots.zeros import GUESS_BITS
+from symlindley.numerics.roots.zeros import GUESS_BITS, Zero
 
 _MOST_SLOTS = 64
 _MOST_BITS = 4_096  # in the coefficients of the equation
@@ -33,15 +34,17 @@ def cdf(inner: fmpq_poly, j: int) -> sympy.Expr | None:
     """P(X ≤ j), from the series of Π (1 − z_k)/(1 − z_k·z)."""
     if j > _MOST_STATES:
         return None
-    steps, masses = inner.coeffs()[-2::-1], [inner(1)]
-    for _ in range(j):
-        masses.append(-sum((c * m for c, m in zip(steps, masses[::-1], strict=False)), fmpq(0)))
+    numerator = [inner(1), *[fmpq(0)] * j]
+    masses = series.quotient(numerator, inner.coeffs()[::-1])
     return from_fmpq(sum(masses, fmpq(0)))
 
 
 def _is_inner(factor: fmpq_poly) -> bool:
+    """Whether all its roots lie inside the unit circle."""
+
     def attempt() -> bool:
-        sizes = [abs(root) for root, _ in factor.complex_roots()]
+        roots: list[Zero] = factor.complex_roots()  # type: ignore[assignment]  # the stub is wrong
+        sizes = [abs(root) for root, _ in roots]
         if any(size.contains(1) for size in sizes):
             raise NeedsPrecision
         return all(size < 1 for size in sizes)

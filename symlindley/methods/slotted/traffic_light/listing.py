@@ -5,13 +5,13 @@ import functools
 from flint import acb
 
 from symlindley.distributions.counts import Count, FiniteCount
-from symlindley.methods.slotted.traffic_light.roots import Roots, with_conjugates
+from symlindley.methods.slotted.traffic_light.roots import LightRoots, with_conjugates
 from symlindley.numerics.balls import Ball, precision
 from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import first_precision, proved_digits, rising
 
 
-def ranked(roots: Roots, inner: bool) -> list[acb]:
+def ranked(roots: LightRoots, inner: bool) -> list[acb]:
     """The inner roots, or else the zeros in the disc, by falling modulus.
 
     The positive one comes first, and the lower of a conjugate pair follows the upper.
@@ -22,7 +22,7 @@ def ranked(roots: Roots, inner: bool) -> list[acb]:
 def listed_roots(
     cycle: int, green: int, count: Count, digits: int
 ) -> tuple[Number | ComplexNumber, ...]:
-    roots = Roots(cycle, green, count)
+    roots = LightRoots(cycle, green, count)
 
     def enclosed(k: int) -> Ball:
         root = ranked(roots, roots.is_bernoulli)[k]
@@ -35,22 +35,21 @@ def listed_roots(
 
 
 @functools.lru_cache(maxsize=8)
-def _ranked(roots: Roots, inner: bool, bits: int) -> list[acb]:
+def _ranked(roots: LightRoots, inner: bool, bits: int) -> list[acb]:
+    """``bits`` only keeps the precisions apart in the cache."""
     if inner:  # their modulus falls as their root of unity moves from 1 to −1
         return with_conjugates(roots.inner())
     upper = [acb(1), *roots.in_disc()]
     count, green = roots.count, roots.green
-    if (
-        green % 4 == 0
-        and isinstance(count, FiniteCount)
-        and all(k % 2 == 0 for k, _ in count.table)
-    ):
-        upper[green // 4] = acb(0, upper[green // 4].imag)  # Y is even. No ball shows that zero.
+    is_even = isinstance(count, FiniteCount) and all(k % 2 == 0 for k, _ in count.table)
+    if is_even and green % 4 == 0:
+        # Then the zero for the root of unity i is imaginary, which no ball can show.
+        upper[green // 4] = acb(0, upper[green // 4].imag)
     return with_conjugates([upper[k] for k in _order(roots)])
 
 
 @functools.lru_cache(maxsize=8)
-def _order(roots: Roots) -> list[int]:
+def _order(roots: LightRoots) -> list[int]:
     """One order for every precision. Moduli that a double cannot part go by their root of unity."""
 
     def sizes() -> list[float]:

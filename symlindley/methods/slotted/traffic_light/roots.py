@@ -8,9 +8,8 @@ the proof is a disjoint enclosure for each, in a disc whose number of zeros is k
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -25,8 +24,9 @@ from symlindley.numerics.balls import (
     working_precision,
 )
 from symlindley.numerics.roots.zeros import GUESS_BITS, certified
+from symlindley.numerics.series import Scalar
 
-WithSlope = Callable[[Any], Any]  # z ↦ (Y(z), Y'(z))
+WithSlope = Callable[[Scalar], Sequence[Scalar]]  # z ↦ (Y(z), Y'(z)), in balls or in doubles
 
 _NEWTON_STEPS = 30
 _CONTRACTIONS = 200
@@ -35,6 +35,8 @@ _TOLERANCE = 1e-9  # of the last Newton step, which squares it
 
 @dataclass(frozen=True)
 class _PuncturedDisc:
+    """Where the zeros are sought."""
+
     radius: arb
     known: acb  # the positive zero, which is not searched for
 
@@ -45,7 +47,7 @@ class _PuncturedDisc:
         return (self.radius**2 / point.conjugate()).mid()
 
 
-class Roots(Cached):
+class LightRoots(Cached):
     """Of a stable light whose queue is unbounded.
 
     A list holds the real roots and one of each conjugate pair, in the order of the roots of unity.
@@ -81,7 +83,7 @@ class Roots(Cached):
             p, q = ball(self.count.pmf(1)), ball(self.count.pmf(0))
             exact, rough = _linear(q, p), _linear(float(q), float(p))
         else:
-            exact, rough = (lambda z: self.count.pgf_series(z, 2)), self._in_doubles
+            exact, rough = self._in_balls, self._in_doubles
         # No zero lies between the unit circle and the next real one, so those on it are no trouble.
         region = _PuncturedDisc((self.decay_rate() / 2).min(1).exp().lower(), acb(1))
         guesses = _guesses(rough, self.cycle, self.green)
@@ -99,29 +101,39 @@ class Roots(Cached):
         region = _PuncturedDisc(arb(1), acb(first))
         return [acb(first), *_proved(_linear(p, q), self.cycle, red, guesses, region)]
 
+    def _in_balls(self, z: acb) -> list[acb]:
+        return self.count.pgf_series(z, 2)
+
     def _in_doubles(self, z: complex) -> list[complex]:
         with working_precision(GUESS_BITS):
-            return [complex(c) for c in self.count.pgf_series(acb(z), 2)]
+            return [complex(c) for c in self._in_balls(acb(z))]
 
 
 def with_conjugates(roots: list[acb]) -> list[acb]:
     """All the roots. The lower of a pair follows the upper."""
-    return [z for r in roots for z in ([r] if r.imag.is_zero() else [r, r.conjugate(exact=True)])]
+    result = []
+    for root in roots:
+        result.append(root)
+        if not root.imag.is_zero():
+            result.append(root.conjugate(exact=True))
+    return result
 
 
-def _linear(constant: Any, slope: Any) -> WithSlope:
+def _linear(constant: Scalar, slope: Scalar) -> WithSlope:
     return lambda z: (constant + slope * z, slope)
 
 
 def _proved(
     pgf: WithSlope, cycle: int, power: int, guesses: list[acb], region: _PuncturedDisc
 ) -> list[acb]:
+    """The zeros of pgf(z)^cycle − z^power in the region, which holds power − 1 of them."""
+
     def taylor(z: acb, length: int) -> list[acb]:
         value, slope = pgf(z)
         ratio = value**cycle / z**power
-        return (
-            [ratio - 1, ratio * (cycle * slope / value - power / z)] if length > 1 else [ratio - 1]
-        )
+        if length == 1:
+            return [ratio - 1]
+        return [ratio - 1, ratio * (cycle * slope / value - power / z)]
 
     found = certified(taylor, [(guess, 1) for guess in guesses], power - 1, region)
     if found is None:
@@ -133,9 +145,12 @@ def _guesses(pgf: WithSlope, cycle: int, power: int) -> list[acb]:
     """One zero for each root of unity above the real axis, and for −1. Each starts the next."""
     guesses, z, exponent = [], 0j, cycle / power
     for k in range(1, power // 2 + 1):
-        unit = -1 if 2 * k == power else cmath.rect(1, 2 * math.pi * k / power)
-        z = _zero(pgf, exponent, unit, z * cmath.rect(1, 2 * math.pi / power))
-        guesses.append(acb(z.real) if 2 * k == power else acb(z))
+        start = z * cmath.rect(1, 2 * math.pi / power)
+        if 2 * k == power:  # this zero is real
+            guesses.append(acb(_zero(pgf, exponent, -1, start).real))
+        else:
+            z = _zero(pgf, exponent, cmath.rect(1, 2 * math.pi * k / power), start)
+            guesses.append(acb(z))
     return guesses
 
 

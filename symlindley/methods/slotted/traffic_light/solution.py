@@ -5,23 +5,22 @@ import itertools
 import math
 
 import sympy
-from flint import acb, arb, fmpz
+from flint import acb, arb, fmpq_poly
 
 from symlindley import limits
 from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.laws.capabilities import KnownValues
 from symlindley.laws.integers import IntegerSolution
 from symlindley.laws.solution import Proved
+from symlindley.methods.slotted.binomial_moments import power_moment
 from symlindley.methods.slotted.traffic_light import formulas, fractions, spitzer
 from symlindley.methods.slotted.traffic_light.forms import ProductForm, ZeroForm
-from symlindley.methods.slotted.traffic_light.roots import Roots
+from symlindley.methods.slotted.traffic_light.roots import LightRoots
 from symlindley.numerics.balls import (
     Ball,
     ball,
-    from_fmpq,
     per_precision,
     precision,
-    to_fmpq_poly,
     working_precision,
 )
 from symlindley.numerics.enclosures import box, real_like
@@ -33,10 +32,7 @@ _SHORTEST_TABLE = 4
 _POINTS_PER_TERM = 8  # on the circle; the table loses at most one in this many of the bits
 _FAR = 64  # from here on, the largest root's term is tried first
 _MOST_EXPECTED_LOSS = 4096
-
-
-def is_always_empty(cycle: int, green: int, count: Count, pass_through: bool) -> bool:
-    return count.largest() == 0 or (cycle == green and (pass_through or count.largest() == 1))
+_MOST_EXACT_SLOTS = 64  # with one green slot, the atom has a formula, which is kept up to here
 
 
 class EmptySolution(KnownValues, Proved, IntegerSolution):
@@ -49,10 +45,10 @@ class EmptySolution(KnownValues, Proved, IntegerSolution):
         self.cycle = cycle
 
     def probabilities(self, count: int) -> list[arb]:
-        return [arb(int(j == 0)) for j in range(count)]
+        return [arb(1 if j == 0 else 0) for j in range(count)]
 
     def exact_moment(self, k: int) -> sympy.Expr:
-        return sympy.S(int(k == 0))
+        return sympy.S.One if k == 0 else sympy.S.Zero
 
     def moment(self, k: int) -> arb:
         return ball(self.exact_moment(k))
@@ -65,21 +61,23 @@ class EmptySolution(KnownValues, Proved, IntegerSolution):
 
 
 class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
+    """The law of a stable light at which a queue can form."""
+
     def __init__(self, cycle: int, green: int, count: Count, pass_through: bool) -> None:
         self.cycle, self.count, self.pass_through = cycle, count, pass_through
         if cycle == green:  # all slots are alike
             cycle = green = 1
-        self.roots = Roots(cycle, green, count)
+        self.roots = LightRoots(cycle, green, count)
         self.span = 1  # all the mass lies on its multiples
         if pass_through and isinstance(count, FiniteCount):
             self.span = math.gcd(green, *(int(k) for k, _ in count.table))
         if pass_through or self.roots.is_bernoulli:
-            self.expected_loss = rising(self._rarity, GUESS_BITS, "the decay rate")
+            self.expected_loss = rising(self._bits_lost, GUESS_BITS, "the decay rate")
 
     @functools.cached_property
     def exact_atom(self) -> sympy.Expr | None:  # type: ignore[override]
         cycle, green = self.roots.cycle, self.roots.green
-        if green > 1 or cycle > _FAR:
+        if green > 1 or cycle > _MOST_EXACT_SLOTS:
             return self.exact_cdf(sympy.S.Zero)
         none, mean = self.count.pmf(0), self.count.mean()
         idle = formulas.idle_term(0, none, mean, self.pass_through)
@@ -88,16 +86,13 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
         if self._inner_factor is None:
             return None
-        inner = to_fmpq_poly(self._inner_factor)
-        return fractions.cdf(inner, self.whole(x))
+        return fractions.cdf(self._inner_factor, self.whole(x))
 
     @functools.cached_property
-    def _inner_factor(self) -> list[sympy.Rational] | None:
-        """Its coefficients, which can be pickled."""
+    def _inner_factor(self) -> fmpq_poly | None:
         if not self.roots.is_bernoulli:
             return None
-        inner = fractions.inner_factor(self.roots.cycle, self.roots.green, self.count.pmf(1))
-        return None if inner is None else list(map(from_fmpq, inner.coeffs()))
+        return fractions.inner_factor(self.roots.cycle, self.roots.green, self.count.pmf(1))
 
     def atom(self) -> arb:
         return self._form().atom
@@ -119,18 +114,17 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
     def moment(self, k: int) -> arb:
         if k == 1 and (mean := self._mean_without_roots()) is not None:
             return mean
-        coefficients = enumerate(self._form().at_one(k + 1))
-        return sum((c * fmpz.fac_ui(j) * fmpz.stirling_s2(k, j) for j, c in coefficients), arb(0))
+        return power_moment(self._form().at_one(k + 1), k)
 
     def pgf(self, z: Ball) -> Ball:
         form, point = self._form(), acb(z)
         value = form(point)
         if not value.is_finite():  # at a zero that cancels: step aside, and bound the slope
             step = arb(2) ** -(precision() // 2) + 4 * point.rad()
-            reach = (abs(point) + step).upper()
-            radius = ((reach + self.decay_rate().exp()) / 2).mid()
-            if reach < radius < self.decay_rate().exp():
-                slope = form(acb(radius)).real / (radius - reach)
+            modulus = (abs(point) + step).upper()
+            radius = ((modulus + self.decay_rate().exp()) / 2).mid()
+            if modulus < radius < self.decay_rate().exp():
+                slope = form(acb(radius)).real / (radius - modulus)
                 value = box(form(point.mid() + step.mid()), 2 * step * slope)
         return real_like(value, z)
 
@@ -140,7 +134,7 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
     def largest_argument(self) -> sympy.Expr:
         return sympy.Integer(limits.STATES if self.roots.is_bernoulli else limits.LIGHT_STATES)
 
-    def size_hint(self) -> arb | None:
+    def size_hint(self) -> arb:
         return 1 + 1 / self.decay_rate()
 
     def has_quick_quantiles(self) -> bool:
@@ -165,8 +159,9 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
 
     def _form(self) -> ProductForm | ZeroForm:
         """The one with fewer roots."""
-        is_shorter = self.roots.is_bernoulli and self.roots.cycle < 2 * self.roots.green
-        return self._product_form() if is_shorter else self._zero_form()
+        if self.roots.is_bernoulli and self.roots.cycle < 2 * self.roots.green:
+            return self._product_form()
+        return self._zero_form()
 
     @per_precision
     def _product_form(self) -> ProductForm:
@@ -177,6 +172,7 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
         return ZeroForm(self.roots, self.pass_through)
 
     def _term(self, j: int, *, tail: bool) -> arb:
+        """P(X = j), or with ``tail`` P(X > j)."""
         if self.roots.is_bernoulli and j >= _FAR:
             far = self._product_form().far(j, tail=tail)
             if far.rel_accuracy_bits() > precision() // 2:
@@ -202,17 +198,19 @@ class TrafficLightSolution(KnownValues, Proved, IntegerSolution):
         if not outer < self.decay_rate().exp():
             return [arb.nan()] * size
         values = [function(radius * root_of_unity(k, points)) for k in range(points // 2 + 1)]
-        values += [value.conjugate() for value in values[-2:0:-1]]
+        values += [value.conjugate() for value in reversed(values[1:-1])]  # the lower half
         share = (radius / outer) ** points
         aliased = function(acb(outer)).real * share / (1 - share)
-        return [
-            total.real / points / radius**j + arb(0, (aliased / outer**j).abs_upper())
-            if tail or j % self.span == 0
-            else arb(0)
-            for j, total in enumerate(acb.dft(values)[:size])
-        ]
+        table = []
+        for j, total in enumerate(acb.dft(values)[:size]):
+            if tail or j % self.span == 0:
+                error = arb(0, (aliased / outer**j).abs_upper())
+                table.append(total.real / points / radius**j + error)
+            else:
+                table.append(arb(0))
+        return table
 
-    def _rarity(self) -> int:
+    def _bits_lost(self) -> int:
         """About −log2 of the chance that a cycle overflows, which the moments lose in bits."""
         rate = self.decay_rate()
         with working_precision(GUESS_BITS):

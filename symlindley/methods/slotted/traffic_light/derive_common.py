@@ -1,9 +1,9 @@
 """What the traffic light's derivations share: letters, named roots and values."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol, Self, cast
 
 import sympy
 from flint import acb, arb
@@ -15,15 +15,18 @@ from symlindley.derivation.steps import Line, Sentence, say
 from symlindley.distributions.counts import Count
 from symlindley.errors import InvalidInputError
 from symlindley.methods.slotted.traffic_light.listing import listed_roots, ranked
-from symlindley.methods.slotted.traffic_light.roots import Roots
+from symlindley.methods.slotted.traffic_light.roots import LightRoots
 from symlindley.methods.slotted.traffic_light.solution import TrafficLightSolution
 from symlindley.numerics.balls import NeedsPrecision
+from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import proved_digits
 
 _LISTED = 8  # roots whose values are shown
 
 
-class Setting:
+class LightSteps:
+    """A subclass writes the steps."""
+
     def __init__(
         self, draft: Draft, cycle: sympy.Expr, green: sympy.Expr, count: Count, pass_through: bool
     ) -> None:
@@ -41,10 +44,12 @@ class Setting:
             self.solution = TrafficLightSolution(int(cycle), int(green), count, pass_through)
 
     def named_roots(self, stem: str) -> NamedFunction:
-        located = _Root(self.draft.model, self.count.largest() == 1)
+        """The k-th root as a function of k, which ``evaluate`` takes from balls."""
+        located = _KthRoot(cast(_LightModel, self.draft.model), self.count.largest() == 1)
         return self.draft.computed_function(stem, located)
 
     def roots_step(self, sentence: Sentence, root: NamedFunction, condition: Line) -> None:
+        """Shows the roots' values, or with symbols the ``condition`` that defines them."""
         if not self.draft.is_numeric:
             self.draft.step("roots", sentence, condition, formula=root(self.k))
             return
@@ -62,6 +67,7 @@ class Setting:
         )
 
     def value(self, compute: Callable[[TrafficLightSolution], arb]) -> sympy.Expr | None:
+        """The digits to show beside a formula, if the model is numeric."""
         if not self.draft.is_numeric:
             return None
         loss = self.solution.costs.expected_loss
@@ -72,12 +78,27 @@ class Setting:
         )
 
 
+class _LightModel(Hashable, Protocol):
+    """What it takes to put values into the model ``TrafficLight``, and to find its roots."""
+
+    cycle: sympy.Expr
+    green: sympy.Expr
+    count: Count
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]: ...
+
+    def subs(self, values: dict[sympy.Symbol, sympy.Expr]) -> Self: ...
+
+    def require_numbers(self, purpose: str) -> None: ...
+
+
 @dataclass(frozen=True)
-class _Root:
+class _KthRoot:
     """Encloses the k-th root at given values of the model's symbols."""
 
-    model: Any
-    inner: bool
+    model: _LightModel
+    inner: bool  # an inner root, or else a zero in the disc
 
     def __call__(self, at: Values, k: acb, length: int) -> list[acb]:
         given = tuple((symbol, at[symbol]) for symbol in self.model.free_symbols if symbol in at)
@@ -92,13 +113,13 @@ class _Root:
 
 
 @functools.lru_cache(maxsize=4)
-def _roots(model: Any, given: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> Roots:
+def _roots(model: _LightModel, given: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> LightRoots:
     light = model.subs(dict(given))
     light.require_numbers("evaluate")
-    return Roots(int(light.cycle), int(light.green), light.count)
+    return LightRoots(int(light.cycle), int(light.green), light.count)
 
 
-def _numeral(number: Any) -> sympy.Expr:
+def _numeral(number: Number | ComplexNumber) -> sympy.Expr:
     if not number.imag:
         return numeral(number)
     imaginary = numeral(number.imag) * sympy.I
