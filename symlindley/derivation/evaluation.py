@@ -8,7 +8,7 @@ would be 0 at both, and seem settled.
 import functools
 import math
 import random
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 import mpmath
@@ -64,7 +64,7 @@ class Evaluation:
         self.context = mpmath.MPContext()  # private, so that the caller's mp.dps is not touched
         self.context.prec = bits
         self.noise = random.Random(bits)
-        self.known: dict[Hashable, Value] = {}
+        self.known: dict[object, Value] = {}  # of expressions, powers and calls
         self.terms = 0  # of sums and products so far, which a limit caps
         self.stalled = False  # an input in balls has far fewer bits than were asked of it
 

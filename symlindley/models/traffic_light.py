@@ -72,8 +72,9 @@ class TrafficLight(SlottedModel):
             count = as_count(arrivals, "the arrivals in a slot")
             given = {"arrivals": stated(arrivals, count)}
         else:
-            given = {"p": probability(p, "p")}
-            count = FiniteCount({0: 1 - given["p"], 1: given["p"]})
+            chance = probability(p, "p")
+            count = FiniteCount({0: 1 - chance, 1: chance})
+            given = {"p": chance}
         passes = exact_flag(pass_through, "pass_through")
         if passes:
             given["pass_through"] = True

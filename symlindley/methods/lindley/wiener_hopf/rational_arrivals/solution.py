@@ -30,6 +30,8 @@ _RATIONAL_ORDER = 60
 
 class RationalArrivalsSolution(DiscretePart, KnownValues, InvertedSolution):
     facts = Accuracy.PROVED
+    arrivals: Distribution
+    service: Distribution
 
     def __init__(self, A: Distribution, B: Distribution) -> None:
         self.arrivals, self.service = A, B
