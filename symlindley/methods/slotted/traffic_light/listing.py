@@ -7,6 +7,7 @@ from flint import acb
 from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.methods.slotted.traffic_light.roots import LightRoots, with_conjugates
 from symlindley.numerics.balls import Ball, precision
+from symlindley.numerics.enclosures import real_if_on_axis
 from symlindley.numerics.number import ComplexNumber, Number
 from symlindley.numerics.precision import first_precision, proved_digits, rising
 
@@ -26,7 +27,7 @@ def listed_roots(
 
     def enclosed(k: int) -> Ball:
         root = ranked(roots, roots.is_bernoulli)[k]
-        return root.real if root.imag.is_zero() else root
+        return real_if_on_axis(root)
 
     size = cycle - green if roots.is_bernoulli else green
     return tuple(
