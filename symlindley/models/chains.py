@@ -66,7 +66,7 @@ class ChainModel(Model):
 
     def root_accuracy(self) -> Accuracy:
         """The label of the numbers that ``roots`` gives."""
-        raise NotImplementedError
+        return self.structure.root_accuracy()
 
     def _require_negative_drift(self) -> None:
         raise NotImplementedError
@@ -134,9 +134,6 @@ class Chain(ChainModel):
             )
         return super().derive(digits, **options)
 
-    def root_accuracy(self) -> Accuracy:
-        return Accuracy.PROVED
-
     def _require_negative_drift(self) -> None:
         lowest_step, _ = self.steps[0]
         if known_sign(self.drift()) in (0, 1) or lowest_step >= 0:
@@ -172,9 +169,6 @@ class GIErlangQueue(ChainModel):
     @functools.cached_property
     def structure(self) -> ErlangStructure:
         return ErlangStructure(self.A, self.r, self.rate)
-
-    def root_accuracy(self) -> Accuracy:
-        return self.A.transform_accuracy()
 
     def _require_negative_drift(self) -> None:
         gap, service = self.A.mean(), self.r / self.rate
