@@ -4,7 +4,7 @@ import functools
 import heapq
 import itertools
 import math
-from typing import Any
+from typing import NamedTuple, cast
 
 import sympy
 from flint import arb, arb_poly
@@ -13,6 +13,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.polynomial import Bernstein
 from symlindley.laws.arrays import elementwise
 from symlindley.laws.law import Law
+from symlindley.methods.lindley.base import Recursion
 from symlindley.methods.lindley.discretised.fitted.bound import contraction_gap
 from symlindley.numerics.balls import ball, from_double, midpoint, working_precision
 from symlindley.numerics.exact.conversion import NumberLike, exact
@@ -23,30 +24,43 @@ _HALVINGS = 6_000
 _CLOSE = 1.002  # the ratio of the enclosure's ends at which the search stops
 
 
+class _Cdfs(NamedTuple):
+    """F_B and F_n at x."""
+
+    x: arb
+    true: arb
+    fitted: arb
+
+
 @functools.lru_cache(maxsize=32)
 def distance(B: Distribution, degree: int) -> sympy.Rational:
-    """An upper bound on ε = sup|F_B − F_n|. Both cdfs rise, so a range's ends bound it inside."""
+    """An upper bound on ε = sup|F_B − F_n|, by halving the range that allows the most.
+
+    Both cdfs rise, so their values at the ends of a range bound the difference inside it.
+    """
     with working_precision(96 + 3 * degree):
         cdf = Bernstein(B, degree).polynomial_cdf()
         fit = arb_poly([ball(c) for c in cdf.coefficients] if cdf else [1])
-        order, seen = itertools.count(), 0.0
+        heap: list[tuple[float, int, _Cdfs, _Cdfs]] = []  # the largest bound comes first
+        order = itertools.count()
 
-        def values(x: arb) -> tuple[arb, arb, arb]:
-            return x, 1 - B.tail(x), fit(x).min(1)
+        def at(x: arb) -> _Cdfs:
+            return _Cdfs(x, 1 - B.tail(x), fit(x).min(1))
 
-        def entry(left: tuple[arb, ...], right: tuple[arb, ...]) -> tuple[Any, ...]:
-            most = (right[1] - left[2]).max(right[2] - left[1])
-            return -float(most.upper()), next(order), left, right
+        def add(left: _Cdfs, right: _Cdfs) -> None:
+            most = (right.true - left.fitted).max(right.fitted - left.true)
+            heapq.heappush(heap, (-float(most.upper()), next(order), left, right))
 
-        heap = [entry(values(arb(0)), values(ball(B.support()[1]).upper()))]
+        add(at(arb(0)), at(ball(B.support()[1]).upper()))
+        attained = 0.0
         for _ in range(_HALVINGS):
-            if -heap[0][0] <= _CLOSE * seen:
+            if -heap[0][0] <= _CLOSE * attained:
                 break
             _, _, left, right = heapq.heappop(heap)
-            middle = values(((left[0] + right[0]) / 2).mid())
-            seen = max(seen, float((middle[1] - middle[2]).abs_lower()))
-            heapq.heappush(heap, entry(left, middle))
-            heapq.heappush(heap, entry(middle, right))
+            middle = at(((left.x + right.x) / 2).mid())
+            attained = max(attained, float((middle.true - middle.fitted).abs_lower()))
+            add(left, middle)
+            add(middle, right)
         return from_double(math.nextafter(-heap[0][0], math.inf))
 
 
@@ -58,14 +72,15 @@ class BernsteinLaw(Law):
 
     def fit_error(self) -> Number:
         """An upper bound on ε = sup|F_B − F_n|."""
-        return self._upper(self._epsilon)
+        return self._rounded_up(self._epsilon)
 
     def error_bound(self) -> Number:
         """ε/(1 − c), which bounds the error of the cdf."""
-        return self._upper(self._delta)
+        return self._rounded_up(self._delta)
 
     def summary(self) -> tuple[str, ...]:
-        return (*dict.fromkeys((*super().summary(), "fit_error", "error_bound")),)
+        queries = (*super().summary(), "fit_error", "error_bound")
+        return tuple(dict.fromkeys(queries))  # each only once
 
     def atom(self) -> Number:
         return _with_error(self._fitted.atom(), self._delta)
@@ -130,41 +145,50 @@ class BernsteinLaw(Law):
         return Law(self.model, self.solution, self.digits, self.method, self.of)
 
     @property
+    def _inputs(self) -> Recursion:
+        """The model, with the true B. Only a method for a ``Recursion`` gives this law."""
+        return cast(Recursion, self.model)
+
+    @property
     def _rate(self) -> sympy.Expr:
-        return self.model.A.exponential_rate()
+        return self._inputs.A.exponential_rate()
 
     @property
     def _epsilon(self) -> sympy.Expr:
-        return distance(self.model.B, self.choice.degree)
+        return distance(self._inputs.B, self.choice.degree)
 
     @functools.cached_property
     def _delta(self) -> sympy.Expr:
+        """The bound on the cdf."""
         with working_precision(96):
-            gap = contraction_gap(self._rate, self.model.B, self.model.p)
+            gap = contraction_gap(self._rate, self._inputs.B, self._inputs.p)
             return midpoint((ball(self._epsilon) / gap).upper()) if gap > 0 else sympy.oo
 
     def _moment_error(self, k: int) -> sympy.Expr:
         """By parts at p = 0. Else through the equation, which gives each moment from lower ones."""
-        p, end, delta, epsilon = self.model.p, self.model.B.support()[1], self._delta, self._epsilon
-        if p == 0 or k == 0:
-            return delta * end**k if k else sympy.S.Zero
+        p, end = self._inputs.p, self._inputs.B.support()[1]
+        delta, epsilon = self._delta, self._epsilon
+        if k == 0:
+            return sympy.S.Zero
+        if p == 0:
+            return delta * end**k
         errors = [sympy.S.Zero]
         moments = [1, *(midpoint(to_arb(self._fitted.moment(j))) for j in range(1, k))]
         for n in range(1, k + 1):
-            added = sum(
+            delayed = sum(
                 math.comb(n, j) * end ** (n - j) * (errors[j] + epsilon * moments[j])
                 for j in range(n)
             )
             below = n * (errors[-1] if n > 1 else delta) / self._rate
-            errors.append((delta + epsilon) * end**n + (p * added + below) / (1 - p))
+            errors.append((delta + epsilon) * end**n + (p * delayed + below) / (1 - p))
         return errors[k]
 
     def _variance_error(self) -> sympy.Expr:
         first, mean = self._moment_error(1), midpoint(to_arb(self._fitted.mean()))
         return self._moment_error(2) + first * (2 * mean + first)
 
-    def _upper(self, value: sympy.Expr) -> Number:
-        """Three digits, rounded up."""
+    def _rounded_up(self, value: sympy.Expr) -> Number:
+        """To three digits."""
         if value.is_finite and value > 0:
             unit = sympy.Integer(10) ** (math.floor(math.log10(value)) - 2)
             value = sympy.ceiling(value / unit) * unit

@@ -4,35 +4,51 @@ from collections.abc import Iterable
 
 from flint import arb, arb_mat, arb_poly
 
-from symlindley.methods.lindley.discretised.fitted.averages import Term
-from symlindley.methods.lindley.discretised.fitted.cells import Cell
+from symlindley.methods.lindley.discretised.fitted.averages import QuadratureSum
+from symlindley.methods.lindley.discretised.fitted.cells import MeshCell
+
+# The values of a cell's series, by the cell and the identity of a list of nodes.
+NodeValues = dict[tuple[MeshCell, int], arb_mat]
 
 
 class Candidate:
-    def __init__(self, earlier: "Candidate | None" = None) -> None:
-        self.atom: arb = earlier.atom if earlier else arb(0)
-        self.level: arb = earlier.level if earlier else arb(1)  # the tail past the last cell
-        self.series: dict[Cell, arb_poly] = dict(earlier.series) if earlier else {}
-        self._tails: dict[Cell, arb_poly] = dict(earlier._tails) if earlier else {}
+    """It is built from left to right."""
 
-    def jump(self, mass: arb) -> None:
+    def __init__(self) -> None:
+        self.atom = arb(0)
+        self.final_tail = arb(1)  # past the last cell
+        self.series: dict[MeshCell, arb_poly] = {}
+        self._tails: dict[MeshCell, arb_poly] = {}
+
+    def copy(self) -> "Candidate":
+        twin = Candidate()
+        twin.atom, twin.final_tail = self.atom, self.final_tail
+        twin.series, twin._tails = dict(self.series), dict(self._tails)
+        return twin
+
+    def add_jump(self, mass: arb) -> None:
         """The atom at zero. Further on it is only the misfit between two blocks of cells."""
-        self.atom = self.atom if self.series else mass
-        self.level -= mass
+        if not self.series:
+            self.atom = mass
+        self.final_tail -= mass
 
-    def append(self, cell: Cell, series: arb_poly) -> None:
-        primitive, way = series.integral(), 1 if cell.span > 0 else -1
-        tail = (primitive - primitive(arb(-way))) * -way + self.level
-        self.series[cell], self._tails[cell], self.level = series, tail, tail(arb(way)).mid()
+    def append(self, cell: MeshCell, series: arb_poly) -> None:
+        direction = 1 if cell.span > 0 else -1  # of t, as x rises
+        primitive = series.integral()
+        tail = (primitive - primitive(arb(-direction))) * -direction + self.final_tail
+        self.series[cell], self._tails[cell] = series, tail
+        self.final_tail = tail(arb(direction)).mid()
 
-    def tail_in(self, cell: Cell, t: arb) -> arb:
+    def tail_in(self, cell: MeshCell, t: arb) -> arb:
         return self._tails[cell](t).mid()
 
     def tail(self, x: arb) -> arb:
-        cell = next((cell for cell in self.series if x < cell.ends[1]), None)
-        return self.level if cell is None else self.tail_in(cell, cell.place(x))
+        for cell in self.series:
+            if x < cell.ends[1]:
+                return self.tail_in(cell, cell.coordinate(x))
+        return self.final_tail
 
-    def total(self, terms: Iterable[Term], known: dict[tuple[Cell, int], arb_mat]) -> arb:
+    def integral(self, terms: Iterable[QuadratureSum], known: NodeValues) -> arb:
         """``known`` remembers values at nodes that several terms share, while those terms live."""
         total = arb(0)
         for cell, nodes, weights in terms:

@@ -11,11 +11,11 @@ from symlindley import limits
 from symlindley.numerics.balls import Ball
 from symlindley.numerics.quadrature.rules import gauss
 
-_TURNS = 16  # the most that s·x changes within one Gauss rule
+_MOST_CHANGE = 16  # the most that s·x changes within one Gauss rule
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class MeshCell:
     """The points x = origin + span·u^power, as u runs from ``first`` to ``last``, t from −1 to 1.
 
     A power above 1 grades the cell towards its origin, and makes a root of x analytic in t.
@@ -28,11 +28,12 @@ class Cell:
     last: float = 1.0
 
     @classmethod
-    def between(cls, low: arb, high: arb) -> "Cell":
+    def between(cls, low: arb, high: arb) -> "MeshCell":
         return cls(low, (high - low).mid())
 
     @functools.cached_property
-    def _line(self) -> tuple[arb, arb]:
+    def _middle_and_half(self) -> tuple[arb, arb]:
+        """u = middle + half·t."""
         return (arb(self.last) + self.first) / 2, (arb(self.last) - self.first) / 2
 
     @functools.cached_property
@@ -41,59 +42,67 @@ class Cell:
         return low, high
 
     def points(self, ts: Iterable[arb]) -> list[arb]:
-        (middle, half), origin, span, power = self._line, self.origin, self.span, self.power
+        middle, half = self._middle_and_half
+        origin, span, power = self.origin, self.span, self.power
         return [(origin + span * (middle + half * t) ** power).mid() for t in ts]
 
-    def stretch(self, t: arb) -> arb:
+    def jacobian(self, t: arb) -> arb:
         """|dx/dt|."""
-        middle, half = self._line
+        middle, half = self._middle_and_half
         return abs(self.span) * half * self.power * (middle + half * t) ** (self.power - 1)
 
-    def place(self, x: arb) -> arb:
+    def coordinate(self, x: arb) -> arb:
         """The t of a point."""
-        (middle, half), share = self._line, ((x - self.origin) / self.span).mid()
-        return (((share.root(self.power) if share > 0 else 0) - middle) / half).mid()
+        middle, half = self._middle_and_half
+        share = ((x - self.origin) / self.span).mid()
+        u = share.root(self.power) if share > 0 else 0
+        return ((u - middle) / half).mid()
 
-    def halves(self) -> list["Cell"]:
+    def halves(self) -> list["MeshCell"]:
         """The lower in x comes first."""
         if self.power == 1:
             low, high = self.ends
             middle = ((low + high) / 2).mid()
-            return [Cell.between(low, middle), Cell.between(middle, high)]
+            return [MeshCell.between(low, middle), MeshCell.between(middle, high)]
         split = (self.first + self.last) / 2
-        ranges = [(self.first, split), (split, self.last)][:: 1 if self.span > 0 else -1]
-        return [Cell(self.origin, self.span, self.power, *ends) for ends in ranges]
+        near = MeshCell(self.origin, self.span, self.power, self.first, split)
+        far = MeshCell(self.origin, self.span, self.power, split, self.last)
+        return [near, far] if self.span > 0 else [far, near]
 
 
-def weighted(series: Iterable[tuple[Cell, arb_poly]], k: int, s: Ball, bits: int) -> Ball:
+def weighted_integral(
+    series: Iterable[tuple[MeshCell, arb_poly]], k: int, s: Ball, bits: int
+) -> Ball:
     """The sum over cells of ∫ x^k·e^(−sx)·P(t) dt, to a relative error of about 2^−bits."""
-    total, size, used = 0 * s, float(abs(s)), 0
+    total, size, halvings = 0 * s, float(abs(s)), 0
     for cell, polynomial in series:
-        count = (polynomial.degree() + cell.power * k) // 2 + 2
+        for_polynomial = (polynomial.degree() + cell.power * k) // 2 + 2
         stack = [(arb(-1), arb(1))]
         while stack:
             a, b = stack.pop()
             low, high = sorted(cell.points([a, b]))
-            if s.real * low > bits:
+            if s.real * low > bits:  # the exponential is negligible
                 continue
-            middle, half, turns = (a + b) / 2, (b - a) / 2, size * float(high - low)
-            if turns > _TURNS:
-                used += 1
+            middle, half = (a + b) / 2, (b - a) / 2
+            change = size * float(high - low)
+            if change > _MOST_CHANGE:
+                halvings += 1
                 what = "the number of stretches in the transform's integral"
-                limits.require_at_most(used, limits.FIT_STRETCHES, what, "Take a smaller s.")
+                limits.require_at_most(halvings, limits.FIT_STRETCHES, what, "Take a smaller s.")
                 stack += [(a, middle), (middle, b)]
                 continue
-            more = _exponential_degree(turns, bits) * (1 + cell.power) // 4
-            nodes, weights = gauss(count + more + -(count + more) % 8)
+            count = for_polynomial + _exponential_degree(change, bits) * (1 + cell.power) // 4
+            nodes, weights = gauss(8 * math.ceil(count / 8))  # few sizes, so that rules are reused
             ts = [middle + half * node for node in nodes]
             rows = zip(weights, polynomial.evaluate(ts, "iter"), cell.points(ts), strict=True)
             total += half * sum(w * value * x**k * (-s * x).exp() for w, value, x in rows)
     return total
 
 
-def _exponential_degree(turns: float, bits: int) -> int:
-    degree, term = 0, 0.0
-    while turns and term > -bits - 8:
+def _exponential_degree(change: float, bits: int) -> int:
+    """Of the Chebyshev series for an exponential whose exponent changes by so much."""
+    degree, log_of_term = 0, 0.0
+    while change > 0 and log_of_term > -bits - 8:
         degree += 1
-        term += math.log2(turns / 4 / degree)
+        log_of_term += math.log2(change / 4 / degree)
     return degree

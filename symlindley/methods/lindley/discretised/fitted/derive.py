@@ -1,6 +1,8 @@
 """The steps of a fit: the equation, the fit, the bound and the values."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, cast
 
 import sympy
 
@@ -17,15 +19,20 @@ from symlindley.derivation.notation import (
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import Distribution
 from symlindley.errors import UndecidedError
+from symlindley.laws.law import Law
+from symlindley.methods.lindley.base import Recursion
+from symlindley.methods.lindley.discretised.fitted.bernstein import BernsteinLaw
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density
+
+if TYPE_CHECKING:
+    from symlindley.hooks import Model
 
 _DIGITS = 12
 F_B, F_V, G = named("F_B"), named("F_V"), named("G")
 
 
 def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.Expr) -> None:
-    model: Any = draft.model
     draft.title, draft.source = "Any service time, by a Chebyshev fit", "Vlasiou and Adan (2005)"
     _equation(draft, rate, p)
     j, n, t, epsilon, r = map(draft.letter, ("j", "n", "t", "epsilon", "r"))
@@ -44,22 +51,19 @@ def derive_chebyshev(draft: Draft, rate: sympy.Expr, B: Distribution, p: sympy.E
     )
     _bound(draft, p, InOrder(r, epsilon), "and moves the candidate by at most {}, so", r)
     if draft.is_numeric:
-        _values(
-            draft,
-            model.solve(_DIGITS),
-            "With both suprema estimated from the last "
-            "coefficients and from points between the nodes,",
+        opening = (
+            "With both suprema estimated from the last coefficients and from points between the "
+            "nodes,"
         )
+        _values(draft, cast("Model", draft.model).solve(_DIGITS), opening)
 
 
-def derive_bernstein(draft: Draft, degree: int) -> None:
-    model: Any = draft.model
-    draft.title, draft.source = (
-        "Any bounded service time, by Bernstein's fit",
-        "Vlasiou and Adan (2005)",
-    )
+def derive_bernstein(draft: Draft, model: Recursion, degree: int) -> None:
+    draft.title = "Any bounded service time, by Bernstein's fit"
+    draft.source = "Vlasiou and Adan (2005)"
     _equation(draft, model.A.exponential_rate(), model.p)
-    k, epsilon, x, end = draft.letter("k"), draft.letter("epsilon"), draft.x, model.B.support()[1]
+    k, epsilon = draft.letter("k"), draft.letter("epsilon")
+    x, end = draft.x, model.B.support()[1]
     share, fit = x / end, named("F_n")(x)
     term = (
         F_B(k * end / degree) * sympy.binomial(degree, k) * share**k * (1 - share) ** (degree - k)
@@ -76,12 +80,13 @@ def derive_bernstein(draft: Draft, degree: int) -> None:
     )
     _bound(draft, model.p, epsilon, "and the fit changes {} by at most {}, so", F_B(x), epsilon)
     if draft.is_numeric:
-        law = model.solve(_DIGITS, method="bernstein", degree=degree)
-        lines = [Line(sympy.Le(epsilon, numeral(law.fit_error()), evaluate=False))]
-        _values(draft, law, "For this degree,", lines)
+        law = cast("Model", draft.model).solve(_DIGITS, method="bernstein", degree=degree)
+        fit_error = numeral(cast(BernsteinLaw, law).fit_error())
+        _values(draft, law, "For this degree,", Line(sympy.Le(epsilon, fit_error, evaluate=False)))
 
 
 def _equation(draft: Draft, rate: sympy.Expr, p: sympy.Expr) -> None:
+    """The fixed point equation for the cdf, and its derivative."""
     x, a = draft.x, draft.letter("a")
     lam, share = draft.parameter("lambda", rate), draft.parameter("p", p)
     A, B, V, Y = map(draft.letter, "ABVY")
@@ -112,7 +117,8 @@ def _equation(draft: Draft, rate: sympy.Expr, p: sympy.Expr) -> None:
     )
 
 
-def _bound(draft: Draft, p: sympy.Expr, moved: sympy.Expr, clause: str, *parts: Any) -> None:
+def _bound(draft: Draft, p: sympy.Expr, moved: sympy.Expr, clause: str, *parts: sympy.Expr) -> None:
+    """The bound moved/(1 − c). ``clause``, with its ``parts``, says what has moved."""
     c, x = draft.letter("c"), draft.x
     waits = probability(sympy.Gt(draft.letter("B"), draft.letter("A"), evaluate=False))
     constant = waits if p == 0 else sympy.Max(p, 1 - p)
@@ -129,9 +135,10 @@ def _bound(draft: Draft, p: sympy.Expr, moved: sympy.Expr, clause: str, *parts: 
     )
 
 
-def _values(draft: Draft, law: Any, opening: str, before: list[Line] | None = None) -> None:
+def _values(draft: Draft, law: Law, opening: str, *before: Line) -> None:
+    """The bound as a number, and then the atom and the mean."""
     gap = sympy.Abs(F(draft.x) - G(draft.x), evaluate=False)
-    lines = [*(before or []), Line(sympy.Le(gap, numeral(law.error_bound()), evaluate=False))]
+    lines = [*before, Line(sympy.Le(gap, numeral(law.error_bound()), evaluate=False))]
     draft.step("bound_value", say(opening), lines, formula=numeral(law.error_bound()))
     results = {
         "atom": ("Within that bound, the mass at zero is", draft.pi_0, law.atom),

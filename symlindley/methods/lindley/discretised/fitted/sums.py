@@ -1,39 +1,30 @@
 """The law of B ± W from the fit, for the sojourn time and the idle period."""
 
-from collections.abc import Callable
-from typing import Any
-
 import sympy
 from flint import arb
 
 from symlindley.distributions.breaks import breaks_of
-from symlindley.methods.lindley.discretised.fitted.fit import Fit
+from symlindley.methods.lindley.discretised.fitted.solution import FittedSolution
 from symlindley.methods.lindley.sums import SumLaw
 from symlindley.methods.shared.measures import density_at, tail_at
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.exact.points import in_order
 
-_MULTIPLES, _MOST_KINKS = 5, 24
-
-
-def average(
-    fit: Fit, x: arb, y: int, finer: int = 0, kernel: Callable[[arb], arb] | None = None
-) -> arb:
-    """∫ P(B > x − y·w) dG(w) over the cells; for y = 1 over w < x."""
-    terms = fit.equation.averages.terms
-    return fit.law.total([t for c in fit.law.series for t in terms(x, y, c, finer, kernel)], {})
+_MULTIPLES = 5  # those of the end of B below this count as kinks of W
+_MOST_BREAKS = 5  # of B, each of which shifts the kinks of W
+_MOST_KINKS = 24
 
 
 class FittedSum(SumLaw):
     """An average over B is no further from the truth than the cdf of W is."""
 
-    wait: Any
+    wait: FittedSolution
 
     def breaks(self) -> list[sympy.Expr]:
         """W has its sharpest kinks at those of B, and at the multiples of B's end."""
         own, end = breaks_of(self.B), self.B.support()[1]
         kinks = own + [k * end for k in range(2, _MULTIPLES) if end < self.wait.upper]
-        shifts = in_order(b + self.y * w for b in own[:_MULTIPLES] for w in kinks[:_MOST_KINKS])
+        shifts = in_order(b + self.y * w for b in own[:_MOST_BREAKS] for w in kinks[:_MOST_KINKS])
         return super().breaks() + shifts[:_MOST_KINKS]
 
     def _sf(self, x: sympy.Expr) -> arb:
@@ -41,8 +32,9 @@ class FittedSum(SumLaw):
         with working_precision(fit.precision):
             point, furthest, unknown = self._prepared(x)
             value = fit.law.atom * (tail_at(self.B, x) if point >= 0 else 1)
-            value += average(fit, point, y)
-            value += fit.law.tail(furthest) if y > 0 else 0
+            value += fit.average(point, y)
+            if y > 0:  # W > x
+                value += fit.law.tail(furthest)
             return value + arb(0, (2 * fit.bound(furthest) + unknown).upper())
 
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
@@ -55,7 +47,7 @@ class FittedSum(SumLaw):
                     total += ball(mass) * self.wait.pdf(w)
             if B.is_discrete():
                 return total
-            coarse, fine = (average(fit, point, y, finer, B.density) for finer in (0, 2))
+            coarse, fine = (fit.average(point, y, finer, B.density) for finer in (0, 2))
             # The density of W is off by at most λ times the error of F_W − F_V, and the residual.
             rate = ball(self.wait.rate)
             error = 4 * (abs(fine - coarse) + rate * (fit.bound(furthest) + unknown))
@@ -64,6 +56,7 @@ class FittedSum(SumLaw):
     def _prepared(self, x: sympy.Expr) -> tuple[arb, arb, arb]:
         """The point, the largest W that matters, and the mass below that which the fit lacks."""
         fit, point = self.wait.fit, ball(x).mid()
-        furthest = point if self.y > 0 else (fit.table.top - point).mid()
+        furthest = point if self.y > 0 else (fit.table.end - point).mid()
         fit.extend(furthest)
-        return point, furthest, arb(0) if furthest <= fit.reach else fit.tail(furthest).abs_upper()
+        unknown = arb(0) if furthest <= fit.end else fit.tail(furthest).abs_upper()
+        return point, furthest, unknown
