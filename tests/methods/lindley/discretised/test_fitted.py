@@ -22,6 +22,8 @@ from symlindley import (
 )
 from symlindley.errors import InvalidInputError, NoMethodError, UndecidedError
 from symlindley.methods.lindley.discretised.fitted import FittedMethod
+from symlindley.methods.lindley.discretised.fitted.cells import MeshCell
+from symlindley.methods.lindley.discretised.fitted.mesh import Mesh
 from symlindley.methods.lindley.quantities.idle import IdleMethod
 from symlindley.methods.lindley.quantities.sojourn import SojournMethod
 
@@ -93,6 +95,19 @@ def test_a_fit_that_runs_out_of_work_gives_only_the_digits_that_it_has(monkeypat
     assert_within(law, model.solve(40), [*QUERIES[:2], ("cdf", "1/2")])
 
 
+def test_a_mesh_that_is_too_coarse_is_refined(monkeypatch):
+    """One cell cannot hold the kink at 1/2, and its two halves can."""
+    monkeypatch.setattr(Mesh, "cells", lambda _, low, high: [MeshCell.between(low, high)])
+    model = Lindley(A=Exponential(2), B=Triangular(0, "1/2", 1), p=0)
+    assert_within(fitted(model, 10), model.solve(20), [*QUERIES[:2], ("cdf", "2/5")], 1e-10)
+
+
+def test_the_sojourn_for_a_discrete_b():
+    model = Lindley(A=Exponential(2), B=Discrete({"1/2": "1/2", 1: "1/2"}), p=0)
+    queries = [("cdf", "6/5"), ("pdf", "6/5"), ("pmf", 1)]
+    assert_within(fitted(model, 6, "sojourn"), model.solve(15, of="sojourn"), queries, 1e-6)
+
+
 @pytest.mark.parametrize("of", ["sojourn", "idle"])
 def test_other_quantities_keep_the_bound(of):
     model = Lindley(A=Exponential(2), B=Uniform(0, 1), p=0)
@@ -133,7 +148,8 @@ def test_bernstein_is_within_theorem_3(p):
     gap = 1 / 3 if p else (1 - 3 * mpmath.exp(-2)) / 2
     assert 1 <= law.error_bound() * gap * 16 < 1.02
     assert abs(law.atom() - exact.atom()) > 1e-3
-    assert_within(law, exact, [*QUERIES[:8], ("quantile", "0.6")])
+    assert_within(law, exact, [*QUERIES[:9], ("std",), ("quantile", "0.6")])
+    assert law.summary()[-2:] == ("fit_error", "error_bound")
 
 
 def test_bernstein_refuses_what_it_cannot_bound():

@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 from symlindley import Beta, Deterministic, Empirical, Erlang, Exponential, Lindley, Uniform
 from symlindley.checks.lindley.grid import grid_checks
 from symlindley.cli.main import main
-from symlindley.errors import InvalidInputError, NoMethodError
+from symlindley.errors import InvalidInputError, LimitExceededError, NoMethodError
 from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution
 from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
+from symlindley.methods.lindley.discretised.measured.sojourn import GridSojourn
 from symlindley.numerics.balls import ball, working_precision
 
 pytestmark = pytest.mark.filterwarnings("ignore::symlindley.errors.FewerDigitsWarning")
@@ -92,14 +93,47 @@ def test_a_weak_contraction_gives_an_estimate_near_pollaczek_khinchine():
 
 
 def test_the_sojourn_of_one_value_is_the_shifted_wait():
-    from symlindley.methods.lindley.discretised.measured.sojourn import GridSojourn
-
     B = Empirical([1])
     sojourn = GridSojourn(B, BoundedSolution(Exponential(2), B, R(1, 3)))
     exact = Lindley(A=Exponential(2), B=Deterministic(1), p="1/3").solve().solution
     with working_precision(128):
         assert all(sojourn.sf(1 + x).overlaps(exact.sf(x)) for x in POINTS)
         assert sojourn.pmf(R(1)).overlaps(exact.atom()) and sojourn.sf(R(1, 2)).contains(ball(R(1)))
+
+
+def test_the_sojourn_has_the_atoms_of_b_and_the_bound_of_the_wait():
+    B = Empirical([0, 0.5, 0.5, 1])
+    wait = BoundedSolution(Exponential(2), B, R(0))
+    sojourn = GridSojourn(B, wait)
+    exact = Lindley(A=Exponential(2), B=B, p=0).solve(of="sojourn").solution
+    assert sojourn.atoms_between(R(0), R(1)) == [R(1, 2), 1]
+    assert sojourn.atoms_between(R(1, 2), R(3, 4)) == [R(1, 2)]
+    assert wait.error_bound() < sojourn.error_bound() < 1e-6
+    with working_precision(128):
+        assert sojourn.atom().overlaps(exact.atom())
+        assert sojourn.pmf(R(1, 2)).overlaps(exact.pmf(R(1, 2)))
+        assert all(sojourn.sf(x).overlaps(exact.sf(x)) for x in POINTS)
+
+
+def test_data_on_a_lattice_keep_their_atoms():
+    """Steps of ±1 make W geometric with ratio 1/3."""
+    B = Empirical([1, 1, 1, 3])
+    wait = EstimatedSolution(Deterministic(2), B, R(1))
+    sojourn = GridSojourn(B, wait)
+    assert list(sojourn.atoms_between(R(1), R(3))) == [1, 2, 3] and sojourn.error_bound() is None
+    pairs = [
+        (wait.atom(), R(2, 3)),
+        (wait.pmf(R(2)), R(2, 27)),
+        (wait.decay_rate(), sympy.log(3)),
+        (sojourn.pmf(R(3)), R(3, 4) * R(2, 27) + R(1, 4) * R(2, 3)),
+    ]
+    assert all(value.overlaps(ball(true)) and value.rad() < 1e-8 for value, true in pairs)
+
+
+def test_an_outlier_that_no_grid_resolves_is_refused():
+    B = Empirical([*DRAWS, 1e7])
+    with pytest.raises(LimitExceededError, match="Look for an outlier"):
+        Lindley(A=Exponential(1), B=B, p="0.9999999").solve().cdf(1)
 
 
 def test_the_band_covers_the_true_law():

@@ -28,6 +28,9 @@ from symlindley.checks.report import Verdict
 from symlindley.checks.steps import step_checks
 from symlindley.errors import LimitExceededError, NoMethodError
 from symlindley.laws.law import Law
+from symlindley.laws.solution import Proved
+from symlindley.methods.lindley.quantities.idle.averaged import AveragedIdle
+from symlindley.methods.lindley.sums import sum_law
 from symlindley.methods.lindley.wiener_hopf.general.idle import GeneralIdle
 from symlindley.numerics.balls import ball, working_precision
 from symlindley.numerics.quadrature.double_exponential import integrate
@@ -157,6 +160,50 @@ def test_gamma_arrivals_are_estimated():
     )
     assert close(idle.sf(1), above / (rate / 2), 14) and idle.sf(1).accuracy == "estimated"
     assert idle.mean().accuracy == "proved"
+
+
+def test_the_idle_density_at_both_ends():
+    """Nobody waits, and A − B is uniform on [2, 3] or on [5/2, 7/2]."""
+    idle = Lindley(A=Uniform(3, 4), B=Discrete({"1/2": "1/4", 1: "3/4"})).solve(of="idle")
+    assert close(idle.pdf(2), 0.75) and close(idle.pdf("11/4"), 1) and close(idle.pdf("7/2"), 0.25)
+    assert close(idle.sf("11/4"), 0.375)
+
+
+@pytest.mark.parametrize(
+    ("A", "atom", "excess"),
+    [
+        # ∫ (4 − b)²·f(b) db over [1, 4] for the density f(b) = (3/2)·b^(−5/2), and its mean over A.
+        (Deterministic(4), R(7, 8), R(5)),
+        (Uniform(1, 4), R(2, 3), R(13, 9)),
+    ],
+    ids=repr,
+)
+def test_a_moment_that_b_lacks(A, atom, excess):
+    """With Y = 0 the idle period is A − B, whose moments exist even if those of B do not."""
+
+    class Wait(Proved):
+        def atom(self):
+            return ball(atom)
+
+    idle = AveragedIdle(A, Pareto("3/2", 1), ((R(0), R(1)),), Wait())
+    with working_precision(44):
+        value = idle.moment(2)
+        assert value.overlaps(ball(excess / atom)) and value.rad() < 1e-3
+
+
+def test_a_negative_factor_turns_the_wait_round():
+    """W has the atom 1/3 and the density 2/3 on [0, 1], and V = 1 − W."""
+    wait = Lindley(A=Exponential(2), B=Deterministic(1), p=0).solve().solution
+    V = sum_law(Deterministic(1), wait, R(-1))
+    pairs = [
+        (V.sf(R(-1)), 1),
+        (V.sf(R(1, 4)), R(5, 6)),
+        (V.cdf(R(1, 4)), R(1, 6)),
+        (V.pdf(R(0)), R(2, 3)),
+        (V.pmf(R(1)), R(1, 3)),
+        (V.below(R(1)), R(2, 3)),
+    ]
+    assert all(value.overlaps(ball(R(true))) and value.rad() < 1e-9 for value, true in pairs)
 
 
 def test_an_inverted_sojourn():

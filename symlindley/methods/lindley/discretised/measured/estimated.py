@@ -13,10 +13,11 @@ from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import breaks_of
 from symlindley.distributions.doubles import CDF_ERROR, Floats, double, scale
 from symlindley.errors import LimitExceededError, UnknownAtomsError
-from symlindley.laws.capabilities import Approximation, Costs, DiscretePart, KnownValues
+from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.solution import Multiples, Solution, typical_size
-from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span, tail_rate
-from symlindley.methods.lindley.discretised.measured.bounded import as_point, disc
+from symlindley.methods.lindley.discretised.measured.atoms import atoms_of, common_span
+from symlindley.methods.lindley.discretised.measured.base import GridWait, as_point, disc
+from symlindley.methods.lindley.discretised.measured.decay import tail_rate
 from symlindley.methods.lindley.discretised.measured.grid import GridMap, classical_tail
 from symlindley.methods.lindley.discretised.measured.increment import (
     ExponentialIncrement,
@@ -29,11 +30,11 @@ from symlindley.numerics.number import Accuracy
 
 _SIZE = 2**18
 _LARGEST_SIZE = 2**20
-_TAIL_EXPONENT = 30
-_SAFETY = 3
+_TAIL_EXPONENT = 30  # the grid ends where the tail is about e to minus this
+_SAFETY = 3  # the error is taken as so many times the difference of the grids
 _WINDOW = np.arange(-6, 7) / 2  # in coarse cells; two grids can agree by chance at one point
-_SMEAR = 8
-_AROUND = np.arange(4 * _SMEAR + 1) / 2
+_SMEAR = 8  # coarse cells over which a jump may be spread, on either side
+_AROUND = np.arange(4 * _SMEAR + 1) / 2  # that range, in half cells from its start
 _ROUNDING = 1e-11
 
 
@@ -41,9 +42,10 @@ _ROUNDING = 1e-11
 class _Grid:
     step: float
     u: Floats  # the mean of the tail over each cell
-    slip: float = 0.0  # how far the iteration may have stopped short
+    residual: float = 0.0  # how far the iteration may have stopped short
 
     def tails(self, xs: Floats) -> Floats:
+        """Linear between the middles of the cells."""
         places = np.minimum(xs / self.step - 0.5, len(self.u) - 1)
         cells = places.clip(0, len(self.u) - 2).astype(np.intp)
         return self.u[cells] + (places - cells) * (self.u[cells + 1] - self.u[cells])
@@ -51,16 +53,13 @@ class _Grid:
     def densities(self, xs: Floats) -> Floats:
         return (self.tails(xs) - self.tails(xs + self.step)) / self.step
 
-    def weighted(self, function: Callable[[Floats], np.ndarray]) -> np.ndarray:
+    def expectation_terms(self, function: Callable[[Floats], np.ndarray]) -> np.ndarray:
         """The terms of E f(W) − f(0)."""
         return self.u * np.diff(function(self.step * np.arange(len(self.u) + 1, dtype=np.float64)))
 
 
-class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solution):
+class EstimatedSolution(DiscretePart, KnownValues, Costs, GridWait):
     """``exact`` answers all but the cdf, the density and quantiles, if it is given."""
-
-    facts = Accuracy.PROVED
-    is_on_grid = True
 
     def __init__(
         self, A: Distribution, B: Distribution, p: sympy.Expr, exact: Solution | None = None
@@ -70,7 +69,8 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
         self.exact_atom = exact.known.exact_atom if exact else None
         self.has_atoms = all(part.is_discrete() or part.atoms() for part in (A, B))
         span = common_span(A, B)
-        self.span = span if span and self._length / float(span) < _LARGEST_SIZE else None
+        if span and self._length / float(span) < _LARGEST_SIZE:
+            self.span = span
         self.is_discrete = A.is_discrete() and B.is_discrete()
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -79,10 +79,10 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
         return Accuracy.ESTIMATED
 
     def typical_error(self) -> float:
+        """Of the tail, to compare with a bound."""
         return max(float(self.sf(x).rad()) for x in (sympy.S.Zero, self.B.mean()))
 
     def mean_tail(self, x: sympy.Expr, shifts: Floats, weights: Floats) -> arb:
-        """Σ weight·P(W > x − shift), for shifts up to x."""
         fine, coarse = self._grids
         if self.span is not None:
             cells = min(floor(x / self.span), 2**62) - np.rint(shifts / fine.step).astype(np.intp)
@@ -90,7 +90,7 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
         xs = (as_point(x) - shifts).clip(0)
         near = ((xs + lag * coarse.step).clip(0) for lag in (-1.5, 0, 1))
         gap = max(weights @ abs(fine.tails(ys) - coarse.tails(ys)) for ys in near)
-        gap += self._bend(_Grid.tails, xs, weights)
+        gap += self._distance_from_chord(_Grid.tails, xs, weights)
         return arb(float(weights @ fine.tails(xs)), float(_SAFETY * gap + self._noise))
 
     def atom(self) -> arb:
@@ -146,56 +146,65 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
             return self.exact.decay_rate()
         if not self.B.decay_rate() > 0:
             return arb(0)
-        return arb(*self._tail_rate) if self.p else arb.pos_inf()
+        return arb.pos_inf() if self.p == 0 else arb(*self._tail_rate)
 
-    def size_hint(self) -> arb | None:
+    def size_hint(self) -> arb:
         return arb(double(self.B.mean()))
 
     def _compared(
         self, read: Callable[[_Grid, Floats], Floats], x: sympy.Expr, noise: float
     ) -> arb:
+        """The fine grid's value at x, with an error from the two grids' difference around x."""
         fine, coarse = self._grids
         xs = (as_point(x) + _WINDOW * coarse.step).clip(0)
         values = read(fine, xs)
         error = _SAFETY * np.abs(values - read(coarse, xs)).max() + noise
-        error += _SAFETY * self._bend(read, np.array([as_point(x)]), np.ones(1))
+        error += _SAFETY * self._distance_from_chord(read, np.array([as_point(x)]), np.ones(1))
         return arb(float(values[len(xs) // 2]), float(error))
 
-    def _bend(self, read: Callable[[_Grid, Floats], Floats], xs: Floats, weights: Floats) -> float:
-        """Both grids smear a jump, so the bend around each x counts in full."""
+    def _distance_from_chord(
+        self, read: Callable[[_Grid, Floats], Floats], xs: Floats, weights: Floats
+    ) -> float:
+        """Both grids smear a jump, so the distance from the chord around each x counts in full."""
         if not self.has_atoms:
             return 0.0
         fine, coarse = self._grids
-        starts, bends = (xs - _SMEAR * coarse.step).clip(0), np.zeros(len(xs))
+        starts, distances = (xs - _SMEAR * coarse.step).clip(0), np.zeros(len(xs))
         first, last = (read(fine, starts + offset * coarse.step) for offset in _AROUND[[0, -1]])
         for offset in _AROUND[1:-1]:
             chord = first + (last - first) * offset / _AROUND[-1]
-            bends = np.maximum(bends, np.abs(read(fine, starts + offset * coarse.step) - chord))
-        return float(weights @ bends)
+            distances = np.maximum(
+                distances, np.abs(read(fine, starts + offset * coarse.step) - chord)
+            )
+        return float(weights @ distances)
 
     def _hidden_jump(self, x: sympy.Expr) -> float:
         """Both grids average over jumps of the density that lie closer together than their cells.
 
         One comes from an atom of A or B and a jump in the density of the other.
         """
-        reach, largest = 2 * self._grids[1].step, 0.0
-        for law, other, side in ((self.B, self.A, 1), (self.A, self.B, -1)):
-            if law.is_discrete() and not other.is_discrete():
-                atoms = atoms_of(law)
-                for end in breaks_of(other):
-                    place = double(end) + side * as_point(x)
-                    near = slice(*np.searchsorted(atoms.values, (place - reach, place + reach)))
-                    if near.stop - near.start > 1:
-                        mass = float(atoms.weights[near].max())
-                        jump = density_at(other, end) - density_at(other, end, from_left=True)
-                        largest = max(largest, mass * float(abs(jump).min(1 / arb(reach))))
+        if self.A.is_discrete() == self.B.is_discrete():
+            return 0.0
+        if self.B.is_discrete():
+            atoms, other, shift = atoms_of(self.B), self.A, as_point(x)
+        else:
+            atoms, other, shift = atoms_of(self.A), self.B, -as_point(x)
+        width, largest = 2 * self._grids[1].step, 0.0
+        for end in breaks_of(other):
+            place = double(end) + shift
+            first, last = np.searchsorted(atoms.values, (place - width, place + width))
+            if last - first > 1:
+                mass = float(atoms.weights[first:last].max())
+                jump = density_at(other, end) - density_at(other, end, from_left=True)
+                largest = max(largest, mass * float(abs(jump).min(1 / arb(width))))
         return largest
 
     def _expectation(self, function: Callable[[Floats], np.ndarray], order: int) -> Ball:
-        fine, coarse = (grid.weighted(function) for grid in self._grids)
+        """E f(W) − f(0), for an f that grows like the power ``order`` at most."""
+        fine, coarse = (grid.expectation_terms(function) for grid in self._grids)
         size = np.abs(fine)
         # What the last third of the grid holds stands for what lies past it.
-        beyond = size[-len(size) // 3 :].sum() if self.p else 0
+        beyond = size[-len(size) // 3 :].sum() if self.p != 0 else 0
         if self.B.support()[1] is sympy.oo:  # the table of its far tail has three digits
             beyond += size[self._grids[0].u < 0.01].sum() / 1000
         error = _SAFETY * abs(fine.sum() - coarse.sum()) + beyond
@@ -208,9 +217,10 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
 
     @functools.cached_property
     def _length(self) -> float:
+        """How far W ranges."""
         top = self.B.support()[1]
         longest = 0 if top is sympy.oo else scale(top)
-        if not self.p:
+        if self.p == 0:
             return 1.01 * longest
         return max(1.01 * longest, (_TAIL_EXPONENT - math.log(self.p)) / self._tail_rate[0])
 
@@ -221,7 +231,7 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
         is_tabulated = not (self._is_exponential or all(part.is_discrete() for part in parts))
         steps = 1 + self._length / _TAIL_EXPONENT / double(self.B.mean())
         each = 4 * CDF_ERROR if is_tabulated else _ROUNDING * steps
-        return each * steps + 1000 * steps * max(grid.slip for grid in self._grids)
+        return each * steps + 1000 * steps * max(grid.residual for grid in self._grids)
 
     @functools.cached_property
     def _is_exponential(self) -> bool:
@@ -229,6 +239,7 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
 
     @functools.cached_property
     def _grids(self) -> tuple[_Grid, _Grid]:
+        """The fine and the coarse one. On the data's own lattice, one grid is exact."""
         if self.span is not None:
             size = 1 << math.ceil(self._length / float(self.span) + 1).bit_length()
             exact = self._solved(float(self.span), size)
@@ -236,7 +247,8 @@ class EstimatedSolution(DiscretePart, KnownValues, Costs, Approximation, Solutio
         # The grid must resolve the bulk of X, however far an outlier or the load stretches it.
         bulk = max(map(_middle_range, (self.A, self.B)))
         size = _SIZE if self._length / _SIZE < bulk / 500 else _LARGEST_SIZE
-        size = size if self.p == 1 else size // 2
+        if self.p != 1:  # GMRES costs more
+            size //= 2
         if not self._length / size < bulk / 8:
             raise LimitExceededError(
                 f"the wait ranges up to about {self._length:.3g}, too far for a grid of {size:,} "
@@ -264,5 +276,6 @@ def _middle_range(law: Distribution) -> float:
         atoms = atoms_of(law)
         low, high = atoms.values[np.searchsorted(np.cumsum(atoms.weights), (0.1, 0.9))]
         return float(high - low)
-    spread = law.moment(2) - law.mean() ** 2 if law.moment(2).is_finite else 1
-    return math.sqrt(double(sympy.S(spread)))
+    if not law.moment(2).is_finite:
+        return 1.0
+    return math.sqrt(double(law.moment(2) - law.mean() ** 2))

@@ -4,7 +4,7 @@ import numpy as np
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import EPSILON, Floats, double
-from symlindley.methods.lindley.discretised.measured.atoms import Atoms, atoms_of
+from symlindley.methods.lindley.discretised.measured.atoms import AtomArrays, atoms_of
 
 
 class ExponentialIncrement:
@@ -14,18 +14,21 @@ class ExponentialIncrement:
     follow from their values at the next atom.
     """
 
-    def __init__(self, rate: float, atoms: Atoms) -> None:
+    def __init__(self, rate: float, atoms: AtomArrays) -> None:
         self.rate, self.atoms = rate, atoms
+        # From the last atom down to the first. Past the last, both G and D are 0.
         gaps = rate * np.diff(atoms.values, append=atoms.values[-1])[::-1]
-        tail, weight, tails, weights = 0.0, 0.0, [0.0], [0.0]
         rows = atoms.weights[::-1], np.exp(-gaps), -np.expm1(-gaps)
+        tail, discounted = 0.0, 0.0
+        tails, all_discounted = [tail], [discounted]
         for mass, kept, lost in zip(*(row.tolist() for row in rows), strict=True):
-            tail, weight = tail + weight * lost, weight * kept + mass
+            tail += discounted * lost
+            discounted = discounted * kept + mass
             tails.append(tail)
-            weights.append(weight)
-        self._tails, self._weights = np.array(tails[::-1]), np.array(weights[::-1])
+            all_discounted.append(discounted)
+        self._tails, self._discounted = np.array(tails[::-1]), np.array(all_discounted[::-1])
         self._places = np.append(atoms.values, np.inf)
-        self.peak = rate * max(weights)  # the greatest density
+        self.greatest_density = rate * max(all_discounted)
         # Of G: from the recurrence, and from rounding the rate, the values and the argument.
         self.rounding = EPSILON * (
             (4 * len(gaps) + 64) * float(self.tail(np.zeros(1))[0])
@@ -41,18 +44,20 @@ class ExponentialIncrement:
         top = max(first + 1, int(min(last, values[-1] / step + 2)))
         nodes = np.arange(first, top + 1) * step
         points = np.sort(np.concatenate([nodes, values[values < nodes[-1]]]), kind="stable")
-        lengths, (tails, weights) = np.diff(points), self._from_next_atom(points[1:])
+        lengths = np.diff(points)
+        tails, discounted = self._from_next_atom(points[1:])
+        # Over each length, the mean of G exceeds its last value by D·(1 − (1 − e^(−z))/z).
         z = self.rate * lengths
         series = z / 2 * (1 - z / 3 * (1 - z / 4 * (1 - z / 5 * (1 - z / 6 * (1 - z / 7)))))
         rise = np.where(z < 0.02, series, 1 + np.expm1(-z) / np.maximum(z, 0.02))
         cells = np.searchsorted(nodes, points[1:]) - 1
-        return np.bincount(cells, lengths * (tails + weights * rise), last - first) / step
+        return np.bincount(cells, lengths * (tails + discounted * rise), last - first) / step
 
     def _from_next_atom(self, xs: Floats) -> tuple[Floats, Floats]:
         """G and the limit of D from the left."""
         index = np.searchsorted(self._places, xs)
-        exponent, weights = self.rate * (xs - self._places[index]), self._weights[index]
-        return self._tails[index] - weights * np.expm1(exponent), weights * np.exp(exponent)
+        exponent, at_atom = self.rate * (xs - self._places[index]), self._discounted[index]
+        return self._tails[index] - at_atom * np.expm1(exponent), at_atom * np.exp(exponent)
 
 
 def lattice_masses(A: Distribution, B: Distribution, step: float, size: int) -> Floats:
@@ -67,6 +72,7 @@ def lattice_masses(A: Distribution, B: Distribution, step: float, size: int) -> 
 
 
 def _spread(law: Distribution, start: float, step: float, size: int) -> Floats:
+    """As ``AtomArrays.spread``. The mean of a cdf over a cell comes from two Gauss points."""
     if law.is_discrete():
         return atoms_of(law).spread(start, step, size)
     middles, offset = start + (np.arange(size) + 0.5) * step, step / 12**0.5

@@ -10,8 +10,7 @@ from flint import arb
 from symlindley.distributions.base import Distribution
 from symlindley.laws.solution import typical_size
 from symlindley.methods.lindley.discretised.measured.atoms import atoms_of
-from symlindley.methods.lindley.discretised.measured.bounded import BoundedSolution, as_point
-from symlindley.methods.lindley.discretised.measured.estimated import EstimatedSolution
+from symlindley.methods.lindley.discretised.measured.base import GridWait, as_point
 from symlindley.methods.lindley.quantities.sojourn.solution import SojournSolution
 from symlindley.numerics.balls import ball, from_double
 from symlindley.numerics.exact.decide import compare, floor
@@ -24,9 +23,10 @@ class GridSojourn(SojournSolution):
     """It keeps the moments and the transform of any sojourn time, and sums the tail in doubles."""
 
     is_on_grid = True
-    wait: BoundedSolution | EstimatedSolution
+    wait: GridWait
 
-    def __init__(self, B: Distribution, wait: BoundedSolution | EstimatedSolution) -> None:
+    def __init__(self, B: Distribution, wait: GridWait) -> None:
+        # The base class would build a SumLaw, whose exact sums are too slow for so many atoms.
         self.B, self.wait, self.data = B, wait, atoms_of(B)
         self.lower, self.upper = B.support()[0], B.support()[1] + wait.upper
         self._sums: dict[sympy.Expr, tuple[float, float]] = {}
@@ -37,22 +37,19 @@ class GridSojourn(SojournSolution):
         return self.wait.accuracy(quantity)
 
     def error_bound(self) -> arb | None:
-        wait = self.wait
-        return (
-            wait.approximation.error_bound() + 2 * _SLACK
-            if isinstance(wait, BoundedSolution)
-            else None
-        )
+        bound = self.wait.approximation.error_bound()
+        return None if bound is None else bound + 2 * _SLACK
 
     def atom(self) -> arb:
         return self.wait.atom() * ball(self.B.cdf(0))
 
     def sf(self, x: sympy.Expr) -> arb:
         below = self.B.cdf(x)
-        count = int(np.searchsorted(np.cumsum(self.data.weights), float(below) + _SLACK))
-        weights = self.data.weights[:count]
         if x not in self._sums:  # the same at every precision
-            tail = self.wait.mean_tail(x, self.data.values[:count], weights) if count else arb(0)
+            # The exact cdf counts the values up to x, which doubles could misplace.
+            count = int(np.searchsorted(np.cumsum(self.data.weights), float(below) + _SLACK))
+            shifts, weights = self.data.values[:count], self.data.weights[:count]
+            tail = self.wait.mean_tail(x, shifts, weights) if count > 0 else arb(0)
             self._sums[x] = float(tail.mid()), float(tail.rad())
         return ball(1 - below) + arb(*self._sums[x]) + arb(0, 2 * _SLACK)
 
@@ -67,15 +64,15 @@ class GridSojourn(SojournSolution):
         return slope + arb(0, slope + 1 / ball(step))
 
     def atoms_between(self, low: sympy.Expr, high: sympy.Expr) -> Sequence[sympy.Expr]:
-        if getattr(self.wait, "has_atoms", False):
+        if self.wait.has_atoms:
             return self.wait.discrete_part.atoms_between(low, high)
         atoms = self.B.atoms()
-        first = bisect_left(atoms, 0, key=lambda atom: compare(atom[0], low) if atom[0] else -1)
+        first = bisect_left(atoms, 0, key=lambda atom: compare(atom[0], low))
         last = bisect_right(atoms, 0, key=lambda atom: compare(atom[0], high))
-        return [value for value, _ in atoms[first:last]]
+        return [value for value, _ in atoms[first:last] if value != 0]
 
     def pmf(self, x: sympy.Expr) -> arb:
-        if span := getattr(self.wait, "span", None):
+        if span := self.wait.span:
             return self.sf(x - span) - self.sf(x)
         atoms = self.B.atoms()
         _, mass = atoms[bisect_left(atoms, 0, key=lambda atom: compare(atom[0], x))]
@@ -84,5 +81,5 @@ class GridSojourn(SojournSolution):
     def exact_cdf(self, x: sympy.Expr) -> sympy.Expr | None:
         return None
 
-    def size_hint(self) -> arb | None:
+    def size_hint(self) -> arb:
         return typical_size(self.wait)
