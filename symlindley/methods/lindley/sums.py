@@ -272,7 +272,7 @@ class InvertedSum(SumLaw):
     def _pdf(self, x: sympy.Expr, from_left: bool) -> arb:
         if compare(x, self.lower) != 0:
             return self._mixture(density_at(self.B, x, from_left), self.delayed.pdf(x - self.lower))
-        # Inversion does not reach the least value of B. There one term is at an atom.
+        # Inversion fails at the least value of B. There either W is 0, or B is at an atom.
         density = self.wait.atom() * density_at(self.B, x)
         for b, mass in self.B.atoms():
             if compare(b, x) == 0:

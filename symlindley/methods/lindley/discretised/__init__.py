@@ -1,7 +1,8 @@
 """Approximations of the wait, for laws of B that no exact method takes.
 
-The recursion maps the cdf of one wait to that of the next. For Y = ±1 and p = P(Y = 1) < 1 this
-map T contracts in the supremum norm, with some constant c < 1. So any candidate G obeys
+The recursion maps the cdf of one wait to that of the next. For exponential A, Y = ±1 and
+p = P(Y = 1) < 1, this map T contracts in the supremum norm, with some constant c < 1. So any
+candidate G obeys
 
     sup|F_W − G| ≤ sup|TG − G|/(1 − c),
 
