@@ -1,4 +1,13 @@
-"""Busy periods: Kendall's equation, and its nesting for priority classes."""
+"""Busy periods: the time from an arrival at an empty queue until the server is free again.
+
+Arrivals are Poisson, so each one during a service starts an independent busy period of its own.
+That gives a fixed-point equation for the transform. Both methods solve it by Newton's method and
+prove the root in balls. They sum the law's atoms, and invert the transform where no series serves.
+
+- ``kendall`` serves ``BusyPeriod``: one class, and one equation.
+- ``priority`` serves ``PriorityBusyPeriod``: one such equation for each class, nested. It hands a
+  single class without a switchover time to ``kendall``.
+"""
 
 from symlindley import lazy
 

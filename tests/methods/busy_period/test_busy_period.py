@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from symlindley import BusyPeriod, Erlang, Exponential, InvalidInputError, limits, read_model
 from symlindley.checks.steps import step_checks
 from symlindley.laws.law import Law
-from symlindley.methods.busy_period.kendall.solution import BusySolution
+from symlindley.methods.busy_period.kendall.solution import ContinuousBusySolution
 from tests.support import agree, complaints, fractions, needs_tex, spoiled, verdict
 
 SYMBOLIC = ["lambda, Exponential(mu)", "lambda, Deterministic(b)", "lambda, Gamma(a, rate=mu)"]
@@ -70,7 +70,9 @@ def test_the_bessel_density_near_and_far(x):
 @pytest.mark.parametrize("text", ["4/5, Erlang(3, 3)", "2, Gamma(3/2, rate=2)"])
 def test_takacs_series_agrees_with_inversion(text):
     summed = law(text)
-    inverted = Law(summed.model, BusySolution(summed.model.rate, summed.model.B), 25, "", "length")
+    inverted = Law(
+        summed.model, ContinuousBusySolution(summed.model.rate, summed.model.B), 25, "", "length"
+    )
     for query in ("cdf", "sf", "pdf"):
         got = getattr(summed, query)(7)
         assert agree(got, getattr(inverted, query)(7), 24) and got.accuracy == "proved"

@@ -10,47 +10,58 @@ from symlindley.numerics.exact.decide import is_zero
 
 
 def transform(draft: Draft, lam: sympy.Symbol, B: Distribution, kendall: sympy.Eq) -> sympy.Expr:
-    """The step ``lst``, and its formula."""
-    s, pi = draft.s, kendall.lhs
-    root = sympy.Dummy()
-    argument = kendall.rhs.argument.xreplace({pi: root})
-    if (speed := B.exponential_rate()) is not None:
-        mu = draft.parameter("mu", speed, positive=True)
-        c2, c1, c0 = sympy.Poly(mu - root * (mu + argument), root).all_coeffs()
-        value = (-c1 - sympy.sqrt(sympy.Pow(-c1, 2) - 4 * c2 * c0)) / (2 * c2)
-        sentence = say(
-            "Here @kendall is the quadratic {}, whose smaller root is",
-            equation(InOrder(c2 * pi**2, -sympy.Mul(-c1, pi), c0), 0),
-        )
-        draft.step("lst", sentence, [Line(pi, value), *draft.stated(mu)])
-    elif (constant := B.constant()) is not None and not is_zero(constant):
-        b = draft.parameter("b", constant, positive=True)
-        growth = -b * argument.diff(root)
-        start = sympy.exp(-b * argument.xreplace({root: 0}))
-        value = -sympy.LambertW(-growth * start) / growth
-        w = draft.letter("w")
-        sentence = say(
-            "With {}, equation @kendall reads {}. The smaller root lies on the principal branch "
-            "of Lambert's function:",
-            equation(w, -growth * pi),
-            equation(w * sympy.exp(w), -growth * start),
-        )
-        draft.step("lst", sentence, [Line(pi, value), *draft.stated(b)])
-    else:
-        value, n = pi, draft.letter("n")
-        step = named(f"{pi.name}_{n.name.replace('~', '')}")
-        after = named(f"{pi.name}_{n.name.replace('~', '')}+1")
-        draft.step(
-            "lst",
-            say("For {} the transform is the limit of the iteration that starts at 0:", s >= 0),
-            Line(after(s), kendall.rhs.xreplace({pi: step(s)})),
-            formula=value,
-            source="(17)",
-        )
+    """Write the step ``lst``, and return its formula."""
+    if (service_rate := B.exponential_rate()) is not None:
+        return _quadratic_root(draft, kendall, service_rate)
+    if (constant := B.constant()) is not None and not is_zero(constant):
+        return _lambert_root(draft, kendall, constant)
+    s, pi, n = draft.s, kendall.lhs, _index(draft.letter("n"))
+    before, after = named(f"{pi.name}_{n}"), named(f"{pi.name}_{n}+1")
+    draft.step(
+        "lst",
+        say("For {} the transform is the limit of the iteration that starts at 0:", s >= 0),
+        Line(after(s), kendall.rhs.xreplace({pi: before(s)})),
+        formula=pi,
+        source="(17)",
+    )
+    return pi
+
+
+def _quadratic_root(draft: Draft, kendall: sympy.Eq, service_rate: sympy.Expr) -> sympy.Expr:
+    pi, root = kendall.lhs, sympy.Dummy()
+    z = kendall.rhs.argument.xreplace({pi: root})
+    mu = draft.parameter("mu", service_rate, positive=True)
+    c2, c1, c0 = sympy.Poly(mu - root * (mu + z), root).all_coeffs()
+    value = (-c1 - sympy.sqrt(sympy.Pow(-c1, 2) - 4 * c2 * c0)) / (2 * c2)
+    sentence = say(
+        "Here @kendall is the quadratic {}, whose smaller root is",
+        equation(InOrder(c2 * pi**2, -sympy.Mul(-c1, pi), c0), 0),
+    )
+    draft.step("lst", sentence, [Line(pi, value), *draft.stated(mu)])
+    return value
+
+
+def _lambert_root(draft: Draft, kendall: sympy.Eq, constant: sympy.Expr) -> sympy.Expr:
+    """Kendall's equation reads π = start·e^(growth·π)."""
+    pi, root = kendall.lhs, sympy.Dummy()
+    z = kendall.rhs.argument.xreplace({pi: root})
+    b = draft.parameter("b", constant, positive=True)
+    growth = -b * z.diff(root)
+    start = sympy.exp(-b * z.xreplace({root: 0}))
+    value = -sympy.LambertW(-growth * start) / growth
+    w = draft.letter("w")
+    sentence = say(
+        "With {}, equation @kendall reads {}. The smaller root lies on the principal branch "
+        "of Lambert's function:",
+        equation(w, -growth * pi),
+        equation(w * sympy.exp(w), -growth * start),
+    )
+    draft.step("lst", sentence, [Line(pi, value), *draft.stated(b)])
     return value
 
 
 def law(draft: Draft, lam: sympy.Symbol, B: Distribution) -> None:
+    """Write Takács' series, and its terms where B's convolution powers are known."""
     x, n = draft.x, draft.variable("n", integer=True, positive=True)
     weight = sympy.exp(-lam * x) * (lam * x) ** (n - 1) / sympy.factorial(n)
     draft.step(
@@ -62,7 +73,7 @@ def law(draft: Draft, lam: sympy.Symbol, B: Distribution) -> None:
             n,
             x,
         ),
-        Line(named(f"w_{n.name.replace('~', '')}")(x), weight),
+        Line(named(f"w_{_index(n)}")(x), weight),
     )
     if gamma := B.gamma_parameters():
         _gamma(draft, lam, weight, n, *gamma)
@@ -90,22 +101,25 @@ def _gamma(
     weight: sympy.Expr,
     n: sympy.Symbol,
     shape: sympy.Expr,
-    speed: sympy.Expr,
+    service_rate: sympy.Expr,
 ) -> None:
-    x, mu = draft.x, draft.parameter("mu", speed, positive=True)
+    x, mu = draft.x, draft.parameter("mu", service_rate, positive=True)
     a = sympy.S.One if shape == 1 else draft.parameter("a", shape, positive=True)
     power = mu ** (n * a) * x ** (n * a - 1) * sympy.exp(-mu * x) / sympy.gamma(n * a)
     damping = sympy.exp(-(lam + mu) * x)
+    # A term of the density without its exponential factors, which all terms share.
     term = sympy.powsimp(
         sympy.expand_power_base(weight * power, force=True).replace(sympy.exp, lambda _: 1)
     )
     series = damping * sympy.Sum(term, (n, 1, sympy.oo))
     density = named(draft.letter("f").name)(x)
     sentence = say("That sum is gamma distributed, so for {} the density is", x > 0)
-    name = "density_series" if shape == 1 else "density"
-    stated = [] if shape == 1 else draft.stated(a, mu)
-    draft.step(name, sentence, [Line(density, series), *stated], everywhere=_from_zero(series, x))
-    if shape == 1:
+    everywhere = sympy.Piecewise((0, x < 0), (series, True))
+    if shape != 1:
+        lines = [Line(density, series), *draft.stated(a, mu)]
+        draft.step("density", sentence, lines, everywhere=everywhere)
+    else:
+        draft.step("density_series", sentence, Line(density, series), everywhere=everywhere)
         # Term n is a multiple of (z/2)^(2n − 1)/(n!·(n − 1)!), and these add up to I_1(z).
         half = x * sympy.sqrt(lam * mu)
         bessel = half ** (2 * n - 1) / (sympy.factorial(n) * sympy.gamma(n))
@@ -129,5 +143,6 @@ def _gamma(
     )
 
 
-def _from_zero(formula: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
-    return sympy.Piecewise((0, x < 0), (formula, True))
+def _index(letter: sympy.Symbol) -> str:
+    """The letter as a subscript, which takes no tilde."""
+    return letter.name.replace("~", "")

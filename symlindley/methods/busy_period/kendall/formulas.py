@@ -27,4 +27,6 @@ def moment(rate: Scalar, service: Sequence[Scalar]) -> Scalar:
 
 def poisson_bound(k: arb | int, mean: arb) -> arb:
     """Chernoff's bound on P(Gamma(k, rate=1) ≤ mean): that a Poisson count reaches k."""
-    return (k - mean + k * (mean / k).log()).exp() if mean < k else arb(1)
+    if mean < k:
+        return (k - mean + k * (mean / k).log()).exp()
+    return arb(1)

@@ -10,6 +10,8 @@ from symlindley.distributions.base import Distribution
 
 @dataclass(frozen=True)
 class PriorityClass:
+    """The customers of one priority."""
+
     rate: sympy.Expr
     sigma: sympy.Expr  # the sum of the rates above it
     B: Distribution
@@ -25,7 +27,7 @@ class PriorityClass:
         return sympy.Add(*(law.support()[0] for law in self.laws))
 
 
-Classes = tuple[PriorityClass, ...]
+Classes = tuple[PriorityClass, ...]  # highest priority first
 
 
 def classes_of(
@@ -33,7 +35,10 @@ def classes_of(
     B: Sequence[Distribution],
     switchover: Sequence[Distribution] | None,
 ) -> Classes:
-    switches = [C if C.support()[1] != 0 else None for C in switchover or ()] or [None] * len(B)
-    return tuple(
-        PriorityClass(rates[k], sympy.Add(*rates[:k]), B[k], switches[k]) for k in range(len(B))
-    )
+    classes = []
+    for k, rate in enumerate(rates):
+        C = None
+        if switchover is not None and switchover[k].support()[1] != 0:
+            C = switchover[k]
+        classes.append(PriorityClass(rate, sympy.Add(*rates[:k]), B[k], C))
+    return tuple(classes)

@@ -14,7 +14,7 @@ from symlindley.numerics.balls import NeedsPrecision
 
 
 @dataclass(frozen=True)
-class Transform:
+class LevelTransform:
     """The Taylor coefficients of π_k, for ``evaluate``."""
 
     classes: Classes
@@ -23,13 +23,15 @@ class Transform:
         classes = _with_values(self.classes, at)
         if s.real < 0:
             raise InvalidInputError("the system holds for Re s ≥ 0. Take such an s.")
-        if s.is_zero() and length == 1 and Stability(classes).excess() <= 0:
+        if s.is_zero() and length == 1 and Stability(classes).overload() <= 0:
             return [acb(1)]
         try:
             node, value = tree.solved(tree.Level(classes), s)
         except NeedsPrecision:
             raise ZeroDivisionError from None  # which makes ``evaluate`` raise its precision
-        return [value] if length == 1 else expansion.at_node(node, length).coefficients()
+        if length == 1:
+            return [value]
+        return expansion.at_node(node, length).coefficients()
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class IfStable:
     classes: Classes
 
     def __call__(self, at: Values, s: acb, length: int) -> list[acb]:
-        if self.classes and Stability(_with_values(self.classes, at)).excess() >= 0:
+        if self.classes and Stability(_with_values(self.classes, at)).overload() >= 0:
             raise UnstableModelError(
                 "a load is 1 or more at these values, so this formula does not hold, and the "
                 "mean is infinite. Lower the rates, or use solve."
@@ -53,7 +55,7 @@ def _with_values(classes: Classes, at: Values) -> Classes:
             own.rate.xreplace(values_for(own.rate.free_symbols, at)),
             own.sigma.xreplace(values_for(own.sigma.free_symbols, at)),
             with_values(own.B, at),
-            own.C and with_values(own.C, at),
+            None if own.C is None else with_values(own.C, at),
         )
         for own in classes
     )

@@ -1,8 +1,7 @@
 """The law of the busy period. Its atoms are summed exactly, and the rest is inverted."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import sympy
 from flint import acb, arb
@@ -14,7 +13,7 @@ from symlindley.laws.capabilities import Costs, DiscretePart, KnownValues
 from symlindley.laws.inverted import INVERTED, InvertedSolution
 from symlindley.methods.busy_period.priority import expansion, tree
 from symlindley.methods.busy_period.priority.atoms import Atoms, atoms_up_to, has_atoms
-from symlindley.methods.busy_period.priority.classes import Classes
+from symlindley.methods.busy_period.priority.classes import Classes, PriorityClass
 from symlindley.methods.busy_period.priority.stability import Stability
 from symlindley.methods.shared.measures import density_at
 from symlindley.numerics.balls import Ball, ball, per_precision, precision, working_precision
@@ -23,26 +22,25 @@ from symlindley.numerics.exact.points import in_order
 from symlindley.numerics.number import Accuracy
 
 _MOST_TERMS = 1_024  # each costs a solution of the whole tree
-_QUICK_LAWS = 2
+_QUICK_LAWS = 2  # the most services and switches for which a summary has quantiles
 
 
 class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
+    """Two or more classes, or one with a switchover time."""
+
     most_terms = _MOST_TERMS
 
     def __init__(self, classes: Classes) -> None:
         self.classes, self.stability = classes, Stability(classes)
-        self.excess = self.stability.excess()
-        self.exact_mass = None if self.excess > 0 else sympy.S.One
+        self.overload = self.stability.overload()
+        self.facts = self.stability.accuracy  # the mass and infinite moments follow from the load
+        self.total_rate = classes[-1].sigma + classes[-1].rate
+        self.exact_mass = None if self.overload > 0 else sympy.S.One
         self.lower = in_order([own.shortest for own in classes])[0]
         self.has_atoms = has_atoms(classes)
         self.is_discrete = len(classes) == 1 and all(law.is_discrete() for law in classes[0].laws)
         if not (self.has_atoms and 0 in self._places(sympy.S.Zero)):
             self.exact_atom = sympy.S.Zero
-
-    @property
-    def facts(self) -> Accuracy:  # type: ignore[override]
-        """The mass and the infinite moments follow from the load."""
-        return self.stability.accuracy
 
     def accuracy(self, quantity: str) -> Accuracy:
         if self.is_discrete or quantity in ("atom", "pmf"):
@@ -50,14 +48,14 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         return Accuracy.ESTIMATED if quantity in INVERTED else self.stability.accuracy
 
     def transform(self, s: Ball) -> Ball:
-        return tree.transform(self._level(False), s)
+        return tree.transform(self._level(), s)
 
     def mass(self) -> arb:
-        return self.transform(arb(0)) if self.excess > 0 else arb(1)
+        return self.transform(arb(0)) if self.overload > 0 else arb(1)
 
     def exact_moment(self, k: int) -> sympy.Expr | None:
         """Only the top class can make a moment infinite, since the others are interrupted."""
-        if self.excess >= 0 or any(law.moment(k) is sympy.oo for law in self.classes[0].laws):
+        if self.overload >= 0 or any(law.moment(k) is sympy.oo for law in self.classes[0].laws):
             return sympy.oo
         return None
 
@@ -65,12 +63,12 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         if self.exact_moment(k) is not None:
             return arb.pos_inf()
         limits.require_at_most(k, limits.PRIORITY_MOMENT, "the order", "Ask for a lower moment.")
-        series = expansion.at_zero(self._level(False), k + 1)
+        series = expansion.at_zero(self._level(), k + 1)
         return series.poly[k].real * (-1) ** k * math.factorial(k)
 
     def decay_rate(self) -> arb:
         is_heavy = any(law.decay_rate() == 0 for law in self.classes[0].laws)
-        if self.excess == 0 or (self.excess < 0 and is_heavy):
+        if self.overload == 0 or (self.overload < 0 and is_heavy):
             return arb(0)
         raise NoMethodError(
             "a priority busy period is solved for Re s ≥ 0 only, and its decay rate is not known. "
@@ -86,10 +84,10 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         is_smooth = all(law.rational_transform() or law.gamma_parameters() for law in laws)
         return self.is_discrete or (is_smooth and len(laws) <= _QUICK_LAWS)
 
-    def size_hint(self) -> arb | None:
+    def size_hint(self) -> arb:
         if self.exact_moment(1) is None:
             return self.moment(1)
-        return ball(self.lower + 1 / (self.classes[-1].sigma + self.classes[-1].rate))
+        return ball(self.lower + 1 / self.total_rate)
 
     def atom(self) -> arb:
         return self.pmf(sympy.S.Zero)
@@ -104,7 +102,9 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         steps = sum(self._atoms(x).values(), arb(0))
         if self.is_discrete or compare(x, self.lower) == 0:
             return steps
-        return steps + self._inverted("cdf", lambda s: self._smooth(s) / s, x - self.lower, arb(0))
+        return steps + self._inverted(
+            "cdf", lambda s: self._continuous_transform(s) / s, x - self.lower, arb(0)
+        )
 
     def sf(self, x: sympy.Expr) -> arb:
         return 1 - self.cdf(x)
@@ -114,17 +114,14 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
             return arb(0)
         if compare(x, self.lower) == 0:
             return self._first_density()
-        return self._inverted("pdf", self._smooth, x - self.lower, arb(0))
+        return self._inverted("pdf", self._continuous_transform, x - self.lower, arb(0))
 
     def _first_density(self) -> arb:
         """Just past the least length, one customer was served and nobody else arrived."""
-        total, density = ball(self.classes[-1].sigma + self.classes[-1].rate), arb(0)
+        total, density = ball(self.total_rate), arb(0)
         for own in self.classes:
             if compare(own.shortest, self.lower) == 0:
-                (mass, height), *others = map(_start, own.laws)
-                for other_mass, other_height in others:
-                    height = height * other_mass + mass * other_height
-                density += ball(own.rate) * height
+                density += ball(own.rate) * _least_density(own)
         # A service of length zero would let its customer arrive unnoticed.
         is_hidden = self.lower != 0 and any(own.B.cdf(0) != 0 for own in self.classes)
         if is_hidden or self._places(self.lower) or not density.is_finite():
@@ -132,8 +129,12 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         return density / total * (-total * ball(self.lower)).exp()
 
     @per_precision
-    def _level(self, atomic: bool) -> tree.Level:
-        return tree.Level(self.classes, atomic=atomic)
+    def _level(self) -> tree.Level:
+        return tree.Level(self.classes)
+
+    @per_precision
+    def _atomic_level(self) -> tree.Level:
+        return tree.Level(self.classes, atomic=True)
 
     @per_precision
     def _atoms(self, end: sympy.Expr) -> Atoms:
@@ -143,18 +144,18 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         with working_precision(64):
             return list(self._atoms(end))
 
-    def _smooth(self, s: acb) -> acb:
+    def _continuous_transform(self, s: acb) -> acb:
         """The transform without its atoms, of the length past the least one."""
         known, key = self._recent(), (s.real.mid().man_exp(), s.imag.mid().man_exp())
         if key not in known or not known[key][0].contains(s):
             if len(known) > 8 * _MOST_TERMS:
                 known.clear()
-            atoms = tree.transform(self._level(True), s) if self.has_atoms else 0
+            atoms = tree.transform(self._atomic_level(), s) if self.has_atoms else 0
             known[key] = s, (self.transform(s) - atoms) * (s * ball(self.lower)).exp()
         return known[key][1]
 
     @per_precision
-    def _recent(self) -> dict[Any, tuple[acb, acb]]:
+    def _recent(self) -> dict[Hashable, tuple[acb, acb]]:
         """A quantile's search inverts the cdf and the density from the same points."""
         return {}
 
@@ -163,8 +164,19 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
         return [ripple for law in laws for ripple in law.ripples(x, precision())]
 
 
-def _start(law: Distribution) -> tuple[arb, arb]:
+def _least_density(own: PriorityClass) -> arb:
+    """Of a switch and a service together, just past the least time that they take."""
+    mass, density = _at_lower_end(own.B)
+    if own.C is None:
+        return density
+    switch_mass, switch_density = _at_lower_end(own.C)
+    return density * switch_mass + mass * switch_density
+
+
+def _at_lower_end(law: Distribution) -> tuple[arb, arb]:
     """The mass and the density at the lower end of the support."""
     low = law.support()[0]
     mass = ball(sympy.Add(*(p for x, p in law.atoms()[:1] if compare(x, low) == 0)))
-    return mass, arb(0) if law.is_discrete() else density_at(law, low, False)
+    if law.is_discrete():
+        return mass, arb(0)
+    return mass, density_at(law, low)

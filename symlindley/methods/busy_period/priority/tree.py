@@ -5,9 +5,10 @@ switchover time, at s + λ_k. So the unknown roots form a chain or a binary tree
 tree and one down make a step of Newton's method for all of them, and a last sweep in balls is the
 interval Newton test. A root with Re z > 0 is the right one, since by Rouché's theorem the right
 half-plane holds no other.
-"""
 
-from typing import Any
+A function's tangent is its value and slope, as a series of two terms, so that the formulas of the
+system carry the slopes along.
+"""
 
 from flint import acb, acb_series, arb
 
@@ -16,8 +17,9 @@ from symlindley.methods.busy_period.priority import formulas
 from symlindley.methods.busy_period.priority.classes import Classes
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, precision
 from symlindley.numerics.enclosures import real_like
+from symlindley.numerics.series import Scalar
 
-_WIDENING = 4
+_WIDENING = 4  # of Newton's last step, for the box that is to hold the root
 
 
 class Level:
@@ -27,13 +29,15 @@ class Level:
         own = classes[-1]
         self.B, self.C, self.atomic = own.B, own.C, atomic
         self.rate, self.sigma = ball(own.rate), ball(own.sigma)
-        self.above = Level(classes[:-1], atomic=atomic) if classes[1:] else None
-        self.atoms = {
-            id(law): [(ball(x), ball(mass)) for x, mass in law.atoms()]
-            for law in (own.laws if atomic else ())
-        }
+        self.above = Level(classes[:-1], atomic=atomic) if len(classes) > 1 else None
+        self._atoms: dict[int, list[tuple[arb, arb]]] = {}  # by the id of B and of C
+        if atomic:
+            for law in own.laws:
+                self._atoms[id(law)] = [(ball(x), ball(mass)) for x, mass in law.atoms()]
 
-    def times(self, z: Any, beta: Any, c: Any, above: Any) -> tuple[Any, Any]:
+    def switch_and_completion(
+        self, z: Scalar, beta: Scalar, c: Scalar, above: Scalar
+    ) -> tuple[Scalar, Scalar]:
         """ν and h at z. An interruption comes at a random time, so it leaves no atom."""
         if self.above is None or self.atomic:
             return c, beta
@@ -43,13 +47,13 @@ class Level:
     def tangents(self, z: acb, above: acb_series) -> tuple[acb_series, acb_series]:
         """ν and h to first order."""
         point = z + self.sigma
-        c = _line(1, 0) if self.C is None else self._tangent(self.C, point)
-        return self.times(_line(z, 1), self._tangent(self.B, point), c, above)
+        c = _line(1, 0) if self.C is None else self._tangent_of(self.C, point)
+        return self.switch_and_completion(_line(z, 1), self._tangent_of(self.B, point), c, above)
 
-    def _tangent(self, law: Distribution, s: acb) -> acb_series:
+    def _tangent_of(self, law: Distribution, s: acb) -> acb_series:
         if not self.atomic:
             return _line(*law.transform_series(s.real if s.imag.is_zero() else s, 2))
-        terms = [(x, mass * (-s * x).exp()) for x, mass in self.atoms[id(law)]]
+        terms = [(x, mass * (-s * x).exp()) for x, mass in self._atoms[id(law)]]
         return _line(sum(term for _, term in terms), -sum(x * term for x, term in terms))
 
 
@@ -58,75 +62,98 @@ class Node:
 
     def __init__(self, level: Level, s: acb) -> None:
         self.level, self.s, self.z = level, s, (s + level.rate).mid()
-        above = level.above
-        self.inner = above and Node(above, self.z)
-        self.alone = Node(above, s + level.rate) if above and level.C is not None else None
-        self.step = self.gain = acb(0)  # Newton's correction of z, and dz/ds
+        self.above: Node | None = None
+        self.alone: Node | None = None
+        if level.above is not None:
+            self.above = Node(level.above, self.z)
+            if level.C is not None:
+                self.alone = Node(level.above, s + level.rate)
+        self.step = acb(0)  # Newton's correction of z
+        self.dz_ds = acb(0)
+        self.residual = acb(0)  # λ(1 − h(z)) − z, which is −s at the root
         self.root = acb(arb.nan())  # encloses z, once certified
 
     def linearised(self) -> tuple[acb_series, bool]:
-        """π to first order at s, as Newton's method predicts it, and whether all steps are tiny."""
+        """The tangent of π at s, as Newton's method predicts it, and whether all steps are tiny."""
         level = self.level
-        above, settled = self.inner.linearised() if self.inner else (_line(0, 0), True)
-        alone, also = self.alone.linearised() if self.alone else (_line(0, 0), True)
-        nu, h = self.at_centre = level.tangents(self.z, above)
-        self.gain = 1 / (1 + level.rate * h[1])
-        self.step = (self.s + level.rate * (1 - h[0]) - self.z) * self.gain
+        above, above_is_tiny = self.above.linearised() if self.above else (_line(0, 0), True)
+        alone, alone_is_tiny = self.alone.linearised() if self.alone else (_line(0, 0), True)
+        nu, h = self._tangents = level.tangents(self.z, above)
+        self.dz_ds = 1 / (1 + level.rate * h[1])
+        self.step = (self.s + level.rate * (1 - h[0]) - self.z) * self.dz_ds
         if not self.step.is_finite():
             raise NeedsPrecision
-        moved = [_line(f[0] + f[1] * self.step, f[1] * self.gain) for f in (above, nu, h)]
-        size = abs(self.step.mid())
-        is_tiny = size <= self.z.real * arb(2) ** (-8 - precision() // 2) + 4 * self.step.rad()
-        value = formulas.busy_period(level.rate, level.sigma, moved[0], alone, *moved[1:])
-        return value, bool(settled and also and is_tiny)
+        # The step after this one would be about its square, and so below the working precision.
+        tiny = self.z.real * arb(2) ** (-8 - precision() // 2) + 4 * self.step.rad()
+        is_tiny = bool(abs(self.step.mid()) <= tiny)
+        above, nu, h = (_line(f[0] + f[1] * self.step, f[1] * self.dz_ds) for f in (above, nu, h))
+        pi = formulas.busy_period(level.rate, level.sigma, above, alone, nu, h)
+        return pi, is_tiny and above_is_tiny and alone_is_tiny
 
     def move(self, s: acb) -> None:
         """Take the step, within the disc |z − s − λ| ≤ λ that holds the root."""
         centre = s + self.level.rate
-        z = self.z + self.step + self.gain * (s - self.s).mid()
-        if (excess := abs(z.mid() - centre) / self.level.rate) > 1:
-            z = centre + (z - centre) / excess
+        z = self.z + self.step + self.dz_ds * (s - self.s).mid()
+        if (radii := abs(z.mid() - centre) / self.level.rate) > 1:
+            z = centre + (z - centre) / radii
         self.s, self.z = s, z.mid()
-        if self.inner:
-            self.inner.move(self.z)
+        if self.above:
+            self.above.move(self.z)
         if self.alone:
             self.alone.move(centre)
 
     def certified(self, around: acb) -> tuple[acb, acb]:
-        """Enclosures of π(s), and of π′ on the ball ``around``, which holds s."""
-        level, zero = self.level, (acb(0), acb(0))
-        radius = (_WIDENING * (abs(self.step) + abs(self.gain) * around.rad())).abs_upper()
-        radius += (abs(self.z) + level.rate).abs_upper() * arb(2) ** (8 - precision())
+        """Enclosures of π(s), and of π′ on the ball ``around``, which holds s.
+
+        Each function is enclosed by its value at z and its slope on a box around z.
+        """
+        level, zeros = self.level, (acb(0), acb(0))
+        box = self._box(around)
+        above, above_slope = self.above.certified(box) if self.above else zeros
+        alone, alone_slope = self.alone.certified(around + level.rate) if self.alone else zeros
+        nu, h = level.tangents(self.z, _line(above, 0)) if self.above else self._tangents
+        above_on_box = _line(above + above_slope * (box - self.z), above_slope)
+        nu_on_box, h_on_box = level.tangents(box, above_on_box)
+        dz_ds, residual = 1 / (1 + level.rate * h_on_box[1]), level.rate * (1 - h[0]) - self.z
+        if not box.contains(self.z + (around + residual) * dz_ds):  # the interval Newton test
+            raise NeedsPrecision
+        self.residual, self.dz_ds = residual, dz_ds
+
+        def tangent_of_pi(s: acb, alone_at_s: acb) -> acb_series:
+            step = (s + residual) * dz_ds
+
+            def at_root(value: acb, slope: acb) -> acb_series:
+                return _line(value + slope * step, slope * dz_ds)
+
+            return formulas.busy_period(
+                level.rate,
+                level.sigma,
+                at_root(above, above_slope),
+                _line(alone_at_s, alone_slope),
+                at_root(nu[0], nu_on_box[1]),
+                at_root(h[0], h_on_box[1]),
+            )
+
+        on_ball = tangent_of_pi(around, alone + alone_slope * (around - self.s))
+        return tangent_of_pi(self.s, alone)[0], on_ball[1]
+
+    def narrow(self, s: acb) -> None:
+        """Enclose every root of the certified tree for the true argument, which lies in ``s``."""
+        self.root = self.z + (s + self.residual) * self.dz_ds
+        if self.above:
+            self.above.narrow(self.root)
+        if self.alone:
+            self.alone.narrow(s + self.level.rate)
+
+    def _box(self, around: acb) -> acb:
+        """A ball about z, in the right half-plane, that should hold the root for each s around."""
+        radius = (_WIDENING * (abs(self.step) + abs(self.dz_ds) * around.rad())).abs_upper()
+        radius += (abs(self.z) + self.level.rate).abs_upper() * arb(2) ** (8 - precision())
         spread = arb(0, radius.abs_upper())
         box = self.z + acb(spread, 0 if around.imag.is_zero() else spread)
         if not box.real > 0:
             raise NeedsPrecision
-        above, slope = self.inner.certified(box) if self.inner else zero
-        alone = self.alone.certified(around + level.rate) if self.alone else zero
-        nu, h = level.tangents(self.z, _line(above, 0)) if self.inner else self.at_centre
-        wide_nu, wide_h = level.tangents(box, _line(above + slope * (box - self.z), slope))
-        gain, residual = 1 / (1 + level.rate * wide_h[1]), level.rate * (1 - h[0]) - self.z
-        if not box.contains(self.z + (around + residual) * gain):
-            raise NeedsPrecision
-        parts = (above, slope), (nu[0], wide_nu[1]), (h[0], wide_h[1])
-
-        def value(s: acb, other: acb) -> acb_series:
-            step = (s + residual) * gain
-            first, *rest = (_line(f + rise * step, rise * gain) for f, rise in parts)
-            beside = _line(other, alone[1])
-            return formulas.busy_period(level.rate, level.sigma, first, beside, *rest)
-
-        self.residual, self.gain = residual, gain
-        wide = value(around, alone[0] + alone[1] * (around - self.s))
-        return value(self.s, alone[0])[0], wide[1]
-
-    def narrow(self, s: acb) -> None:
-        """Enclose every root of the certified tree for the true argument, which lies in ``s``."""
-        self.root = self.z + (s + self.residual) * self.gain
-        if self.inner:
-            self.inner.narrow(self.root)
-        if self.alone:
-            self.alone.narrow(s + self.level.rate)
+        return box
 
 
 def solved(level: Level, s: Ball) -> tuple[Node, acb]:
@@ -135,8 +162,9 @@ def solved(level: Level, s: Ball) -> tuple[Node, acb]:
     try:
         top = Node(level, point)
         for _ in range(precision() + 64):  # near a double root, a step gains only one bit
-            if top.linearised()[1]:
-                value = top.certified(point)[0]
+            _, has_converged = top.linearised()
+            if has_converged:
+                value, _ = top.certified(point)
                 top.narrow(point)
                 return top, value
             top.move(point)
@@ -146,8 +174,9 @@ def solved(level: Level, s: Ball) -> tuple[Node, acb]:
 
 
 def transform(level: Level, s: Ball) -> Ball:
+    """π(s), as a real ball for a real s."""
     return real_like(solved(level, s)[1], s)
 
 
-def _line(value: Any, slope: Any) -> acb_series:
+def _line(value: Ball, slope: Ball) -> acb_series:
     return acb_series([value, slope], prec=2)
