@@ -71,7 +71,7 @@ class PriorityBusyPeriod(Model):
     def is_stable(self) -> bool:
         """Whether every one of :meth:`loads` is below 1."""
         self.require_numbers("is_stable")
-        return Stability(self._classes()).excess() < 0
+        return Stability(self._classes()).overload() < 0
 
     def loads(self, digits: int = 30) -> tuple[Number, ...]:
         """For each class, its rate times the mean time that one of its customers takes up.

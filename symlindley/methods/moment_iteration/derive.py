@@ -34,6 +34,7 @@ def de_kok(draft: Draft, B: Distribution) -> None:
 
 
 def periodic(draft: Draft, timetable: Timetable, at_once: bool, of: str) -> None:
+    """With ``at_once``, one step stands for a whole cycle, as for the traffic light."""
     draft.title, draft.source = "Moment iteration", "van Eenige (1996), chapter 5"
     m1, m2, z, X, Y = map(draft.letter, ("m_1", "m_2", "z", "X", "Y"))
     draft.step(
@@ -57,10 +58,10 @@ def periodic(draft: Draft, timetable: Timetable, at_once: bool, of: str) -> None
     else:
         _slots(draft, after, timetable.pass_through)
     if timetable.overtime:
-        made = Maximum(sympy.S.Zero, X - timetable.overtime)
+        remaining = Maximum(sympy.S.Zero, X - timetable.overtime)
         sentence = "At the cycle's end, where the work is {} or more, overtime leaves"
         draft.step(
-            "overtime", say(sentence, timetable.overtime_from), Line(draft.letter("R"), made)
+            "overtime", say(sentence, timetable.overtime_from), Line(draft.letter("R"), remaining)
         )
     if of == "sojourn":
         V, G = draft.letter("V"), draft.letter("G")
@@ -73,16 +74,18 @@ def periodic(draft: Draft, timetable: Timetable, at_once: bool, of: str) -> None
 
 
 def _slots(draft: Draft, after: list[sympy.Symbol], pass_through: bool) -> None:
+    """One step for each kind of slot. ``after`` has the letters of the next three numbers."""
     m1, m2, z, B, b0, b1, y0 = map(draft.letter, ("m_1", "m_2", "z", "B", "b_0", "b_1", "y_0"))
     first, second = expectation(B), expectation(B**2)
+    # The moments of X + B, and the probability that it is zero.
     s1, s2, none = m1 + first, m2 + 2 * m1 * first + second, z * b0
     sentence = "A slot brings the work {}, which is 0 or 1 with the probabilities {} and {}. "
     sentence += "After an off-slot the three numbers are"
     draft.step("off_slot", say(sentence, B, b0, b1), *map(Line, after, (s1, s2, none)))
-    stays = z * (b0 + b1)
-    if pass_through:  # an empty queue stays empty
-        s1, s2, none, stays = s1 - z * first, s2 - z * second, z, z
-    values = s1 - 1 + none, s2 - 2 * s1 + 1 - none, stays + (1 - z) * y0 * b0
+    stays_empty = z * (b0 + b1)  # P(X = 0, and an on-slot leaves nothing)
+    if pass_through:  # an empty queue stays_empty empty
+        s1, s2, none, stays_empty = s1 - z * first, s2 - z * second, z, z
+    values = s1 - 1 + none, s2 - 2 * s1 + 1 - none, stays_empty + (1 - z) * y0 * b0
     sentence = "A random on-period averages over its lengths. With {} the probability that the fit "
     sentence += "is zero, an on-slot gives"
     draft.step("recursion", say(sentence, y0), *map(Line, after, values))

@@ -6,7 +6,6 @@ such a mixture. Times are in units of E B.
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import sympy
@@ -14,13 +13,13 @@ from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.doubles import Floats
-from symlindley.distributions.fit_formulas import DOUBLES, continuous_parts
+from symlindley.distributions.fit_formulas import DOUBLES, Part, continuous_parts
 from symlindley.errors import NoMethodError
-from symlindley.laws.capabilities import DiscretePart
+from symlindley.laws.capabilities import Continuous
 from symlindley.laws.solution import Solution
 from symlindley.methods.moment_iteration import discrete_fit
-from symlindley.methods.moment_iteration.doubles import out_of_range, spread
-from symlindley.methods.moment_iteration.limit import State, settle
+from symlindley.methods.moment_iteration.doubles import estimate, out_of_range
+from symlindley.methods.moment_iteration.limit import State, limit_of
 from symlindley.numerics.balls import Ball, ball
 from symlindley.numerics.exact.decide import is_zero
 from symlindley.numerics.number import Accuracy
@@ -28,14 +27,17 @@ from symlindley.numerics.number import Accuracy
 _LEAST_SCV = 1e-5  # the fit then has 100,000 phases
 _PLAIN_ROUNDS = 1_000
 
-Phases = list[tuple[float, Floats]]  # for each rate, the probabilities of 1, 2, … phases
+# A mixture of Erlang laws: for each rate, the probabilities q of 1, 2, … phases.
+Phases = list[tuple[float, Floats]]
 
 
-class DeKok(DiscretePart, Solution):
-    """The law of max(0, U − A) at the limit, or for the sojourn time that of U."""
+class DeKokSolution(Continuous, Solution):
+    """The law of max(0, U − A) at the limit, or for the sojourn time that of U.
+
+    The fit has no atom above zero, whatever the true law has.
+    """
 
     facts = Accuracy.APPROXIMATE
-    is_continuous = True  # the fit is, whatever the true law
 
     def __init__(self, A: Distribution, B: Distribution, of: str) -> None:
         for name, part in (("A", A), ("B", B)):
@@ -45,17 +47,23 @@ class DeKok(DiscretePart, Solution):
                     "Use the method exact."
                 )
         self.unit, self.service_scv = B.mean(), _scv(B)
-        gap, scv = float((A.mean() / self.unit).evalf(20)), _scv(A)
-        if not (gap < 1e100 and scv < 1e100 and self.service_scv < 1e100):
+        mean_gap, scv = float((A.mean() / self.unit).evalf(20)), _scv(A)
+        if not (mean_gap < 1e100 and scv < 1e100 and self.service_scv < 1e100):
             out_of_range()
-        self.gaps = continuous_parts(gap, scv, DOUBLES) if scv > 1e-17 else ((1.0, 0, gap),)
-        states = settle(self._round, (0.0, 0.0), 16, _PLAIN_ROUNDS).states
-        if self._total(states[0])[1] < _LEAST_SCV:
+        self.arrival_fit: tuple[Part, ...] = (
+            (1.0, 0, mean_gap),
+        )  # the fit of A; no phases mean a constant
+        if scv > 1e-17:
+            self.arrival_fit = continuous_parts(mean_gap, scv, DOUBLES)
+        states = limit_of(self._round, (0.0, 0.0), roundings=16, plain_rounds=_PLAIN_ROUNDS)
+        _, sojourn_scv = self._sojourn_moments(states[0])
+        if sojourn_scv < _LEAST_SCV:
             raise NoMethodError(
                 "W + B is so nearly constant that its fit needs over 100,000 phases. "
                 "Use the method exact."
             )
         self.is_wait = of == "wait"
+        # At the limit, then at its neighbours.
         self.laws = [self._phases(state, self.is_wait) for state in states]
 
     def accuracy(self, quantity: str) -> Accuracy:
@@ -66,81 +74,92 @@ class DeKok(DiscretePart, Solution):
 
     def sf(self, x: sympy.Expr) -> arb:
         time = self._time(x)
-        return self._sum(lambda rate, q: _head(0, rate * time, len(q)) @ q[::-1].cumsum()[::-1])
+
+        def unfinished(rate: float, q: Floats) -> float:
+            more_than = np.flip(np.flip(q).cumsum())  # entry k is P(more than k phases)
+            return float(_count_pmf(0, rate * time, len(q)) @ more_than)
+
+        return self._summed(unfinished)
 
     def cdf(self, x: sympy.Expr) -> arb:
-        if self.is_wait:
-            return 1 - self.sf(x)
+        tail = self.sf(x)
+        if self.is_wait or tail < 0.5:
+            return 1 - tail
         time = self._time(x)
 
         def finished(rate: float, q: Floats) -> float:
-            return float(
-                discrete_fit.masses(((1, 0, rate * time),), 700 + len(q)).pmf[len(q) :].sum()
-            )
+            """A part of U has just len(q) phases. This sum keeps the digits of a small cdf."""
+            ended = discrete_fit.masses(((1, 0, rate * time),), 700 + len(q)).pmf
+            return q[-1] * float(ended[len(q) :].sum())
 
-        tail = self.sf(x)
-        return 1 - tail if tail < 0.5 else self._sum(lambda rate, q: q[-1] * finished(rate, q))
+        return self._summed(finished)
 
     def pdf(self, x: sympy.Expr) -> arb:
         time = self._time(x)
-        if not time and not any(q[0] for _, q in self.laws[0]):
+        if time == 0 and not any(q[0] for _, q in self.laws[0]):
             return arb(0)
-        return self._sum(lambda rate, q: rate * _head(0, rate * time, len(q)) @ q) / ball(self.unit)
+        density = self._summed(lambda rate, q: float(rate * _count_pmf(0, rate * time, len(q)) @ q))
+        return density / ball(self.unit)
 
     def moment(self, k: int) -> arb:
-        return self._sum(lambda rate, q: _moment(rate, q, k)) * ball(self.unit) ** k
+        return self._summed(lambda rate, q: _moment(rate, q, k)) * ball(self.unit) ** k
 
     def transform(self, s: Ball) -> Ball:
         point = complex(acb(s * ball(self.unit)).mid())
 
-        def terms(rate: float, q: Floats) -> Any:
-            return q @ (rate / (rate + point)) ** np.arange(1, len(q) + 1)
+        def terms(rate: float, q: Floats) -> complex:
+            return complex(q @ (rate / (rate + point)) ** np.arange(1, len(q) + 1))
 
         with np.errstate(all="ignore"):  # an overflow is refused below
             values = np.array([sum(terms(*part) for part in law) for law in self.laws])
         rounding = arb(0, 2.0**-50 * abs(values[0]) * max(len(q) for _, q in self.laws[0]))
-        real, imaginary = (spread(part.tolist()) + rounding for part in (values.real, values.imag))
+        real, imaginary = (
+            estimate(part.tolist()) + rounding for part in (values.real, values.imag)
+        )
         return self.atom() + (acb(real, imaginary) if isinstance(s, acb) else real)
 
     def decay_rate(self) -> arb:
-        return spread([min(rate for rate, _ in law) for law in self.laws]) / ball(self.unit)
+        return estimate([min(rate for rate, _ in law) for law in self.laws]) / ball(self.unit)
 
     def _round(self, state: State) -> State:
-        law = self._phases(state, after_gap=True)
+        """From the first two moments of W to those of the next wait."""
+        law = self._phases(state, subtract_A=True)
         return tuple(sum(_moment(rate, q, k) for rate, q in law) for k in (1, 2))
 
-    def _total(self, state: State) -> tuple[float, float]:
+    def _sojourn_moments(self, state: State) -> tuple[float, float]:
         """The mean and the scv of W + B."""
         first, second = state
         return first + 1, (second - first**2 + self.service_scv) / (first + 1) ** 2
 
-    def _phases(self, state: State, after_gap: bool) -> Phases:
-        mean, scv = self._total(state)
+    def _phases(self, state: State, subtract_A: bool) -> Phases:
+        """The law of U, or of max(0, U − A) without its atom."""
+        mean, scv = self._sojourn_moments(state)
+        elapsed = self.arrival_fit if subtract_A else ((1.0, 0, 0.0),)
         law = []
-        for weight, n, size in continuous_parts(mean, max(scv, _LEAST_SCV), DOUBLES):
-            rate = n / size
-            # The phases that end during A are a Poisson or negative binomial count.
-            gaps = self.gaps if after_gap else ((1.0, 0, 0.0),)
-            ended = np.sum([q * _head(m, rate * time, n) for q, m, time in gaps], axis=0)
+        for weight, n, part_mean in continuous_parts(mean, max(scv, _LEAST_SCV), DOUBLES):
             if weight > 0:
-                law.append((rate, weight * ended[::-1]))
+                rate = n / part_mean
+                # The phases that end during A are a Poisson or negative binomial count.
+                counts = [q * _count_pmf(m, rate * time, n) for q, m, time in elapsed]
+                law.append((rate, weight * np.flip(np.sum(counts, axis=0))))
         return law
 
     def _time(self, x: sympy.Expr) -> float:
         return min(float((x / self.unit).evalf(20)), 1e200)
 
-    def _sum(self, term: Callable[[float, Floats], Any]) -> arb:
+    def _summed(self, term: Callable[[float, Floats], float]) -> arb:
+        """A positive quantity, from its term for each rate of the mixture."""
         with np.errstate(all="ignore"):
             values = [float(sum(term(*part) for part in law)) for law in self.laws]
-        if not values[0]:
+        if values[0] == 0:
             out_of_range()
         phases = max(len(q) for _, q in self.laws[0])
-        return spread(values, 32 + 2 * abs(math.log(values[0])) + 8 * phases)
+        return estimate(values, 32 + 2 * abs(math.log(values[0])) + 8 * phases)
 
 
-def _head(n: int, mean: float, count: int) -> Floats:
+def _count_pmf(n: int, mean: float, count: int) -> Floats:
     """The first probabilities of a Poisson count (n = 0), or of a sum of n geometric counts."""
-    if not mean:
+    if mean == 0:
         return np.eye(1, count)[0]
     steps = np.log(discrete_fit.ratios(n, mean, count - 1))
     return np.exp(np.append(discrete_fit.log_zero(n, mean), steps).cumsum())

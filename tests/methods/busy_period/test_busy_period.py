@@ -5,7 +5,16 @@ import pytest
 import sympy
 from hypothesis import given, settings
 
-from symlindley import BusyPeriod, Erlang, Exponential, InvalidInputError, limits, read_model
+from symlindley import (
+    BusyPeriod,
+    Empirical,
+    Erlang,
+    Exponential,
+    InvalidInputError,
+    LimitExceededError,
+    limits,
+    read_model,
+)
 from symlindley.checks.steps import step_checks
 from symlindley.laws.law import Law
 from symlindley.methods.busy_period.kendall.solution import ContinuousBusySolution
@@ -153,6 +162,48 @@ def test_atoms_with_a_density_by_series_and_by_inversion(monkeypatch):
     got = [inverted.cdf("2.5"), inverted.sf("2.5")]
     assert all(agree(a, b, 8) for a, b in zip(got, want, strict=True))
     assert (want[0].accuracy, got[0].accuracy) == ("proved", "estimated")
+
+
+@pytest.mark.filterwarnings("ignore::symlindley.FewerDigitsWarning")
+def test_past_their_table_the_atoms_of_a_mixed_law_count_as_error(monkeypatch):
+    text = "1/4, Mixture([1/2, 1/2], [Deterministic(1), Uniform(0, 1/2)])"
+    summed = law(text, 4).cdf("6.3")
+    monkeypatch.setattr(limits, "BUSY_TERMS", 1)
+    bounded = law(text, 4).cdf("6.3")
+    assert (summed.accuracy, bounded.accuracy) == ("proved", "estimated")
+    assert abs(bounded - summed) <= bounded.error < 0.01
+
+
+def test_a_table_off_any_lattice_ends_with_a_refusal():
+    with pytest.raises(LimitExceededError, match="summed up to x"):
+        law("1/2, Discrete({1: 1/2, sqrt(2): 1/2})").sf(10_000)
+
+
+def test_service_that_takes_no_time():
+    period = law("1, Deterministic(0)")
+    assert (period.atom(), period.mean(), period.decay_rate()) == (1, 0, mpmath.inf)
+
+
+def test_a_large_sample_before_two_services_can_end():
+    """The period is then one service, during which nobody arrives."""
+    values = [sympy.Rational(1000 + k, 1000) for k in range(500)]
+    period = BusyPeriod("1/2", Empirical(values)).solve(6)
+    masses = [mpmath.exp(-mpmath.mpf(1000 + k) / 2000) / 500 for k in range(201)]
+    assert agree(period.sf("1.2"), 1 - sum(masses), 6) and agree(period.pmf("1.2"), masses[-1], 6)
+
+
+def test_an_iteration_that_is_cut_short_still_bounds_its_error():
+    result = model("1, Exponential(1)").iterate(0.01j, cap=1)
+    s = mpmath.mpc(0, "0.01")
+    want = (s + 2 - mpmath.sqrt((s + 2) ** 2 - 4)) / 2
+    assert not result.converged and abs(result.value - want) <= result.value.error
+
+
+def test_the_steps_of_a_heavy_tail():
+    steps = model("1/4, Pareto(5/2, 1)").derive()
+    assert steps["third_moment"] == sympy.oo
+    with pytest.raises(InvalidInputError, match="diverges"):
+        steps.evaluate("lst", {"s": -1})
 
 
 @pytest.mark.parametrize(("rate", "B"), [(0, Exponential(1)), (-1, Exponential(1)), (1, 2)])

@@ -97,6 +97,13 @@ def test_equal_exponential_classes_have_a_known_mean_and_many_are_no_burden():
     assert math.isclose(model.solve().mean(), work / (1 - work) / 30, rel_tol=1e-14)
 
 
+def test_many_classes_whose_loads_are_not_rational():
+    # As above. A service of length 1 that is interrupted at the rate σ lasts (1 − e^(−σ))/σ.
+    model = PriorityBusyPeriod(["1/20"] * 7, [Exponential(1)] * 5 + [Deterministic(1)] * 2)
+    work = sum(1 / (20 + k) for k in range(5)) + sum(-math.expm1(-k / 20) / k for k in (5, 6))
+    assert math.isclose(model.solve(15).mean(), work / (1 - work) / (7 / 20))
+
+
 def test_moments_are_the_derivatives_of_the_transform():
     law = PriorityBusyPeriod(["1/10"] * 6, [Erlang(2, 5)] * 6, [Deterministic("1/20")] * 6).solve(
         60
@@ -114,7 +121,7 @@ def test_stability_is_decided_at_the_boundary():
     assert queue("2 - 1e-40").is_stable() and not queue(2).is_stable()
     assert queue(2).loads() == (0.5, 1)
     critical = queue(2).solve(20)
-    assert (critical.mass(), critical.mean()) == (1, mpmath.inf)
+    assert (critical.mass(), critical.mean(), critical.decay_rate()) == (1, mpmath.inf, 0)
     with mpmath.workdps(60):  # 1 − π(s) goes like √s
         near, nearer = (1 - queue(2).solve(50).lst(s) for s in ("4e-40", "1e-40"))
         assert abs(near / nearer - 2) < 1e-15
@@ -213,6 +220,19 @@ def test_limits_and_the_domain():
 def test_the_density_starts_with_that_of_a_lone_service():
     assert PLAIN.solve().pdf(0) == 0
     assert PriorityBusyPeriod([1, 1], [Exponential(4), Exponential(3)]).solve().pdf(0) == 3.5
+
+
+def test_the_density_after_a_constant_switch():
+    # Nobody arrives during the switch, and the service ends at once.
+    law = PriorityBusyPeriod(["1/2"], [Exponential(2)], [Deterministic(1)]).solve(15)
+    assert math.isclose(law.pdf(1), 2 * math.exp(-1 / 2))
+
+
+def test_the_derived_transform_at_the_edge_of_its_domain():
+    steps = PLAIN.derive()
+    assert math.isclose(steps.evaluate("lst", {"s": 0}), 1, rel_tol=1e-15)
+    with pytest.raises(SymlindleyError, match="Re s ≥ 0"):
+        steps.evaluate("lst", {"s": -1})
 
 
 def test_a_model_is_a_value():

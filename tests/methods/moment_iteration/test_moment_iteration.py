@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import symlindley as sl
 from symlindley.cli.solve import solve
-from symlindley.methods.moment_iteration.limit import settle
+from symlindley.derivation.notation import expectation
+from symlindley.methods.moment_iteration.limit import limit_of
 
 MI = {"method": "moment_iteration"}
 quick = settings(max_examples=20, deadline=None, derandomize=True)
@@ -80,14 +81,61 @@ def test_variants_without_a_table_come_close_to_the_exact_method(model):
 def test_an_iteration_that_oscillates_or_grows_is_reported():
     for one_round in (lambda x: (3.5 * x[0] * (1 - x[0]),), lambda x: (x[0] + 1,)):
         with pytest.raises(sl.NotConvergedError):
-            settle(one_round, (0.3,), 1, 100)
+            limit_of(one_round, (0.3,), 1, 100)
 
 
 def test_lingering_phases_offer_only_the_atom():
     law = sl.PeriodicService([(8, 4)], "1/10", sl.Phases(1, "1/2")).solve(5, of="phases", **MI)
     assert law.summary() == ("atom", "sf(0)")
-    with pytest.raises(sl.NoMethodError, match="only atom and sf"):
-        law.mean()
+    work = law.model.solve(5, of="work", **MI)
+    assert (law.atom(), law.sf(0)) == (work.atom(), work.sf(0))
+    for refused in (law.mean, lambda: law.sf(1)):
+        with pytest.raises(sl.NoMethodError, match="only atom and sf"):
+            refused()
+
+
+@pytest.mark.parametrize("z", [0.5, 0.25 - 0.5j])
+def test_the_generating_function_sums_the_probabilities(z):
+    law = sl.TrafficLight(10, 5, p="2/5").solve(8, **MI)
+    want = sum(float(law.pmf(k)) * z**k for k in range(40))
+    assert complex(law.pgf(z)) == pytest.approx(want, rel=1e-7)
+
+
+def test_off_slots_only_add_their_arrivals():
+    model = sl.PeriodicService([(8, 3)], "1/10", 2)
+    first, fourth = (model.solve(8, of="work", slot=n, **MI) for n in (1, 4))
+    assert float(fourth.mean() - first.mean()) == pytest.approx(3 * 0.2)
+    assert float(fourth.atom() / first.atom()) == pytest.approx(0.9**3)
+
+
+def test_the_stated_on_slot_is_exact_for_a_known_law():
+    """X is 0, 1 or 2 and B is 0 or 1, each evenly. So max(0, X + B − 1) is 0, 1, 2 as 3 : 2 : 1."""
+    steps = sl.PeriodicService([(8, 3)], "1/10", 2).derive(**MI)
+    B, half = sympy.Symbol("B"), sympy.S.Half
+    known = {"m_1": 1, "m_2": "5/3", "z": "1/3", "b_0": half, "b_1": half, "y_0": half}
+    values = {sympy.Symbol(name): sympy.S(value) for name, value in known.items()}
+    values |= {expectation(B): half, expectation(B**2): half}
+    (step,) = (step for step in steps if step.name == "recursion")
+    found = [line.right.xreplace(values) for (line,) in step.displays]
+    assert found == [sympy.Rational(2, 3), 1, half]
+
+
+@pytest.mark.parametrize(
+    ("A", "B", "cause"),
+    [
+        (sl.Exponential("1/9"), sl.Pareto("3/2", 1), "B has an infinite variance"),
+        (sl.Exponential("1e-7"), sl.Deterministic(1), "nearly constant"),
+    ],
+)
+def test_de_kok_refuses_what_it_cannot_fit(A, B, cause):
+    with pytest.raises(sl.NoMethodError, match=cause):
+        sl.Lindley(A, B).solve(5, **MI)
+
+
+def test_an_answer_below_the_doubles_is_refused():
+    law = sl.Lindley(sl.Exponential(1), sl.Exponential(2)).solve(5, **MI)
+    with pytest.raises(sl.LimitExceededError, match="range of the doubles"):
+        law.sf(1000)
 
 
 def test_compare_gives_differences_and_refusals():

@@ -8,7 +8,7 @@ from symlindley.numerics.series import Scalar
 
 
 def interruption(s: Scalar, sigma: Scalar, transform: Scalar, above: Scalar) -> Scalar:
-    """A time, whose transform at s + σ is ``transform``, is cut short by a busy period from above."""
+    """A time, whose transform at s + σ is given, is cut short by a busy period from above."""
     return sigma / (s + sigma) * (1 - transform) * above
 
 
