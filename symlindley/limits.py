@@ -36,7 +36,7 @@ DELAY_DEGREE = 24
 BATCH_ATOMS = 20_000  # of W up to x, where P(A = 0) > 0
 MOMENT = 1_000
 INTEGRAL_MOMENT = 100  # the order of a moment by Pollaczek's integral
-INTEGRAL_REACH = 10**10  # x over the longest delay, for that integral where the law has kinks
+INTEGRAL_SPANS = 10**10  # x over the longest delay, for that integral where the law has kinks
 INTEGRAL_BITS = 400  # of that integral; past them it gives fewer digits than asked, and says so
 QUADRATURE_INTEGRAL_BITS = 200  # the same, if a transform needs quadrature
 LATTICE = 2_000  # steps from the least B − A to the greatest; past this, the integral takes over

@@ -132,7 +132,7 @@ OF_SIZE = {
     "REFLECTED_PHASES": lambda n: Lindley(UNIT, Erlang(n, 2 * n), p="1/2").solve(),
     "GRID_MOMENT": lambda n: solved(DATA).moment(n),
     "INTEGRAL_MOMENT": lambda n: solved(UNIFORMS).moment(n),
-    "INTEGRAL_REACH": lambda n: solved(UNIFORMS).sf(n + 0.5),
+    "INTEGRAL_SPANS": lambda n: solved(UNIFORMS).sf(n + 0.5),
     "PRIORITY_CLASSES": lambda n: PriorityBusyPeriod(["1/1000"] * n, [UNIT] * n),
     "SWITCHOVER_CLASSES": lambda n: PriorityBusyPeriod(["1/1000"] * n, [UNIT] * n, [UNIT] * n),
     "PRIORITY_MOMENT": lambda n: solved(PRIORITY).moment(n),

@@ -220,7 +220,7 @@ class Derivation:
         if key not in self._special:
             if len(self._special) >= _REMEMBERED:
                 del self._special[next(iter(self._special))]
-            self._special[key] = special.derive(of=self.of)
+            self._special[key] = special.derive(**{"of": self.of, **dict(self.options)})
         return self._special[key]
 
     def _values(self, given: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:

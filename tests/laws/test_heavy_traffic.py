@@ -48,3 +48,8 @@ def test_a_plot_takes_an_even_selection_of_the_atoms(wait):
     xs = np.array([point.x for point in points])
     assert xs[-1] > 0.99e30
     assert [point.y for point in points] == pytest.approx(np.exp(-RATE * xs), rel=1e-9)
+
+
+def test_the_sojourn_time_does_not_list_the_atoms_of_the_wait(wait):
+    median = wait.model.solve(10, of="sojourn").quantile(0.5)
+    assert float(median) == pytest.approx(np.log(2) / RATE, rel=1e-9)

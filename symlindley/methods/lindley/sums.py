@@ -23,9 +23,9 @@ from flint import acb, arb
 
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.breaks import breaks_of
-from symlindley.errors import NoMethodError
+from symlindley.errors import NoMethodError, UnknownAtomsError
 from symlindley.laws.inverted import InvertedSolution
-from symlindley.laws.solution import Solution
+from symlindley.laws.solution import Solution, how_many
 from symlindley.methods.shared.measures import (
     ZERO,
     density_at,
@@ -50,6 +50,7 @@ from symlindley.numerics.number import Accuracy, weakest
 from symlindley.numerics.series import Scalar
 from symlindley.numerics.series.convolution import Measure, within
 
+_MOST_ATOMS = 100_000  # of the wait that are listed; a lattice in heavy traffic has far more
 _MOST_SHIFTS = 32  # atoms of B, if each costs a numerical inversion
 
 # How a wait's method finds the law of B + yW, from B, the wait and y.
@@ -146,9 +147,11 @@ class SumLaw(Cached):
         """Where W may have atoms in [low, high], zero included."""
         if sign(high) < 0:
             return []
-        if sign(low) > 0:
-            return list(self.wait.discrete_part.atoms_between(low, high))
-        return [ZERO, *self.wait.discrete_part.atoms_between(ZERO, high)]
+        holds_zero = sign(low) <= 0
+        atoms = self.wait.discrete_part.atoms_between(ZERO if holds_zero else low, high)
+        if how_many(atoms) > _MOST_ATOMS:
+            raise UnknownAtomsError("this law has too many atoms there to list. Ask for the cdf.")
+        return [ZERO, *atoms] if holds_zero else list(atoms)
 
     def _wait_pmf(self, w: sympy.Expr) -> arb:
         if sign(w) == 0:

@@ -83,7 +83,7 @@ def _slots(draft: Draft, after: list[sympy.Symbol], pass_through: bool) -> None:
     sentence += "After an off-slot the three numbers are"
     draft.step("off_slot", say(sentence, B, b0, b1), *map(Line, after, (s1, s2, none)))
     stays_empty = z * (b0 + b1)  # P(X = 0, and an on-slot leaves nothing)
-    if pass_through:  # an empty queue stays_empty empty
+    if pass_through:  # an empty queue stays empty
         s1, s2, none, stays_empty = s1 - z * first, s2 - z * second, z, z
     values = s1 - 1 + none, s2 - 2 * s1 + 1 - none, stays_empty + (1 - z) * y0 * b0
     sentence = "A random on-period averages over its lengths. With {} the probability that the fit "

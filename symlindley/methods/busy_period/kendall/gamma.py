@@ -120,7 +120,7 @@ class GammaSolution(ContinuousBusySolution):
 def _gamma_cdfs(shape: arb, step: int, x: arb) -> Iterator[arb]:
     """P(Gamma(k, rate=1) ≤ x) for k = shape, shape + step, …
 
-    From k to k + 1 it is_falling by x^k·e^(−x)/k!.
+    From k to k + 1 it falls by x^k·e^(−x)/k!.
     """
     k, cdf = shape, x.gamma_lower(shape, regularized=1)
     term = x**k * (-x).exp() * (k + 1).rgamma()

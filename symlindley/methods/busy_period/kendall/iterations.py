@@ -24,7 +24,7 @@ from symlindley.numerics.exact.conversion import (
     require_number,
 )
 from symlindley.numerics.exact.decide import compare, sign
-from symlindley.numerics.number import Accuracy, ComplexNumber, Number, to_arb
+from symlindley.numerics.number import Accuracy, ComplexNumber, Number, enclosure_of, to_arb
 from symlindley.numerics.precision import from_ball
 
 MOST_ITERATIONS = 1_000_000
@@ -105,7 +105,7 @@ class Schemes:
             if two_sided:
                 return self._two_sided(s, arb(0), self._start_above(s))
             return self._plain(s, arb(0))
-        before, last = (_enclosure(result.value) for result in earlier)
+        before, last = (enclosure_of(result.value) for result in earlier)
         if not two_sided:
             before, last = before.mid(), last.mid()
         low, high = (2 * last - before).lower().max(0), last.upper().min(1)  # π falls and is convex
@@ -179,10 +179,6 @@ class Schemes:
         """It prints only the digits that its error leaves, and at least one."""
         held = min(int(part.rel_accuracy_bits() * math.log10(2)) for part in parts_of(value))
         return from_ball(value, max(min(held, self.digits), 1), accuracy)
-
-
-def _enclosure(number: Number | ComplexNumber) -> arb:
-    return to_arb(number) + arb(0, to_arb(number.error))
 
 
 def _real(value: NumberLike, what: str) -> sympy.Expr:

@@ -7,6 +7,7 @@ from symlindley.methods.busy_period.priority import formulas
 from symlindley.methods.busy_period.priority.tree import Level, Node, solved
 from symlindley.numerics import series
 from symlindley.numerics.balls import ball
+from symlindley.numerics.enclosures import real_if_on_axis
 from symlindley.numerics.series.truncated import Series
 
 
@@ -56,8 +57,7 @@ def _taylor(law: Distribution | None, point: acb | None, length: int) -> Series:
     if point is None:
         moments = [acb(1), *(acb(ball(law.moment(k))) for k in range(1, length))]
         return Series(series.from_moments(moments), length)
-    argument = point.real if point.imag.is_zero() else point
-    return Series(law.transform_series(argument, length), length)
+    return Series(law.transform_series(real_if_on_axis(point), length), length)
 
 
 def _change_of_root(level: Level, h: Series) -> Series:

@@ -16,7 +16,7 @@ from symlindley.distributions.base import Distribution
 from symlindley.methods.busy_period.priority import formulas
 from symlindley.methods.busy_period.priority.classes import Classes
 from symlindley.numerics.balls import Ball, NeedsPrecision, ball, precision
-from symlindley.numerics.enclosures import real_like
+from symlindley.numerics.enclosures import real_if_on_axis, real_like
 from symlindley.numerics.series import Scalar
 
 _WIDENING = 4  # of Newton's last step, for the box that is to hold the root
@@ -52,7 +52,7 @@ class Level:
 
     def _tangent_of(self, law: Distribution, s: acb) -> acb_series:
         if not self.atomic:
-            return _line(*law.transform_series(s.real if s.imag.is_zero() else s, 2))
+            return _line(*law.transform_series(real_if_on_axis(s), 2))
         terms = [(x, mass * (-s * x).exp()) for x, mass in self._atoms[id(law)]]
         return _line(sum(term for _, term in terms), -sum(x * term for x, term in terms))
 

@@ -62,7 +62,7 @@ class ForkedInversion(Cached):
             return None
         spans = decide.floor_of_ratio(x, lattice.span)
         limits.require_at_most(
-            spans, limits.INTEGRAL_REACH, "x over the spacing of the kinks", "Ask at a smaller x."
+            spans, limits.INTEGRAL_SPANS, "x over the spacing of the kinks", "Ask at a smaller x."
         )
         octave = max(0, math.ceil(float(ball(x / lattice.span).log()) / math.log(2) - 1e-9))
         value = self._line(lattice, octave).value(x, is_density)
