@@ -59,6 +59,7 @@ def run() -> None:
     # Python would hold Ctrl-C back until a long call into flint returns.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Searching SymPy's many long-lived objects for cycles is a fifth of a short run.
-    gc.set_threshold(50_000)
+    # The imports make fewer than this.
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     main(prog_name="symlindley")

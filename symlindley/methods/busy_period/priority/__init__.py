@@ -52,12 +52,12 @@ from symlindley.laws.law import Law
 from symlindley.laws.solution import Solution
 from symlindley.methods.base import Method
 from symlindley.methods.busy_period.kendall import busy_period_law
-from symlindley.methods.busy_period.priority.classes import Classes, classes_of
 
 if TYPE_CHECKING:
     from symlindley.derivation.draft import Draft
 
 with lazy.imports():
+    from symlindley.methods.busy_period.priority.classes import Classes, classes_of
     from symlindley.methods.busy_period.priority.derive import PriorityWriter
     from symlindley.methods.busy_period.priority.solution import PrioritySolution
 
