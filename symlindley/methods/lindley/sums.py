@@ -303,18 +303,6 @@ class _DelayedSojourn(InvertedSolution):
         atom, service = self.wait.atom(), self.B.transform(s) * (s * ball(self.start)).exp()
         return (self.wait.transform(s) - atom) / (1 - atom) * service
 
-    def moment(self, k: int) -> arb:
-        if self.wait.moment(k) == arb.pos_inf():
-            return arb.pos_inf()
-
-        def of_positive_wait(j: int) -> arb:
-            return self.wait.moment(j) / (1 - self.wait.atom()) if j > 0 else arb(1)
-
-        def of_shifted_service(j: int) -> arb:
-            return ball(moment_of_sum(j, self.B.moment, lambda i: (-self.start) ** i))
-
-        return moment_of_sum(k, of_positive_wait, of_shifted_service)
-
     def decay_rate(self) -> arb:
         return slowest(self.wait.decay_rate(), self.B.decay_rate())
 

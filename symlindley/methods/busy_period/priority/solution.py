@@ -75,9 +75,6 @@ class PrioritySolution(DiscretePart, KnownValues, Costs, InvertedSolution):
             "Take such an s, or ask for sf at a large x."
         )
 
-    def abscissa(self) -> arb:
-        return arb(0)
-
     def has_quick_quantiles(self) -> bool:
         """A quantile takes some twenty inversions, which kinks make ten times as long."""
         laws = [law for own in self.classes for law in own.laws]
