@@ -156,6 +156,11 @@ def test_a_laws_pickle_is_its_format_model_choice_and_digits():
         assert (twin.note, twin.method, twin.mean()) == ("kept", law.method, law.mean())
 
 
+def test_copies_of_an_opened_law_share_one_solution():
+    law = pickle.loads(pickle.dumps(read_model("BusyPeriod(1, Exponential(2))").solve()))
+    assert copy.copy(law).solution is copy.copy(law).solution is law.solution
+
+
 def test_a_law_built_by_hand_keeps_its_own_solution():
     model = read_model("Lindley(A=Exponential(1), B=Exponential(2))")
     assert pickle.loads(pickle.dumps(Law(model, Zero(), 10, "mine", "wait"))).mean() == 0
