@@ -48,3 +48,7 @@ def box(centre: acb, radius: arb) -> acb:
 def undefined(like: Ball) -> Ball:
     """NaN, as a complex ball if ``like`` is one."""
     return acb(arb.nan(), arb.nan()) if isinstance(like, acb) else arb.nan()
+
+
+def weighted_sum(weights: list[arb], values: list[acb]) -> acb:
+    return sum((a * b for a, b in zip(weights, values, strict=True)), acb(0))

@@ -39,6 +39,7 @@ GUARD_BITS = 20
 _ROUNDING_RETRIES = 2  # an exact tie between two roundings never resolves
 ESTIMATE_BITS = 2_048  # the cap for estimates, whose cost grows much faster with the precision
 _VANISHED = 8_192  # bits by which one part of a complex number may lie below the other
+LOG2_E = 1.4427  # from a natural logarithm to bits
 _SHARP_GUARD_BITS = 16  # that ``sharpened`` adds at first, and that it lets a result lose
 _SHARP_GROWTH = 8  # of the precision in ``sharpened``
 _STALL = 256  # an error that doubling the precision shrinks by less has reached its floor

@@ -13,8 +13,8 @@ from typing import TypeVar
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq_poly
 
 from symlindley.numerics.balls import precision, working_precision
-from symlindley.numerics.enclosures import box
-from symlindley.numerics.precision import rounded_up
+from symlindley.numerics.enclosures import box, weighted_sum
+from symlindley.numerics.precision import LOG2_E, rounded_up
 from symlindley.numerics.quadrature.far_field import MARGIN_BITS, FarField, Group
 from symlindley.numerics.quadrature.rules import enclosed_gauss
 
@@ -23,7 +23,6 @@ Value = TypeVar("Value")
 
 RATIO = 3  # of the distances from the origin to the two ends of a panel
 _BITS_PER_NODE = 1.8  # what a panel with that ratio gains
-_BITS_PER_NAT = 1.4427
 _LAST = 4  # coefficients that stand for those left out
 _MONOMIAL_LOSS = 3  # bits for each node, when a polynomial is written in powers of t
 _SLOWEST_DECAY = 0.999  # a ratio of successive panels above this is not convergence
@@ -130,12 +129,12 @@ class Panel:
         """∫ f(z)/z^k dz, and its error."""
         if k == 0:
             error = 2 * abs(self.half) * (self.left_out + self.noise)
-            return self.half * _dot(self.rule.weights, self.values), error
+            return self.half * weighted_sum(self.rule.weights, self.values), error
         powers = [z**-k for z in self.points]
         values = [value * power for value, power in zip(self.values, powers, strict=True)]
         noise = self.noise * _largest([abs(power) for power in powers])
         error = 2 * abs(self.half) * (self.rule.left_out(values) + noise)
-        return self.half * _dot(self.rule.weights, values), error
+        return self.half * weighted_sum(self.rule.weights, values), error
 
 
 @dataclass
@@ -192,7 +191,7 @@ def segment(
     function: Function, start: acb, end: acb, tolerance: arb, budget: Budget, size: arb
 ) -> list[Panel]:
     """Panels that match a function of about this ``size`` to within ``tolerance``."""
-    needed_bits = max(0.0, float((size / tolerance + 1).log())) * _BITS_PER_NAT
+    needed_bits = max(0.0, float((size / tolerance + 1).log())) * LOG2_E
     n = 8 * (int(needed_bits / _BITS_PER_NODE) // 8 + 2)
     panels, waiting = [], [(start, end)]
     while waiting:
@@ -249,10 +248,6 @@ def remembered(function: Callable[[acb], Value]) -> Callable[[acb], Value]:
 
 def _largest(values: list[arb]) -> arb:
     return functools.reduce(arb.max, values).upper()
-
-
-def _dot(left: list[arb], right: list[acb]) -> acb:
-    return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))
 
 
 def _total(parts: list[tuple[acb, arb]], remainder: arb) -> acb:

@@ -16,8 +16,9 @@ Package            B                                      p          The law on 
 ``piecewise``      piecewise polynomial, on a lattice     below 1    a Taylor series
 =================  =====================================  =========  ===========================
 
-``deterministic`` and ``piecewise`` share two modules:
+``deterministic`` and ``piecewise`` share three modules:
 
+- ``opening``: the step that states the model.
 - ``transform``: the equation for the transform of W, which fixes the atom and gives the moments.
   It holds for any B, so the fits and grids use it too.
 - ``idle``: the idle period.

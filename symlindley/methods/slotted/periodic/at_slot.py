@@ -13,7 +13,7 @@ from symlindley.methods.slotted.periodic.truncation import (
     ROUGH_BITS,
     PartialLaw,
     Truncation,
-    rounded_up,
+    shared_length,
 )
 from symlindley.numerics.balls import Ball, ball, per_precision, working_precision
 from symlindley.numerics.series.taylor import padded
@@ -56,7 +56,7 @@ class PhasesAtSlot(DerivedSolution):
         """With ``count`` probabilities or more, and ``length`` Taylor coefficients."""
         if self.slot == 1 and not length:
             return PartialLaw(source.at_start(count), NO_MASS.series)
-        truncation, laws = source.at_slots(rounded_up(count), length, point)
+        truncation, laws = source.at_slots(shared_length(count), length, point)
         if isinstance(self.slot, int):
             off, on = laws[self.slot - 1]
             return off + on
@@ -78,7 +78,7 @@ class PhasesAtSlot(DerivedSolution):
         return self._law(self.slot_laws, count).head
 
     def probabilities(self, count: int) -> list[arb]:
-        return padded(self._head(rounded_up(count)), count)
+        return padded(self._head(shared_length(count)), count)
 
     def pmf(self, x: sympy.Expr) -> arb:
         if self.slot != 1:

@@ -28,7 +28,7 @@ from symlindley.methods.slotted.periodic.cycle import arrivals_radius, most_phas
 from symlindley.methods.slotted.periodic.slot_laws import SlotLaws, tail_ratio
 from symlindley.methods.slotted.periodic.sojourn_sums import AtArrival, SojournSums
 from symlindley.methods.slotted.periodic.tail_series import tail_series
-from symlindley.methods.slotted.periodic.truncation import ROUGH_BITS, next_multiple, rounded_up
+from symlindley.methods.slotted.periodic.truncation import ROUGH_BITS, shared_length
 from symlindley.numerics.balls import (
     Ball,
     NeedsPrecision,
@@ -38,6 +38,7 @@ from symlindley.numerics.balls import (
     working_precision,
 )
 from symlindley.numerics.enclosures import widened
+from symlindley.numerics.precision import rounded_up
 
 _SIZE_STEP = 32  # sizes are multiples of this, so that similar requests share their work
 _STEEPEST_RATE = 8  # the first guess of a size trusts no faster decay
@@ -108,7 +109,7 @@ class Sojourn(SojournSums):
         margin = precision() * arb(2).log() / rate  # over so many phases, W's tail loses all bits
         if not 0 < margin < 2 * least_size:  # x is not far out
             return super().sf(x)
-        size = rounded_up(least_size + math.ceil(float(margin)))
+        size = shared_length(least_size + math.ceil(float(margin)))
         y = (rate * (1 - arb(1) / size)).exp().lower()
         remainder = self.at_arrival(1, 1, y).overall.series[0] / y**size
         return widened(self.split(slots, size).after, remainder.abs_upper())
@@ -191,7 +192,7 @@ class Sojourn(SojournSums):
             raise NeedsPrecision
         size = least_size + int(float(bits * arb(2).log() / rate.min(_STEEPEST_RATE).lower()))
         while True:
-            size = next_multiple(size, _SIZE_STEP)
+            size = rounded_up(size, _SIZE_STEP)
             limits.require_at_most(
                 size * self.cycle.length,
                 limits.SOJOURN_TERMS,

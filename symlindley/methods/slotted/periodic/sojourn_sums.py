@@ -22,7 +22,7 @@ from symlindley.methods.slotted.periodic.tagged import Arrival, Split, TaggedCus
 from symlindley.methods.slotted.periodic.truncation import (
     NO_MASS,
     PartialLaw,
-    rounded_up,
+    shared_length,
     terms_from,
 )
 from symlindley.numerics.balls import Ball, ball, per_precision
@@ -81,7 +81,10 @@ class SojournSums(DerivedSolution):
 
         That part holds the customers with W − stock up to some size, at least ``least_size``.
         """
-        size, length = rounded_up(max(least_size, self.tagged.size_for(slots))), self.cycle.length
+        size, length = (
+            shared_length(max(least_size, self.tagged.size_for(slots))),
+            self.cycle.length,
+        )
         no_delay, arrivals = self._arrivals(size)
         if slots == 0:
             return Split(arb(0), no_delay, sum((mass(a.to_go) for a in arrivals), arb(0)))

@@ -14,6 +14,7 @@ from flint import arb, arb_poly
 from symlindley.distributions.counts import Count, FiniteCount
 from symlindley.methods.shared.timetable import Slot
 from symlindley.numerics.balls import Ball
+from symlindley.numerics.precision import rounded_up
 from symlindley.numerics.series.taylor import padded
 from symlindley.numerics.series.truncated import Poly, composed, geometric, polynomial
 
@@ -128,15 +129,10 @@ def unit_mass(state: int) -> arb_poly:
     return arb_poly([1]).left_shift(state)
 
 
-def rounded_up(count: int) -> int:
+def shared_length(count: int) -> int:
     """A length from a short list, so that similar requests share one computation."""
     step = max(16, 1 << max(count.bit_length() - 2, 0))
-    return next_multiple(count, step)
-
-
-def next_multiple(number: int, step: int) -> int:
-    """The least multiple of ``step`` that is at least ``number``."""
-    return (number + step - 1) // step * step
+    return rounded_up(count, step)
 
 
 def _at_least(law: Count, count: int) -> list[arb]:

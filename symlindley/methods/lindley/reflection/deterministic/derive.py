@@ -20,6 +20,7 @@ from symlindley.methods.lindley.reflection.deterministic.derive_cells import (
 )
 from symlindley.methods.lindley.reflection.deterministic.derive_transform import TransformSteps
 from symlindley.methods.lindley.reflection.deterministic.setting import Setting
+from symlindley.methods.lindley.reflection.opening import state_model
 from symlindley.methods.shared import calculus
 from symlindley.methods.shared.calculus import cdf as F
 from symlindley.methods.shared.calculus import density as f
@@ -71,21 +72,7 @@ def _model(setting: Setting) -> None:
         p,
         -1,
     )
-    if draft.definitions.expanded(p).free_symbols:
-        sentence += say(", where ") + calculus.between(0, p, sympy.S.One)
-    sentence += say(
-        ". We seek the mass {} at zero and the density {} of the solution of",
-        draft.pi_0,
-        f(draft.x),
-    )
-    draft.step(
-        "model",
-        sentence,
-        Line(calculus.recursion(draft, Y)),
-        draft.stated(*setting.parameters),
-        formula=sympy.Tuple(lam, b, p),
-        source="(2.2)",
-    )
+    state_model(draft, sentence, p, setting.parameters, sympy.Tuple(lam, b, p))
 
 
 def _integral_equations(setting: Setting) -> tuple[sympy.Expr, sympy.Expr]:

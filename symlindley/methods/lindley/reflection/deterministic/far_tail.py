@@ -14,6 +14,7 @@ from flint import acb, arb
 
 from symlindley.methods.lindley.reflection.deterministic.formulas import Formulas
 from symlindley.numerics.balls import NeedsPrecision
+from symlindley.numerics.enclosures import weighted_sum
 from symlindley.numerics.quadrature.rules import root_of_unity
 from symlindley.numerics.series.expsum import ExpSum
 
@@ -58,14 +59,10 @@ class _GeneratingFunction:
         rate = self.formulas.lam * (1 - self.formulas.p * z)
         # A particular solution divides each term c·e^(rt) of the forcing by r − rate.
         inverses = [1 / (r - rate) for r in self.exponents]
-        at_zero, at_b, at_t = (_dot(terms, inverses) for terms in self.forcing_terms)
+        at_zero, at_b, at_t = (weighted_sum(terms, inverses) for terms in self.forcing_terms)
         constant = (self.tail_at_b - at_zero + z * at_b) / (1 - z * (rate * self.formulas.b).exp())
         return at_t + constant * (rate * self.t).exp()
 
 
 def _terms_at(function: ExpSum, x: arb) -> list[arb]:
     return [coefficient * (rate * x).exp() for rate, (coefficient,) in function.terms]
-
-
-def _dot(left: list[arb], right: list[acb]) -> acb:
-    return sum((a * b for a, b in zip(left, right, strict=True)), acb(0))

@@ -19,6 +19,7 @@ from symlindley.derivation.notation import (
 from symlindley.derivation.steps import Line, say
 from symlindley.distributions.base import Distribution
 from symlindley.distributions.splines import spline_of
+from symlindley.methods.lindley.reflection.opening import state_model
 from symlindley.methods.lindley.reflection.piecewise.derive_closed import ExplicitCells
 from symlindley.methods.lindley.reflection.piecewise.derive_conditions import derive_conditions
 from symlindley.methods.lindley.reflection.piecewise.derive_law import derive_law
@@ -70,21 +71,7 @@ def _model(setting: Setting) -> None:
         p,
         -1,
     )
-    if draft.definitions.expanded(p).free_symbols:
-        sentence += say(", where ") + calculus.between(0, p, ONE)
-    sentence += say(
-        ". We seek the mass {} at zero and the density {} of the solution of",
-        draft.pi_0,
-        f(draft.x),
-    )
-    draft.step(
-        "model",
-        sentence,
-        Line(calculus.recursion(draft, Y)),
-        draft.stated(*letters),
-        formula=sympy.Tuple(setting.lam, p),
-        source="(2.2)",
-    )
+    state_model(draft, sentence, p, letters, sympy.Tuple(setting.lam, p))
 
 
 def _lattice(setting: Setting) -> None:

@@ -13,7 +13,6 @@ from symlindley.numerics.enclosures import box
 from symlindley.numerics.quadrature.cauchy import Function, Path
 
 GUARD_BITS = 48  # by which a table's precision exceeds the accuracy that it aims at
-LOG2_E = 1.4427  # from a natural logarithm to bits
 
 
 class NotSmall(Exception):

@@ -19,7 +19,6 @@ from symlindley.distributions.breaks import breaks_of
 from symlindley.methods.lindley.wiener_hopf.general import delays
 from symlindley.methods.lindley.wiener_hopf.general.contour import (
     GUARD_BITS,
-    LOG2_E,
     Contour,
     NotSmall,
     Ray,
@@ -27,6 +26,7 @@ from symlindley.methods.lindley.wiener_hopf.general.contour import (
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
 from symlindley.numerics.balls import ball, precision, working_precision
 from symlindley.numerics.exact.decide import sign
+from symlindley.numerics.precision import LOG2_E
 from symlindley.numerics.quadrature.cauchy import RATIO, Budget, Function, Path, open_path, segment
 
 _TILTS = (1.0, 0.375, 0.125)  # of a ray: its step sideways for each step up

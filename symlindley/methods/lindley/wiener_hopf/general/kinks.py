@@ -14,7 +14,7 @@ import sympy
 from flint import acb, acb_poly, arb
 
 from symlindley import limits
-from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS, LOG2_E
+from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS
 from symlindley.methods.lindley.wiener_hopf.general.delay_lattice import (
     DelayLattice,
     padded_centres,
@@ -24,6 +24,7 @@ from symlindley.numerics.balls import Cached, ball, per_precision, precision, wo
 from symlindley.numerics.enclosures import box
 from symlindley.numerics.exact import decide
 from symlindley.numerics.inversion import SPARE_BITS
+from symlindley.numerics.precision import LOG2_E
 from symlindley.numerics.quadrature.cauchy import (
     RATIO,
     Budget,

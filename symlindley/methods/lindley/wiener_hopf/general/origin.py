@@ -7,10 +7,11 @@ M is analytic on the left, and passes the origin there. The rest is integrable d
 import sympy
 from flint import acb, acb_poly, arb
 
-from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS, LOG2_E, Contour
+from symlindley.methods.lindley.wiener_hopf.general.contour import GUARD_BITS, Contour
 from symlindley.methods.lindley.wiener_hopf.general.increment import Increment
 from symlindley.numerics import series
 from symlindley.numerics.balls import NeedsPrecision, ball, working_precision
+from symlindley.numerics.precision import LOG2_E
 from symlindley.numerics.quadrature.cauchy import RATIO, Budget, Path, open_path, segment
 
 _SPARE_MOMENTS = 12  # beyond the order asked for; each makes the rest smaller by a power of z

@@ -27,7 +27,7 @@ from symlindley.numerics import series
 from symlindley.numerics.balls import Cached, ball, per_precision, precision, working_precision
 from symlindley.numerics.exact import decide
 from symlindley.numerics.exact.points import Point, sums_below
-from symlindley.numerics.precision import doubling, first_precision, recomputed, rising
+from symlindley.numerics.precision import doubling, first_precision, recomputed, rising, rounded_up
 from symlindley.numerics.roots.polynomials import ExactPolynomial
 from symlindley.numerics.series.expsum import ExpSum
 
@@ -112,7 +112,7 @@ class DelayExpansion(Cached):
             return 1
         least = decide.floor(x / self.shortest) + 1
         step = 2 ** max(least.bit_length() - 3, 0)  # so it is rounded to three binary digits
-        return (least + step - 1) // step * step
+        return rounded_up(least, step)
 
     def _delays_for(self, rounds: int) -> list[sympy.Expr] | None:
         """The sums d of breakpoints below ``rounds`` times the least; None if too many."""
